@@ -1,5 +1,6 @@
 """What can go wrong. Each kind has the exit code that the command line gives for it."""
 
+import re
 from collections.abc import Iterable
 
 
@@ -28,6 +29,12 @@ class LimitError(BddsynError):
     """A stated limit was hit."""
 
     exit_code = 3
+
+
+def is_out_of_memory(message: str) -> bool:
+    """Tell whether a library's or the system's message is one that a cap on memory causes."""
+    signs = "MemoryError|bad_alloc|allocat|map segment|shared object|start new thread|out of memory"
+    return bool(re.search(signs, message, re.IGNORECASE))
 
 
 def check_choice(what: str, value: object, choices: Iterable[str]) -> None:

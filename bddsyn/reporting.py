@@ -1,7 +1,8 @@
 """How library code speaks without printing: notes go to a logger, progress to a callback."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 Progress = Callable[[float, str], None]
 """Takes the share of the work that is done, from 0 to 1, and a few words on its state."""
@@ -12,6 +13,16 @@ logger = logging.getLogger("bddsyn")
 def note(text: str) -> None:
     """Tell the user something that is not a result. The command line prints it on stderr."""
     logger.warning("%s", text)
+
+
+@contextmanager
+def without_notes() -> Iterator[None]:
+    """Drop the notes of work that is done more than once."""
+    was_disabled, logger.disabled = logger.disabled, True
+    try:
+        yield
+    finally:
+        logger.disabled = was_disabled
 
 
 def silent(done: float, state: str) -> None:

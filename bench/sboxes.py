@@ -1,5 +1,6 @@
 """The figures of AES's S-box and of two 12-bit ones, from the shell, against their known values."""
 
+import argparse
 import random
 import sys
 import tempfile
@@ -31,7 +32,8 @@ def aes():
     return [(word ^ word >> 8) & 0xFF ^ 0x63 for word in spread]
 
 
-def main():
+def main() -> None:
+    argparse.ArgumentParser(description=__doc__).parse_args()
     figures = ["nonlinearity", "differential_uniformity", "degree"]
     sboxes = {
         "AES": (aes(), [112, 4, 7]),

@@ -1,18 +1,20 @@
 """A transform of 2^24 values, against pyfwht and against copying the array."""
 
+import argparse
 import time
 
 import numpy as np
 import pyfwht
-from bddsyn.machine import cores
 from common import print_header, print_row
 
+from bddsyn.limits import cores
 from bddsyn.spectral.butterfly import butterflies, compiled_transform
 
 REPEATS = 15
 
 
 def main():
+    argparse.ArgumentParser(description=__doc__).parse_args()
     narrow = np.random.default_rng(0).choice(np.array([-1, 1], np.int8), 1 << 24)
     signs, bits = narrow.astype(np.int32), (narrow < 0).astype(np.int8)
     work, spare, work8 = signs.copy(), signs.copy(), bits.copy()

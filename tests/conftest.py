@@ -1,5 +1,7 @@
 import json
+import os
 from dataclasses import dataclass
+from pathlib import Path
 
 import dd.autoref
 import pytest
@@ -16,6 +18,15 @@ def bdd(request, monkeypatch):
         pytest.skip("dd has no CUDD")
     monkeypatch.setenv("BDDSYN_BACKEND", request.param)
     return cudd.BDD(2**26, 2**10) if request.param == "cudd" else dd.autoref.BDD()
+
+
+@pytest.fixture(params=["yosys", "newer-yosys"])
+def each_yosys(request, monkeypatch):
+    """Makes `yosys` the one on the path, and then the one that NEWER_YOSYS names."""
+    if request.param == "newer-yosys":
+        if not (program := os.environ.get("NEWER_YOSYS")):
+            pytest.skip("NEWER_YOSYS names no second Yosys")
+        monkeypatch.setenv("PATH", str(Path(program).parent), prepend=os.pathsep)
 
 
 @dataclass

@@ -17,13 +17,14 @@ from bddsyn.andxor.products import (
     too_many_products,
 )
 from bddsyn.design.cells import AND2, NOT, XOR2, Cell
-from bddsyn.design.netlist import Netlist
+from bddsyn.design.netlist import Netlist, contents_of
 from bddsyn.design.specification import Design, spec_of
 from bddsyn.design.view import View
 from bddsyn.design.wiring import ONE, ZERO, Builder, Wiring
 from bddsyn.errors import InputError, check_choice, check_count
 from bddsyn.logic.ports import Ports
 from bddsyn.proof import prove
+from bddsyn.proof.loops import with_safe_dont_cares
 from bddsyn.reporting import Progress, silent
 from bddsyn.spectral.basis import check_polarity
 from bddsyn.spectral.sparse import members
@@ -149,7 +150,7 @@ def reed_muller(
     >>> best.polarity, best.cubes, best.optimal
     ('11', [('--', '1'), ('00', '1')], True)
     """
-    spec = spec_of(function)
+    spec = with_safe_dont_cares(spec_of(function))
     check_choice("form", form, FORMS)
     check_count("steps", steps, 0)
     check_count("seed", seed, 0)
@@ -173,9 +174,8 @@ def reed_muller(
                 raise too_many_products(spec.name, MAX_PRODUCTS)
             chosen, cover = found
     wiring = _wired(cover, diagram.order, len(spec.outputs))
-    prove(spec, wiring)
     optimal |= len(cover) <= any(diagram.on)
-    return AndXorForm(spec.ports, wiring, cover, chosen, optimal)
+    return AndXorForm(*contents_of(prove(spec, wiring)), cover, chosen, optimal)
 
 
 def _wired(cover: Cover, order: Sequence[int], outputs: int) -> Wiring:

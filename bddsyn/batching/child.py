@@ -29,7 +29,7 @@ def work(job: Job) -> Outcome:
     began = time.perf_counter()
     try:
         source = Source(str(job.path), job.path.stem, job.data, job.recipe.limits)
-        function = read_source(replace(source, library=run.library), job.path.suffix)
+        function = read_source(replace(source, library=run.known_cells), job.path.suffix)
         netlist, figures = run.method.apply(function)
         figures |= {"inputs": len(function.inputs), "outputs": len(function.outputs)}
         row = job.row(time.perf_counter() - began, **figures)

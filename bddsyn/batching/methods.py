@@ -49,14 +49,21 @@ class Map(Method):
         max_depth: Depth = None,
         max_delay: Delay = None,
         jobs: int = 1,
+        buffer_ports: bool = False,
+        level: Sequence[str] = (),
+        variable_order: str | None = None,
     ) -> None:
-        self.search = Search(effort, seconds, steps, seed, max_depth, jobs, max_delay)
+        self.search = Search(effort, seconds, steps, seed, max_depth, jobs, max_delay, buffer_ports)
+        self.levels = list(map(_names, level)) or None
+        self.order = None if variable_order is None else _names(variable_order)
         self.target = resolve(target, inverters, dont_use, limits)
 
     def apply(self, function: Function) -> tuple[Netlist, Figures]:
         from bddsyn.mapping import map_cells
 
-        netlist = map_cells(function, self.target, **asdict(self.search))
+        if self.order is not None:
+            function = function.with_variable_order(self.order)
+        netlist = map_cells(function, self.target, levels=self.levels, **asdict(self.search))
         figures = _counted(netlist) | {"area": netlist.area, "delay": netlist.delay}
         if self.target.style != "modules":
             del figures["modules"], figures["inverters"]
@@ -67,7 +74,9 @@ class Map(Method):
             load_programs(self.target)
 
     def settings(self) -> str:
-        return f"{_target_text(self.target)}, {_search_text(self.search)}"
+        later = self.search.buffer_ports, self.levels, self.order
+        text = f"{_target_text(self.target)}, {_search_text(self.search)}"
+        return f"{text}, {later}" if any(later) else text
 
 
 class Decompose(Method):
@@ -95,7 +104,7 @@ class Decompose(Method):
         from bddsyn.decomposition import decompose
 
         options = asdict(self.search)
-        del options["max_depth"], options["max_delay"]
+        del options["max_depth"], options["max_delay"], options["buffer_ports"]
         network = decompose(function, self.target, algorithm=self.algorithm, **options)
         area = self.target.library.area_of(contents_of(network)[1])
         return network, _counted(network) | {"area": float(area) if area % 1 else int(area)}

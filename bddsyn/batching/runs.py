@@ -16,13 +16,16 @@ from click.core import ParameterSource
 from bddsyn.batching.methods import METHODS, Map, Method, cell_facts
 from bddsyn.design.library import Library
 from bddsyn.errors import InputError, check_choice
-from bddsyn.formats.libraries import read_library
+from bddsyn.formats.libraries import is_library, read_library
 from bddsyn.limits import Limits
 from bddsyn.targets.target import resolve
 
 _KINDS: dict[str, dict[str, Any]] = {
     **{name: {"type": int} for name in ("k", "steps", "seed", "jobs")},
-    **{name: {"is_flag": True} for name in ("inverters", "xor", "buses", "vectorial")},
+    **{
+        name: {"is_flag": True}
+        for name in ("inverters", "xor", "buffer_ports", "buses", "vectorial")
+    },
     **{name: {"multiple": True} for name in ("dont_use", "level", "module")},
     "component": {"multiple": True, "type": lambda text: int(text, 16)},
     "seconds": {"type": float},
@@ -44,7 +47,8 @@ class Run:
     method: Method
     buses: bool
     library: Library | None
-    """The cells that a circuit may use without defining them."""
+    known_cells: Library | None
+    """Those that a circuit may use without defining them: the library's and the target's."""
 
     @cached_property
     def settings(self) -> str:
@@ -110,11 +114,14 @@ def _run(words: list[str], shared: Mapping[str, Any], limits: Limits, has_folder
         options["limits"] = limits
     buses, path = options.pop("buses", False), options.pop("library", None)
     chosen = method(**options)
-    library = None if path is None else read_library(path, limits)
+    known = library = None if path is None else read_library(path, limits)
     if library is None and isinstance(chosen, Map) and chosen.target.style == "library":
-        library = chosen.target.library
+        known = library = chosen.target.library
+    elif library and isinstance(chosen, Map) and chosen.target.style == "library":
+        known = library.joined(chosen.target.library)
     words = words + [word for name, value in inherited.items() for word in _spelled(name, value)]
-    return Run(shlex.join(words), _folder_of(words) if has_folder else "", chosen, buses, library)
+    folder = _folder_of(words) if has_folder else ""
+    return Run(shlex.join(words), folder, chosen, buses, library, known)
 
 
 def _is_open(name: str, command: str, options: Mapping[str, Any]) -> bool:
@@ -148,6 +155,8 @@ def _spelled(name: str, value: Any) -> list[str]:
     """Return an option as the words that would set it."""
     if _KINDS.get(name, {}).get("is_flag"):
         return [_flag(name)]
+    if name in ("target", "library") and isinstance(value, list | tuple) and is_library(value):
+        value = ",".join(map(str, value))
     if name == "target" and not isinstance(value, str | os.PathLike):
         areas = resolve(value).library.areas
         value = ",".join(f"{cell.name}={float(area):g}" for cell, area in areas.items())

@@ -1,7 +1,7 @@
 """From gates to BDDs, in a variable order that is found on the way."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from bddsyn.bdd.diagram import Diagram, export
 from bddsyn.bdd.managers import (
@@ -13,7 +13,7 @@ from bddsyn.bdd.managers import (
     node_guard,
     sift_once,
 )
-from bddsyn.limits import Limits, enforce
+from bddsyn.limits import Limits, enforce, exceeded
 from bddsyn.logic.aig import Aig, Circuit
 
 _FIRST_SIFT = 4000
@@ -23,6 +23,11 @@ _ASSUMED_GATE_NODES = 100
 _PATIENCE = 50_000
 _MOST_OVERSHOOT = 16
 """The limit applies to what sifting leaves; before it there may be this many times more nodes."""
+_ATTEMPT_WORK_PER_NODE = 1500
+_SIFT_WORK_PER_NODE = 50
+
+Stop = Callable[[], bool]
+"""Tells whether the clock or the user has ended the work."""
 
 
 def variable_name(index: int) -> str:
@@ -75,9 +80,19 @@ class _Growth:
     """Watches a manager while it grows: sifts it when it has doubled, and enforces the limit.
 
     It acts on node counts alone, so the result is repeatable, and a lower limit only stops sooner.
+    Given `is_stopped`, the BDDs are only an attempt: it ends on that call's word, and once the work
+    is out of proportion to the limit, as along a long chain of gates with small BDDs.
     """
 
-    def __init__(self, bdd: Manager, limits: Limits, where: str, may_sift: bool = True) -> None:
+    def __init__(
+        self,
+        bdd: Manager,
+        limits: Limits,
+        where: str,
+        is_stopped: Stop | None,
+        may_sift: bool = True,
+    ) -> None:
+        self._is_stopped, self._work = is_stopped, 0
         self._bdd, self._limits, self._where, self._may_sift = bdd, limits, where, may_sift
         self.peak = 0
         self._levels = len(bdd.vars)
@@ -94,6 +109,7 @@ class _Growth:
             if size > max(self._floor, 2 * self._settled):
                 size = self.settle(size)
             self._record(size)
+            self._spend(size)
             self._room = max(size // 2, self._floor - size, _FIRST_SIFT // 4, 32 * self._levels)
 
     def settle(self, size: int) -> int:
@@ -106,9 +122,16 @@ class _Growth:
         before, lasting = size, min(size, 4 * self._settled) if has_cudd() else size
         if self._may_sift and hopeful and _worth_sifting(self._bdd, lasting):
             size = sift_once(self._bdd)
+            self._spend(_SIFT_WORK_PER_NODE * before)
         self._settled, self._gained = size, 2 * size <= before
         self._record(size)
         return size
+
+    def _spend(self, work: int) -> None:
+        self._work += work
+        is_spent = self._work > _ATTEMPT_WORK_PER_NODE * self._limits.nodes
+        if self._is_stopped and (is_spent or self._is_stopped()):
+            raise exceeded(self._limits, "nodes", self._where)
 
     def _record(self, size: int) -> None:
         self.peak = max(self.peak, size)
@@ -116,8 +139,8 @@ class _Growth:
 
 
 def build(bdd: Manager, aig: Aig, roots: Sequence[int], limits: Limits, where: str) -> list[Node]:
-    """Build `roots` in a private manager."""
-    return _build(bdd, aig, roots, _Growth(bdd, limits, where))
+    """Attempt to build `roots` in a private manager."""
+    return _build(bdd, aig, roots, _Growth(bdd, limits, where, bool))
 
 
 def _build(bdd: Manager, aig: Aig, roots: Sequence[int], growth: _Growth) -> list[Node]:
@@ -139,13 +162,15 @@ def _build(bdd: Manager, aig: Aig, roots: Sequence[int], growth: _Growth) -> lis
     return [take(root) for root in roots]
 
 
-def collapse(circuit: Circuit, limits: Limits) -> tuple[Diagram, int]:
+def collapse(
+    circuit: Circuit, limits: Limits, is_stopped: Stop | None = None
+) -> tuple[Diagram, int]:
     """Return the circuit's BDDs and the least node limit that allows building them."""
     roots, count, where = [*circuit.on, *circuit.dont_care], len(circuit.on), circuit.ports.name
     order = circuit.order or structural_order(circuit.aig, roots)
     index_of = {variable_name(i): i for i in order}
     bdd = new_manager(list(index_of), limits)
-    growth = _Growth(bdd, limits, where, may_sift=not circuit.order)
+    growth = _Growth(bdd, limits, where, is_stopped, may_sift=not circuit.order)
     with node_guard(limits, where):
         built = _build(bdd, circuit.aig, roots, growth)
         built[:count] = [on & ~free for on, free in zip(built, built[count:])]

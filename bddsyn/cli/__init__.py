@@ -14,7 +14,7 @@ from typing import NoReturn
 import click
 
 from bddsyn.cli import streams
-from bddsyn.errors import BddsynError, InputError, LimitError
+from bddsyn.errors import BddsynError, InputError, LimitError, is_out_of_memory
 from bddsyn.reporting import logger, note
 
 _COMMANDS = [
@@ -119,9 +119,13 @@ def run(arguments: Sequence[str]) -> int:
     except BrokenPipeError:  # The reader has had enough, as `head` does.
         return _PIPE_CLOSED
     except OSError as error:
+        if is_out_of_memory(str(error.strerror or error)):
+            return _fail("out of memory", LimitError.exit_code)
         what = error.filename or "cannot write the results"
         return _fail(f"{what}: {error.strerror or error}", InputError.exit_code)
     except Exception as error:
+        if isinstance(error, ImportError | RuntimeError) and is_out_of_memory(str(error)):
+            return _fail("out of memory", LimitError.exit_code)
         if os.environ.get("BDDSYN_TRACEBACK"):
             streams.tell(traceback.format_exc())
         advice = "this is a fault in bddsyn; BDDSYN_TRACEBACK=1 shows where"

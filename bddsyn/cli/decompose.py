@@ -88,4 +88,4 @@ def command(
     figures = {"modules": network.modules, "inverters": network.inverters, "depth": network.depth}
     counts = sorted(network.counts.items())
     by_cell = dict(counts) if as_json else ", ".join(f"{n} {cell}" for cell, n in counts) or None
-    report({**figures, "by_cell": by_cell, "verified": True}, as_json)
+    report({**figures, "by_cell": by_cell, "verified": network.verified}, as_json)

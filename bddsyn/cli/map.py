@@ -20,15 +20,18 @@ from bddsyn.cli.options import (
     effort_option,
     function_argument,
     json_option,
+    level_option,
     muxes_option,
+    order_option,
     output_option,
     search_options,
+    split_names,
 )
 from bddsyn.design.function import Function
 from bddsyn.design.netlist import Netlist
 from bddsyn.design.view import View
 from bddsyn.mapping import map_cells
-from bddsyn.reporting import logger
+from bddsyn.reporting import without_notes
 
 
 @click.command()
@@ -36,7 +39,7 @@ from bddsyn.reporting import logger
     "--target",
     default="act1",
     show_default=True,
-    help="A .lib, .lib.gz or .genlib file; lut2 to lut6, aig or xaig; act1, act2, act0, mux1, "
+    help=".lib, .lib.gz or .genlib files; lut2 to lut6, aig or xaig; act1, act2, act0, mux1, "
     "mux2, …; a module such as nand2, or a file that defines one; or modules with costs, as in "
     "and2=10,xor2=1,not=0.",
 )
@@ -48,6 +51,12 @@ from bddsyn.reporting import logger
 @depth_option
 @delay_option
 @click.option("--inverters", is_flag=True, help="Allow NOT cells beside the target; they count.")
+@click.option(
+    "--buffer-ports",
+    is_flag=True,
+    help="Put a buffer where two ports share a net: no assign is left.",
+)
+@level_option
 @click.option("--jobs", type=int, help="Threads.  [default: all cores]")
 @output_option
 @cone_option
@@ -55,9 +64,11 @@ from bddsyn.reporting import logger
 @buses_option
 @json_option
 @function_argument
+@order_option
 def command(
     function: Function,
     paths: tuple[Path, ...],
+    levels: tuple[str, ...],
     buses: bool,
     cone: str | None,
     muxes: bool,
@@ -80,8 +91,9 @@ def command(
     began = time.perf_counter()
     save = partial(formats.write, paths=paths, buses=buses, view=view)
     keep = partial(_without_notes, save) if paths and options["seconds"] else None
+    given = [split_names(text, function.inputs) for text in levels] or None
     with progress_bar(function.name) as progress:
-        netlist = map_cells(function, progress=progress, keep=keep, **options)
+        netlist = map_cells(function, levels=given, progress=progress, keep=keep, **options)
     seconds = round(time.perf_counter() - began, 2)
     save(netlist)
     figures: dict[str, object] = {"cells": netlist.cells, "area": netlist.area}
@@ -89,7 +101,7 @@ def command(
     if netlist.delay is not None:
         figures |= {"delay": netlist.delay, "delay_bound": netlist.delay_bound}
     by_cell = dict(sorted(netlist.counts.items(), key=lambda item: (-item[1], item[0])))
-    figures |= {"seconds": seconds, "verified": True}
+    figures |= {"seconds": seconds, "verified": netlist.verified}
     report(figures | {"by_cell": by_cell, "steps": netlist.steps} if as_json else figures, as_json)
     if not as_json and len(by_cell) > 1:
         click.echo()
@@ -98,8 +110,5 @@ def command(
 
 def _without_notes(save: Callable[[Netlist], None], netlist: Netlist) -> None:
     """The notes on a written file come once, with the last one."""
-    logger.disabled = True
-    try:
+    with without_notes():
         save(netlist)
-    finally:
-        logger.disabled = False

@@ -13,6 +13,7 @@ from bddsyn.cli.options import (
     effort_option,
     function_argument,
     json_option,
+    level_option,
     order_option,
     output_option,
     split_names,
@@ -30,13 +31,7 @@ from bddsyn.mux import mux_tree
     help="Selects of each multiplexer: more give fewer, larger modules and fewer levels.  "
     "[default: 1, or as the widest --level]",
 )
-@click.option(
-    "--level",
-    "levels",
-    metavar="A,B,…",
-    multiple=True,
-    help="The selects of a level, in place of a search; repeat it from the outputs down.",
-)
+@level_option
 @effort_option(
     "paper is the published greedy choice of levels; quick searches for about a second, "
     "and best twenty times as long."
@@ -84,6 +79,6 @@ def command(
         "xors": tree.xors,
         "depth": tree.depth,
         "levels": tree.levels if as_json else in_words,
-        "verified": True,
+        "verified": tree.verified,
     }
     report(figures, as_json)

@@ -1,10 +1,10 @@
 """Options that several commands share."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import fields
-from functools import wraps
+from functools import partial, wraps
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -14,18 +14,16 @@ import click
 from bddsyn import formats
 from bddsyn.bdd.managers import CUDD_INSTALLED
 from bddsyn.design.function import Function
-from bddsyn.formats.libraries import is_library
+from bddsyn.formats.libraries import Paths, is_library
 from bddsyn.formats.sboxes import parse_sbox
 from bddsyn.limits import Limits
 from bddsyn.reporting import note
 
 Callback = Callable[..., Any]
 
-_INLINE_PARSERS: dict[str, Callable[..., Function]] = {
-    "expr": formats.parse_expression,
-    "table": formats.parse_table,
-    "sbox": parse_sbox,
-}
+Inline = Sequence["partial[Function]"]
+"""A reader for each of --expr, --table and --sbox that is given."""
+
 _LIMIT_HELP = {
     "file_bytes": "Refuse a larger file.",
     "ports": "Refuse more inputs, or more outputs.",
@@ -40,8 +38,8 @@ buses_option = click.option(
 )
 library_option = click.option(
     "--library",
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="The Liberty or genlib file whose cells a netlist uses.  [default: the target, if any]",
+    metavar="FILE,…",
+    help="The Liberty or genlib files whose cells a netlist uses, beside the target's.",
 )
 cone_option = click.option(
     "--cone", metavar="OUTPUT", help="In a picture, draw only what this output or register needs."
@@ -90,7 +88,8 @@ dont_use_option = click.option(
     "--dont-use",
     metavar="PATTERN",
     multiple=True,
-    help="Leave out the cells that a glob such as '*_a21oi_*' matches; may be repeated.",
+    help="Leave out the cells that a glob such as '*_a21oi_*' matches, or with @FILE those in "
+    "a file; may be repeated.",
 )
 
 
@@ -138,27 +137,37 @@ def inline_options(callback: Callback) -> Callback:
     @click.option(
         "--sbox",
         metavar="HEX,HEX,…|FILE",
-        help="An S-box in place of a file: its value on each minterm, in hexadecimal.",
+        help="An S-box in place of a file: its value on each minterm, in hexadecimal or as a C "
+        "or Python array.",
+    )
+    @click.option(
+        "--sbox-base", type=click.Choice(["10", "16"]), help="The base of the S-box's entries."
     )
     @wraps(callback)
-    def with_inline(**options: Any) -> Any:
-        texts = {flag: options.pop(flag) for flag in _INLINE_PARSERS}
-        inline = {flag: text for flag, text in texts.items() if text is not None}
+    def with_inline(
+        expr: str | None, table: str | None, sbox: str | None, sbox_base: str | None, **options: Any
+    ) -> Any:
+        if sbox_base and sbox is None:
+            raise click.UsageError("--sbox-base needs --sbox")
+        read_sbox = partial(parse_sbox, base=int(sbox_base) if sbox_base else None)
+        readers: tuple[Callable[..., Function], ...]
+        readers = formats.parse_expression, formats.parse_table, read_sbox
+        pairs = zip(readers, (expr, table, sbox))
+        inline = [partial(reader, text) for reader, text in pairs if text is not None]
         return callback(inline=inline, **options)
 
     return with_inline
 
 
 def load(
-    file: Path | None, inline: Mapping[str, str], limits: Limits, library: Path | None = None
+    file: Path | None, inline: Inline, limits: Limits, library: Paths | None = None
 ) -> Function:
     """Return the function that the file, or else the one inline option, gives."""
     if (file is not None) + len(inline) != 1:
         raise click.UsageError("give exactly one of FILE, --expr, --table and --sbox")
     if file is not None:
         return formats.read(file, library=library, limits=limits)
-    [(flag, text)] = inline.items()
-    return _INLINE_PARSERS[flag](text, limits=limits)
+    return inline[0](limits=limits)
 
 
 def _note_overwrites(inputs: Iterable[Path | str | None], outputs: Iterable[Path] | None) -> None:
@@ -178,15 +187,15 @@ def function_argument(callback: Callback) -> Callback:
     @wraps(callback)
     def with_function(
         file: Path | None,
-        library: Path | None,
-        inline: Mapping[str, str],
+        library: str | None,
+        inline: Inline,
         limits: Limits,
         **options: Any,
     ) -> Any:
-        if library is None and is_library(target := options.get("target", "")):
-            library = Path(target)
-        function = load(file, inline, limits, library)
-        inputs = [file, inline.get("sbox"), options.get("target"), *options.get("modules", ())]
+        target = options.get("target", "")
+        libraries = [*filter(None, [library]), *filter(is_library, [target])]
+        function = load(file, inline, limits, libraries or None)
+        inputs = [file, *(reader.args[0] for reader in inline), target, *options.get("modules", ())]
         _note_overwrites(inputs, options.get("paths"))
         return callback(function=function, **options)
 
@@ -203,6 +212,15 @@ def split_names(text: str, known: Sequence[str]) -> list[str]:
         names.append(",".join(pieces[:length]).strip())
         del pieces[:length]
     return names
+
+
+level_option = click.option(
+    "--level",
+    "levels",
+    metavar="A,B,…",
+    multiple=True,
+    help="The selects of a level of the tree, not searched then; repeat it from the outputs down.",
+)
 
 
 def order_option(callback: Callback) -> Callback:

@@ -95,8 +95,8 @@ def command(
         title = f"{function.name}: products over polarities"
         contents[plot] = cost_picture(series, found.products, title, across, plot.suffix)
     write_all(contents)
-    names = "products", "literals", "polarity", "optimal", "cells", "depth"
-    figures = {name: getattr(found, name) for name in names} | {"verified": True}
+    names = "products", "literals", "polarity", "optimal", "cells", "depth", "verified"
+    figures = {name: getattr(found, name) for name in names}
     report(figures | ({"expressions": found.expressions} if as_json else {}), as_json)
     if not as_json:
         _print_expressions(found)

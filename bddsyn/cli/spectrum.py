@@ -104,6 +104,8 @@ def command(
         show_table(function, kind, plot, as_json)
         return
     spectra = Spectra(spec_of(function), kind, output, polarity, coding)
+    if kind == "rm" and spectra.has_dont_cares:
+        note("the Reed–Muller spectrum takes don't cares as 0")
     title = f"{function.name}: {_TITLES.get(kind, kind)} spectrum, {spectra.basis.coding} coding"
     if max_order is None and not terms and not nonzero:
         check_fits(function.name, len(function.inputs), 6 if order == "natural" else 14)

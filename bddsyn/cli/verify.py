@@ -7,7 +7,14 @@ import click
 
 from bddsyn import formats
 from bddsyn.cli.display import report
-from bddsyn.cli.options import inline_options, json_option, library_option, limit_options, load
+from bddsyn.cli.options import (
+    Inline,
+    inline_options,
+    json_option,
+    library_option,
+    limit_options,
+    load,
+)
 from bddsyn.limits import Limits
 from bddsyn.proof import verify
 from bddsyn.proof.port_matching import Match
@@ -27,8 +34,8 @@ from bddsyn.proof.port_matching import Match
 def command(
     files: tuple[Path, ...],
     match: Match | None,
-    library: Path | None,
-    inline: dict[str, str],
+    library: str | None,
+    inline: Inline,
     as_json: bool,
     limits: Limits,
 ) -> int:

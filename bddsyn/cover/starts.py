@@ -41,12 +41,13 @@ def size_of(gates: Gates) -> int:
 class Forms:
     """The forms of one function, as gates."""
 
-    def __init__(self, spec: Specification) -> None:
+    def __init__(self, spec: Specification, is_stopped: Callable[[], bool]) -> None:
         self._forms: list[Gates] = []
         self._space: Workspace | None = None
         if spec.has_own_gates:
             self._forms.append((spec.circuit.aig, spec.circuit.on))
-            if len(spec.inputs) > _MOST_COLLAPSED_INPUTS or not spec.small_diagram(SMALL_DIAGRAM):
+            is_wide = len(spec.inputs) > _MOST_COLLAPSED_INPUTS
+            if is_wide or not spec.small_diagram(SMALL_DIAGRAM, is_stopped):
                 return
         space = spec.workspace()
         with space.guard():
@@ -56,6 +57,8 @@ class Forms:
             self._space = space
         # On full tables the optimiser assigns don't cares well itself; by SAT, only slowly.
         diagram, wide = spec.diagram, len(spec.inputs) > MAX_EXHAUSTIVE_INPUTS
+        if is_stopped():
+            return
         if wide and any(diagram.dont_care) and len(diagram.nodes) <= _MOST_COMPLETED_NODES:
             with suppress(LimitError):
                 self._forms.append(gates_of(completed_diagram(spec)))

@@ -12,6 +12,7 @@ from bddsyn.errors import InputError
 from bddsyn.mapping.flow import synthesise
 from bddsyn.mapping.options import Effort, Search
 from bddsyn.proof import prove
+from bddsyn.proof.loops import with_safe_dont_cares, without_new_loops
 from bddsyn.reporting import Progress, note, silent
 from bddsyn.targets.target import Target, TargetLike, resolve
 
@@ -55,7 +56,7 @@ def decompose(
     >>> decompose(parse_expression("a & b | c"), "maj3", effort="paper").modules
     2
     """
-    spec = spec_of(function)
+    spec = with_safe_dont_cares(spec_of(function))
     if algorithm not in tuple(ALGORITHMS):
         raise InputError(f"algorithm is serial or parallel, not {algorithm!r}")
     search, target = Search(effort, seconds, steps, seed, "any", jobs), resolve(module, inverters)
@@ -67,13 +68,10 @@ def decompose(
     else:
         starts.insert(0, run(spec, target, ALGORITHMS[algorithm], effort != "paper", progress))
     if effort == "paper":
-        return Decomposition(*contents_of(prove(spec, starts[0])))
-    ports, wiring = contents_of(synthesise(spec, target, search, progress, starts))
-    cell = target.only_module
-    if (
-        cell
-        and NOT in target.cells
-        and (smaller := with_fewer_inverters(wiring, cell)) is not wiring
-    ):
-        ports, wiring = contents_of(prove(spec, smaller))
-    return Decomposition(ports, wiring)
+        return Decomposition(*contents_of(prove(spec, without_new_loops(spec.circuit, starts[0]))))
+    netlist: Netlist = synthesise(spec, target, search, progress, starts)
+    cell, wiring = target.only_module, contents_of(netlist)[1]
+    if cell and NOT in target.cells:
+        smaller = with_fewer_inverters(wiring, cell)
+        netlist = netlist if smaller is wiring else prove(spec, smaller)
+    return Decomposition(*contents_of(netlist))

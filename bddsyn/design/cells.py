@@ -28,6 +28,8 @@ class Packaging(NamedTuple):
     """Those of the same physical cell, as of an adder."""
     table: int = 0
     """Tells LUTs of one name apart."""
+    supplies: tuple[str, ...] = ()
+    """The power pins."""
 
 
 @dataclass(frozen=True)

@@ -30,9 +30,10 @@ class Function(Design):
     """Named outputs over named inputs, each an ON-set and a don't-care set in one `dd` manager.
 
     `outputs` and `dont_care` map names to BDDs of `dd.cudd` or `dd.autoref`; where they overlap,
-    don't care wins. `inputs` defaults to the manager's variables in their present order. The
-    manager keeps its variables, order and settings: all work is done in private managers. A
-    function pickles without its manager, for other processes; to store one, use `write`.
+    don't care wins. A single BDD as `dont_care` applies to every output. `inputs` defaults to the
+    manager's variables in their present order. The manager keeps its variables, order and settings:
+    all work is done in private managers. A function pickles without its manager, for other
+    processes; to store one, use `write`.
 
     >>> from dd.autoref import BDD
     >>> bdd = BDD()
@@ -48,7 +49,7 @@ class Function(Design):
         self,
         outputs: Mapping[str, Node] | Specification,
         inputs: Sequence[str] | None = None,
-        dont_care: Mapping[str, Node] | None = None,
+        dont_care: Mapping[str, Node] | Node | None = None,
         *,
         name: str = "top",
         limits: Limits = DEFAULT_LIMITS,
@@ -56,7 +57,9 @@ class Function(Design):
         if isinstance(outputs, Specification):  # From a reader; BDDs are built on demand.
             self._spec = outputs
             return
-        dont_care = dont_care or {}
+        if is_node(dont_care) and isinstance(outputs, Mapping):
+            dont_care = dict.fromkeys(outputs, dont_care)
+        dont_care = {} if dont_care is None else dont_care
         bdd = _common_manager(outputs, dont_care)
         allow_recursion(len(bdd.vars))
         names = tuple(sorted(bdd.vars, key=bdd.level_of_var) if inputs is None else inputs)
@@ -235,6 +238,8 @@ class Function(Design):
 def _common_manager(outputs: Mapping[str, Node], dont_care: Mapping[str, Node]) -> Manager:
     if not isinstance(outputs, Mapping) or not outputs:
         raise InputError("a function needs a mapping from at least one output name to its BDD")
+    if not isinstance(dont_care, Mapping):
+        raise InputError("dont_care is one BDD for all outputs, or a mapping from their names")
     if strays := [name for name in dont_care if name not in outputs]:
         raise InputError(f"don't cares are given for {strays[0]!r}, which is not an output")
     named = [*outputs.items(), *dont_care.items()]

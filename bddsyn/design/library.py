@@ -23,6 +23,10 @@ class Table(NamedTuple):
     values: Sequence[float]
     """Row by row, one row for each slew."""
 
+    def scaled(self, time: float, load: float) -> "Table":
+        slews, values = ([time * x for x in row] for row in (self.slews, self.values))
+        return Table(slews, [load * x for x in self.loads], values)
+
 
 class Arc(NamedTuple):
     """How an edge of one pin makes an edge of the output."""
@@ -38,6 +42,14 @@ class Timing(NamedTuple):
     loads: Sequence[tuple[float, float]]
     """Of each pin, as it rises and as it falls."""
     arcs: Sequence[Arc]
+
+    def scaled(self, time: float, load: float) -> "Timing":
+        """Return it in other units."""
+        arcs = [
+            arc._replace(delay=arc.delay.scaled(time, load), slew=arc.slew.scaled(time, load))
+            for arc in self.arcs
+        ]
+        return Timing([(load * rise, load * fall) for rise, fall in self.loads], arcs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +67,14 @@ class Library:
     """Logic that a netlist may hold when it is read, but that is never picked."""
     boxes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     """The direction of each pin of the cells that are not logic, such as flip-flops."""
+    buses: Mapping[str, Mapping[str, range]] = field(default_factory=dict)
+    """The indices of those of their pins that are buses, low bit first."""
+    special: frozenset[str] = frozenset()
+    """The logic that is placed by hand for more than its function: pads, level shifters, …."""
+    supplies: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """Each cell's power pins."""
+    units: tuple[float, float] | None = None
+    """Of time in seconds and of load in farads, if the file gives them."""
 
     @cached_property
     def costs(self) -> dict[Cell, int]:
@@ -75,7 +95,36 @@ class Library:
             found.setdefault(cell.name, []).append(cell)
         return found
 
+    def joined(self, other: "Library") -> "Library":
+        """Return both libraries as one, in this one's units. Of two namesakes, its own stays."""
+        known = {*self.logic, *self.boxes}
+        areas = {cell: area for cell, area in other.areas.items() if cell.name not in known}
+        time, load = 1.0, 1.0
+        if self.units and other.units:
+            time, load = (theirs / ours for theirs, ours in zip(other.units, self.units))
+        timings = {**self.timings}
+        for cell in areas.keys() & other.timings.keys():
+            timings[cell] = other.timings[cell].scaled(time, load)
+        areas = {**self.areas, **areas}
+        for cell in areas if timings else ():
+            timings.setdefault(cell, Timing([(0.0, 0.0)] * len(cell.pins), ()))
+        return Library(
+            self.name,
+            areas,
+            timings,
+            self.wire_loads if any(self.wire_loads) else [load * x for x in other.wire_loads],
+            [*self.barred, *(cell for cell in other.barred if cell.name not in known)],
+            {**self.boxes, **{n: pins for n, pins in other.boxes.items() if n not in known}},
+            {**other.buses, **self.buses},
+            self.special | other.special,
+            {**other.supplies, **self.supplies},
+            self.units or other.units,
+        )
+
     def area_of(self, wiring: Wiring) -> Fraction:
-        """Return the sum over a wiring's cells, which must be the library's."""
+        return self.total_area(wiring.counts)
+
+    def total_area(self, counts: Mapping[str, int]) -> Fraction:
+        """Return the area of so many of each of the library's cells."""
         by_name = {cell.name: area for cell, area in self.areas.items()}
-        return sum((by_name[name] * count for name, count in wiring.counts.items()), Fraction(0))
+        return sum((by_name[name] * count for name, count in counts.items()), Fraction(0))

@@ -35,10 +35,19 @@ def unused_prefix(letter: str, names: Iterable[str]) -> str:
     return prefix
 
 
-def net_names(ports: Ports, wiring: Wiring) -> list[str]:
+def numbered_nets(ports: Ports, wiring: Wiring) -> list[str]:
     """Return a name for each signal: `0`, `1`, the inputs' names, and `n0`, `n1`, …."""
     prefix = unused_prefix("n", ports.names)
     return ["0", "1", *ports.inputs, *(f"{prefix}{i}" for i in range(len(wiring.instances)))]
+
+
+def net_names(ports: Ports, wiring: Wiring) -> list[str]:
+    """Return `numbered_nets`, but for a net that drives a port, the first such port's name."""
+    names, inputs = numbered_nets(ports, wiring), set(ports.inputs)
+    for name, signal in reversed(list(zip(ports.primary_outputs, wiring.outputs))):
+        if signal >= wiring.first_cell and name not in inputs:
+            names[signal] = name
+    return names
 
 
 def named_parts(ports: Ports, wiring: Wiring) -> list[Part]:

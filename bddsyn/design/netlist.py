@@ -1,6 +1,7 @@
 """The result of synthesis: a network of cells."""
 
 import os
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -12,7 +13,7 @@ from bddsyn.bdd.managers import Manager
 from bddsyn.design.cells import Cell
 from bddsyn.design.function import Function, check_arguments, function_from
 from bddsyn.design.graphs import graph_of, wiring_of
-from bddsyn.design.naming import named_parts, net_names
+from bddsyn.design.naming import named_parts, net_names, numbered_nets
 from bddsyn.design.outlining import outlined
 from bddsyn.design.specification import Design, Specification, spec_of
 from bddsyn.design.variants import distinct_names, ports_with
@@ -49,6 +50,13 @@ class Netlist(Design):
         self._ports, self._wiring = ports, wiring
 
     @property
+    def verified(self) -> bool:
+        """Whether these very cells have been proved equal to a specification."""
+        parts = self._ports.frame.modules.values()
+        are_parts_proved = all(part.verified for part in parts if isinstance(part, Netlist))
+        return self._wiring.is_proved and are_parts_proved
+
+    @property
     def name(self) -> str:
         """What written files call the design."""
         return self._ports.name
@@ -65,13 +73,16 @@ class Netlist(Design):
 
     @property
     def cells(self) -> int:
-        """The number of cells, inverters included."""
-        return sum(self._wiring.counts.values())
+        """The number of cells, inverters and those of kept modules included."""
+        return sum(self.counts.values())
 
     @property
     def counts(self) -> dict[str, int]:
         """The number of cells of each name."""
-        return dict(self._wiring.counts)
+        counts, frame = Counter(self._wiring.counts), self._ports.frame
+        for part in (frame.modules.get(box.kind) for box in frame.boxes):
+            counts.update(part.counts if isinstance(part, Netlist) else {})
+        return dict(counts)
 
     @property
     def depth(self) -> int:
@@ -165,13 +176,13 @@ class Netlist(Design):
         from bddsyn.proof.equivalence import compare
 
         spec = spec_of(function)
-        netlist = Netlist(spec.ports, wiring_of(graph, spec.ports))
-        if difference := compare(spec, netlist._spec.circuit):
+        wiring = wiring_of(graph, spec.ports)
+        if difference := compare(spec, flatten(spec.ports, wiring)):
             where = " ".join(f"{name}={bit}" for name, bit in difference.counterexample.items())
             raise InfeasibleError(
                 f"the graph differs from {spec.name} at output {difference.output}, on {where}"
             )
-        return netlist
+        return Netlist(spec.ports, wiring.proved())
 
     def __repr__(self) -> str:
         return f"<Netlist {self.name}: {self.cells} cells, depth {self.depth}>"
@@ -186,7 +197,8 @@ class Netlist(Design):
         if signals is None:
             return self._spec.circuit
         names = distinct_names("signals", [signals] if isinstance(signals, str) else signals)
-        numbers = {net: signal for signal, net in enumerate(self._nets)}
+        nets = numbered_nets(self._ports, self._wiring)
+        numbers = {net: signal for signal, net in enumerate(nets) if signal >= FIRST_INPUT}
         numbers.update(zip(self.outputs, self._wiring.outputs))
         if strays := [name for name in names if name not in numbers]:
             raise InputError(f"{self.name} has no net {strays[0]!r}")

@@ -1,9 +1,9 @@
 """What the methods work on: a function held as gates, as BDDs, or as both."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
-from bddsyn.bdd.collapse import collapse
+from bddsyn.bdd.collapse import Stop, collapse
 from bddsyn.bdd.diagram import Diagram
 from bddsyn.bdd.managers import is_node
 from bddsyn.bdd.workspace import Workspace
@@ -27,6 +27,8 @@ class Specification:
         self.ports, self.limits = ports, limits
         self.name, self.inputs, self.outputs = ports.name, ports.inputs, ports.outputs
         self.has_own_gates = isinstance(form, Circuit)
+        self.reread: Callable[[Mapping[str, bool]], Circuit] | None = None
+        """Reads its file again, given for some instances by name whether they are to be kept."""
         self.order_is_fixed = False
         """Whether the user chose the order of the BDDs, which a tree must then follow too."""
         self._circuit = form if isinstance(form, Circuit) else None
@@ -57,12 +59,12 @@ class Specification:
         """A variable order that suits the function, if its BDDs have been built."""
         return None if self._diagram is None else self._diagram.order
 
-    def small_diagram(self, nodes: int) -> Diagram | None:
-        """Return the function's BDDs if about `nodes` nodes are enough to build them."""
+    def small_diagram(self, nodes: int, is_stopped: Stop = bool) -> Diagram | None:
+        """Return the function's BDDs if about `nodes` nodes and a little time build them."""
         if self._diagram is None:
             limits = replace(self.limits, nodes=min(nodes, self.limits.nodes))
             try:
-                self._diagram, self._peak_nodes = collapse(self.circuit, limits)
+                self._diagram, self._peak_nodes = collapse(self.circuit, limits, is_stopped)
             except LimitError:
                 return None
         return self._diagram if self._peak_nodes <= nodes else None

@@ -4,8 +4,8 @@ Signals 0 and 1 are the constants. The inputs follow, and then one signal for ea
 """
 
 from collections import Counter
-from collections.abc import Container, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Container, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -31,6 +31,14 @@ class Wiring:
     outputs: tuple[int, ...]
     levels: tuple[tuple[int, ...], ...] = ()
     """In a multiplexer tree, each level's select inputs by index, from the outputs down."""
+    is_proved: bool = field(default=False, init=False, compare=False)
+    """Set by `proved` alone. A changed copy does not inherit it."""
+
+    def proved(self) -> "Wiring":
+        """Return a copy that is marked as proved. Only a proof calls this."""
+        marked = replace(self)
+        object.__setattr__(marked, "is_proved", True)
+        return marked
 
     @property
     def first_cell(self) -> int:
@@ -72,15 +80,23 @@ class Wiring:
                 stack += self.instances[signal - first].pins
         return sorted(seen)
 
-    def with_ties(self, ties: Sequence[Cell]) -> "Wiring":
-        """Return the wiring with each constant taken from the first pinless cell that gives it."""
+    @cached_property
+    def ties(self) -> dict[int, int]:
+        """The signal of a tie cell, for each constant that has one."""
+        numbered = enumerate(self.instances, self.first_cell)
+        return {int(cell.table): signal for signal, (cell, pins, _) in numbered if not pins}
+
+    def with_ties(self, ties: Sequence[Cell], more: Collection[int] = ()) -> "Wiring":
+        """Return the wiring with each constant from a pinless cell, and with those of `more`."""
         used = {*self.outputs, *(pin for instance in self.instances for pin in instance.pins)}
-        if not ties or not used & {ZERO, ONE}:
+        if not ties or not (more or used & {ZERO, ONE}):
             return self
         builder = Builder(self.input_count, keeps_twins=True)
         givers = {int(cell.table): cell for cell in reversed(ties)}
         constants = [builder.add(givers[c], []) if c in givers else c for c in (ZERO, ONE)]
-        return builder.finish(builder.splice(self, builder.inputs, constants))
+        outputs = builder.splice(self, builder.inputs, constants)
+        wiring = builder.finish([*outputs, *(constants[constant] for constant in more)])
+        return replace(wiring, outputs=wiring.outputs[: len(outputs)])
 
     def to_aig(self, aig: Aig, inputs: Sequence[int]) -> list[int]:
         """Build the outputs in `aig`, on the literals `inputs`."""

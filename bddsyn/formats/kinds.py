@@ -1,12 +1,13 @@
 """The kinds of cell that a written netlist has instances of."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from bddsyn.design.cells import Cell, formula_of, packaging_of
 from bddsyn.design.wiring import Wiring
 from bddsyn.formats.names import Namespace, distinct
 from bddsyn.logic.formulas import Formula
+from bddsyn.logic.ports import Ports
 
 
 class Kind(NamedTuple):
@@ -19,18 +20,24 @@ class Kind(NamedTuple):
     is_from_library: bool
 
 
-def kinds_of(wiring: Wiring, space: Namespace, legal: Callable[[str], str]) -> dict[Cell, Kind]:
-    """Return the kind of each cell, but for LUTs and gates, which are written in place."""
+def kinds_of(
+    designs: Sequence[tuple[Ports, Wiring]], legal: Callable[[str], str]
+) -> tuple[Namespace, dict[Cell, Kind]]:
+    """Return the modules' names, and the kind of each cell that is not written in place.
+
+    A module gives way to a box of the same name, which means something else.
+    """
     kinds: dict[Cell, Kind] = {}
     names: dict[object, str] = {}
-    for cell in dict.fromkeys(instance.cell for instance in wiring.instances):
-        role, output, others, _ = packaging_of(cell)
+    space = Namespace(legal(box.kind) for ports, _ in designs for box in ports.frame.boxes)
+    for cell in dict.fromkeys(i.cell for _, wiring in designs for i in wiring.instances):
+        role, output, others, *_ = packaging_of(cell)
         if role in ("module", "library"):
             # The outputs of an adder are two cells, but one kind.
             key = cell.name if role == "library" else cell
             if key not in names:
-                names[key] = space.claim(legal(cell.name))
+                names[key] = (space.claim if role == "library" else space.fresh)(legal(cell.name))
             pins = distinct([legal(pin) for pin in cell.pins])
             outputs = tuple(sorted([(output, formula_of(cell)), *others]))
             kinds[cell] = Kind(names[key], pins, outputs, role == "library")
-    return kinds
+    return space, kinds

@@ -1,23 +1,25 @@
 """From a file or a string to a function."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pkgutil import resolve_name
 
 from bddsyn.bdd.managers import Manager
 from bddsyn.design.cells import Cell, cell_from
 from bddsyn.design.function import Function, check_arguments, function_from
+from bddsyn.design.specification import spec_of
 from bddsyn.errors import InputError
 from bddsyn.formats.collector import collector_paused
 from bddsyn.formats.equations import read_expression
 from bddsyn.formats.files import as_path, encoded
-from bddsyn.formats.libraries import read_library
+from bddsyn.formats.libraries import Paths, read_library
 from bddsyn.formats.source import Source, load
 from bddsyn.formats.tables import read_hex
 from bddsyn.limits import DEFAULT_LIMITS, Limits
 from bddsyn.logic.aig import Circuit
-from bddsyn.reporting import note
+from bddsyn.reporting import note, without_notes
 
 ROW_SUFFIXES = (".csv", ".tsv", ".txt")
 READERS = {
@@ -58,15 +60,15 @@ def read(
     path: str | os.PathLike[str],
     bdd: Manager = None,
     *,
-    library: str | os.PathLike[str] | None = None,
+    library: Paths | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Function:
     """Read a truth table, or a PLA, BLIF, `.bench`, AIGER, `.eqn`, Verilog or JSON file.
 
     With `bdd`, the function's BDDs are built in that manager, which gains any variables that it
-    lacks. `library` is the Liberty or genlib file whose cells a netlist uses. Latches, and other
-    instances that are not logic, are cut. Raises `InputError` for a malformed file, and
-    `LimitError` for one that is past `limits`.
+    lacks. `library` is the Liberty or genlib file whose cells a netlist uses, or a list of such
+    files. Latches, and instances that are not logic or are protected, are cut. Raises `InputError`
+    for a malformed file, and `LimitError` for one that is past `limits`.
     """
     check_arguments(bdd, limits)
     file = as_path(path)
@@ -92,7 +94,14 @@ def read_source(source: Source, suffix: str, bdd: Manager = None) -> Function:
             f"{source.where}: {count} {'latch is' if count == 1 else 'latches are'} cut: states "
             "follow the inputs and data follow the outputs; a written netlist has its latches back"
         )
-    return function_from(circuit, source.limits, bdd)
+    function = function_from(circuit, source.limits, bdd)
+    spec_of(function).reread = partial(_reread, source, suffix)
+    return function
+
+
+def _reread(source: Source, suffix: str, kept: Mapping[str, bool]) -> Circuit:
+    with without_notes():
+        return _parse(replace(source, kept=kept), suffix)
 
 
 def parse_expression(

@@ -1,10 +1,11 @@
 """Input text as people save it, and errors that point into it."""
 
 import codecs
+import os
 import re
 from bisect import bisect_right
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -42,6 +43,8 @@ class Source:
     """In text that was put together from several files, where each piece is from, in order."""
     library: Library | None = None
     """The cells that a netlist may use without defining them."""
+    kept: Mapping[str, bool] = field(default_factory=dict, hash=False)
+    """For some of the top module's instances, whether they are kept, whatever their marks say."""
 
     def place(self, line: int) -> str:
         """Return the file and line as messages give them."""
@@ -141,3 +144,14 @@ def load(path: Path, limits: Limits, unnamed_input: str = "x") -> Source:
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     return Source(str(path), path.stem, b"".join(chunks), limits, unnamed_input)
+
+
+def load_included(source: Source, line: int, name: str) -> Source:
+    """Read a file that another names: from beside that one, or else from the current folder."""
+    places = Path(source.where).parent / name, Path(name)
+    path = next(filter(os.path.isfile, places), None)
+    if path is None:
+        raise source.error(
+            line, f"the file {quoted(name)} is not beside this one, or in this folder"
+        )
+    return load(path, source.limits)

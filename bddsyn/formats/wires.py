@@ -4,19 +4,33 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 
+from bddsyn.design.cells import Cell, packaging_of, standard_cell
 from bddsyn.design.wiring import FIRST_INPUT, ONE, ZERO, Wiring
 from bddsyn.formats.names import Namespace, note_renamed
-from bddsyn.logic.frame import Bit, Level, Wire
+from bddsyn.logic.frame import BLACK_BOX, Bit, Box, Level, Pin, Wire, protections
 from bddsyn.logic.ports import Ports
-from bddsyn.reporting import note
+from bddsyn.reporting import note, printable
 
 _BIT = re.compile(r"(.+)\[(0|[1-9][0-9]{0,8})\]")
+
+
+def marks_of(box: Box) -> dict[str, str]:
+    """Return the attributes that make a reader, bddsyn too, leave an instance as it is."""
+    marks = {mark: box.attributes[mark] for mark in protections(box.attributes)}
+    return marks | {BLACK_BOX: "1"} if box.is_black_box and standard_cell(box.kind) else marks
+
+
+def note_signs(box: Box, form: str) -> None:
+    for pin in box.pins:
+        if pin.signed:
+            cause = f"{form} cannot say that {box.name}.{pin.name} is signed"
+            note(printable(f"{cause}; if the pin is wider, declare {box.kind} as a black box"))
 
 
 class Wires:
     """Wires whose bits are the signals of a wiring, under names that a format allows.
 
-    Each input of the logic has its home on one bit; the other bits that carry it are copies.
+    A signal has its home on one bit, a port's if it can; the other bits that carry it are copies.
     `registers` are the inputs that cannot share a bus with others, as a `reg` in Verilog.
     """
 
@@ -29,7 +43,7 @@ class Wires:
         legal: Callable[[str], str] = str,
         registers: Collection[str] = (),
     ) -> None:
-        self._ports = ports
+        self._ports, self._ties = ports, wiring.ties
         self._inputs = {name: signal for signal, name in enumerate(ports.inputs, FIRST_INPUT)}
         self._outputs = dict(zip(ports.outputs, wiring.outputs))
         wires = self._declared()
@@ -39,7 +53,7 @@ class Wires:
         self.floating = {self._inputs[name] for name in ports.frame.inouts} & (outputs - declared)
         """The signals of output ports that the design leaves at `z`."""
         self.homes: dict[int, tuple[int, int]] = {}
-        """For each input's signal, the index of its wire and its position there."""
+        """For each named signal, the index of its wire and its position there."""
         self._find_homes({self._inputs[name] for name in registers})
         self.space = Namespace(ports.names)
         wanted = [wire.name for wire in self.all]
@@ -57,6 +71,16 @@ class Wires:
             return {Level.LOW: ZERO, Level.HIGH: ONE}.get(bit, bit)
         return self._inputs[bit] if bit in self._inputs else self._outputs[bit]
 
+    def on_pin(self, box: Box, pin: Pin) -> list[int | Level]:
+        """Return what a box's pin is connected to, with any constant from its tie cell."""
+        ties = self._ties if box.takes_ties(pin) else {}
+        return [ties.get(x, x) if isinstance(x, int) else x for x in map(self.signal, pin.bits)]
+
+    def supplies_of(self, cell: Cell) -> list[tuple[str, int]]:
+        """Return the cell's power pins that the design connects, each with its signal."""
+        nets = self._ports.frame.supplies
+        return [(pin, self.input(nets[pin])) for pin in packaging_of(cell).supplies if pin in nets]
+
     def _declared(self) -> list[Wire[int | None]]:
         ports, frame = self._ports, self._ports.frame
         wires = list(frame.wires)
@@ -65,24 +89,27 @@ class Wires:
             ways += ((name, "output") for name in ports.primary_outputs)
             wires[:0] = [Wire(name, direction, [name]) for name, direction in ways]
         outputs = {name: self._outputs[name] for name in ports.primary_outputs}
-        signals = {"": self._inputs, "input": self._inputs, "output": self._inputs | outputs}
+        signals = {"input": self._inputs, "output": self._inputs | outputs}
+        signals[""] = self._outputs | self._inputs
         signals["inout"] = outputs | {name: self._inputs[name] for name in frame.inouts}
         return [w.on([bit and signals[w.direction][bit] for bit in w.bits]) for w in wires]
 
     def _find_homes(self, registers: Collection[int]) -> None:
-        """An input is at home on its port, or else on a bit of its own name, which may be new."""
+        """A signal is at home on its port, or else on a bit of its own name, which may be new."""
         ports, homes = self._ports, self.homes
         first_inner = FIRST_INPUT + len(ports.primary_inputs)
         inouts = {self._inputs[name] for name in ports.frame.inouts}
         for index, wire in enumerate(self.all):
             found = {}
             for position, (label, signal) in enumerate(zip(wire.labels(), wire.bits)):
-                if signal is None or signal in homes:
+                if signal is None or signal in homes or signal in found:
                     continue
-                is_own = self._inputs.get(label) == signal
-                if wire.direction == "input" or (
-                    is_own and (signal >= first_inner or signal in inouts)
-                ):
+                if self._inputs.get(label) == signal:
+                    is_home = signal >= first_inner or signal in inouts
+                else:
+                    is_wanted = wire.direction == "output" or wire.is_kept
+                    is_home = is_wanted and signal >= first_inner and signal not in registers
+                if is_home or wire.direction == "input":
                     found[signal] = index, position
             used = [signal for signal in wire.bits if signal is not None]
             if not all(signal in registers for signal in used) or len(found) < len(used):

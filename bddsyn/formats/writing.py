@@ -10,6 +10,7 @@ from bddsyn.design.function import Function
 from bddsyn.design.netlist import Netlist, contents_of
 from bddsyn.design.specification import Design, Specification, spec_of
 from bddsyn.design.view import WHOLE, View
+from bddsyn.design.wiring import Wiring
 from bddsyn.errors import BddsynError, InputError
 from bddsyn.formats.aiger.writer import aiger_bytes
 from bddsyn.formats.blif.writer import blif_text
@@ -19,6 +20,7 @@ from bddsyn.formats.gates import gate_wiring
 from bddsyn.formats.verilog.writer import verilog_text
 from bddsyn.formats.yosys.writer import json_text
 from bddsyn.logic.aig import FALSE, Circuit
+from bddsyn.logic.ports import Ports
 from bddsyn.reporting import note
 
 if TYPE_CHECKING:
@@ -78,17 +80,30 @@ def _picture(design: Design, view: View = WHOLE) -> "Picture":
     return bdd_picture(spec.ports, spec.diagram, view)
 
 
+def _with_parts(ports: Ports, wiring: Wiring) -> list[tuple[Ports, Wiring]]:
+    """Return a design, and each kept module under it once."""
+    parts: dict[str, tuple[Ports, Wiring]] = {}
+    for part in ports.frame.modules.values():
+        circuit = spec_of(part).circuit
+        if isinstance(part, Netlist):
+            found = _with_parts(*contents_of(part))
+        else:
+            found = _with_parts(circuit.ports, gate_wiring(circuit.aig, circuit.on))
+        parts |= {design[0].name: design for design in found}
+    return [(ports, wiring), *parts.values()]
+
+
 @collector_paused()
 def netlist_content(
     netlist: Netlist, suffix: str, *, buses: bool = False, view: View = WHOLE
 ) -> str | bytes:
     """Return what a file with one of `NETLIST_SUFFIXES` holds."""
     if suffix == ".blif":
-        return blif_text(*contents_of(netlist))
+        return blif_text(_with_parts(*contents_of(netlist)))
     if suffix == ".v":
-        return verilog_text(*contents_of(netlist), buses)
+        return verilog_text(_with_parts(*contents_of(netlist)), buses)
     if suffix == ".json":
-        return json_text(*contents_of(netlist), buses)
+        return json_text(_with_parts(*contents_of(netlist)), buses)
     if suffix in (".aig", ".aag"):
         return aiger_bytes(spec_of(netlist).circuit, binary=suffix == ".aig")
     return _picture(netlist, view).render(suffix[1:])
@@ -102,13 +117,13 @@ def gates_content(spec: Specification, suffix: str, *, buses: bool = False) -> s
     on = [aig.and_(value, free ^ 1) for value, free in zip(circuit.on, circuit.dont_care)]
     if suffix == ".blif":
         dont_cares = gate_wiring(aig, circuit.dont_care) if has_dont_cares else None
-        return blif_text(ports, gate_wiring(aig, on), dont_cares)
+        return blif_text(_with_parts(ports, gate_wiring(aig, on)), dont_cares)
     if has_dont_cares:
         note(f"a {suffix} file cannot hold don't cares, so they are written as 0")
     if suffix == ".v":
-        return verilog_text(ports, gate_wiring(aig, on), buses)
+        return verilog_text(_with_parts(ports, gate_wiring(aig, on)), buses)
     if suffix == ".json":
-        return json_text(ports, gate_wiring(aig, on), buses)
+        return json_text(_with_parts(ports, gate_wiring(aig, on)), buses)
     return aiger_bytes(Circuit(ports, aig, on, [FALSE] * len(on)), binary=suffix == ".aig")
 
 

@@ -1,4 +1,4 @@
-"""The process that compiles one program: `python -m bddsyn.jit.compiler REQUEST OBJECT`.
+"""The process that compiles one program. It reads a request, and prints progress and the code.
 
 Left alone, numba optimises and emits every function together with all that it calls, which is most
 of its time. Here it only translates, and LLVM then optimises the whole program once. That takes
@@ -9,7 +9,6 @@ import gc
 import pickle
 import sys
 import threading
-from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any, get_type_hints
 
@@ -75,7 +74,7 @@ def _translated(sources: Sources) -> dict[FunctionType, str]:
     kernels, symbols = sources.kernels(), {}
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
     for done, kernel in enumerate(kernels):
-        print(_TRANSLATION_SHARE * done / len(kernels), flush=True)
+        print("done", _TRANSLATION_SHARE * done / len(kernels), flush=True)
         names = {"__name__": kernel.__module__}
         copy = FunctionType(kernel.__code__, names)
         dispatchers[kernel] = numba.njit(copy, pipeline_class=_Pipeline, _nrt=False, **options)
@@ -85,7 +84,7 @@ def _translated(sources: Sources) -> dict[FunctionType, str]:
         dispatchers[kernel].compile(signature)
         dispatchers[kernel].disable_compile()
         symbols[kernel] = dispatchers[kernel].overloads[signature.args].fndesc.mangled_name
-    print(_TRANSLATION_SHARE, flush=True)
+    print("done", _TRANSLATION_SHARE, flush=True)
     return symbols
 
 
@@ -118,4 +117,4 @@ def object_code(sources: Sources, checked: bool) -> bytes:
 
 if __name__ == "__main__":
     gc.disable()
-    Path(sys.argv[2]).write_bytes(object_code(*pickle.loads(Path(sys.argv[1]).read_bytes())))
+    print("code", object_code(*pickle.load(sys.stdin.buffer)).hex())

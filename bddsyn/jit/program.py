@@ -6,17 +6,16 @@ import os
 import pickle
 import subprocess
 import sys
-import tempfile
 import threading
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cache
-from pathlib import Path
 from types import FunctionType
 from typing import Any, ParamSpec, TypeVar, cast
 
 import llvmlite
 
-from bddsyn.errors import BddsynError
+from bddsyn.errors import BddsynError, LimitError, is_out_of_memory
 from bddsyn.jit import store
 from bddsyn.jit.language import words_of
 from bddsyn.jit.sources import Sources
@@ -79,48 +78,67 @@ class Program:
 
     def load(self, progress: Progress = silent) -> None:
         """Load the machine code, and compile it first if it is not on disk."""
+        with self._lock:
+            if self._engine is None:
+                try:
+                    self._engine = self._loaded(progress)
+                except OSError as error:  # No file is written here, so the system is short.
+                    cause = str(error).partition("\n")[0]
+                    raise LimitError(f"the {self.name} kernels cannot be loaded: {cause}") from None
+
+    def _loaded(self, progress: Progress) -> Any:
         import llvmlite.binding as llvm
 
-        with self._lock:
-            if self._engine is not None:
-                return
-            checked = os.environ.get("BDDSYN_CHECK_BOUNDS") == "1"
-            facts = self._sources.digest(), _processor(), llvmlite.__version__, checked
-            file_name = f"{self.name}-{hashlib.sha256(repr(facts).encode()).hexdigest()[:20]}.o"
-            if (code := store.find(file_name)) is None:
-                note(f"compiling the {self.name} kernels, once; later runs reuse them")
-                store.keep(file_name, code := self._compiled(checked, progress))
-            engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
-            engine.add_object_file(llvm.ObjectFileRef.from_data(code))
-            engine.finalize_object()
-            self._engine = engine
+        checked = os.environ.get("BDDSYN_CHECK_BOUNDS") == "1"
+        facts = self._sources.digest(), _processor(), llvmlite.__version__, checked
+        file_name = f"{self.name}-{hashlib.sha256(repr(facts).encode()).hexdigest()[:20]}.o"
+        if (code := store.find(file_name)) is None:
+            note(f"compiling the {self.name} kernels, once; later runs reuse them")
+            store.keep(file_name, code := self._compiled(checked, progress))
+        engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
+        engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+        engine.finalize_object()
+        return engine
 
     def _compiled(self, checked: bool, progress: Progress) -> bytes:
+        """Run the compiler. It speaks through pipes alone, so that a full disk cannot stop it."""
         settings = {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"}
-        with tempfile.TemporaryDirectory(prefix="bddsyn-") as folder:
-            request, result, log = (Path(folder, name) for name in ("request", "result", "log"))
-            request.write_bytes(pickle.dumps((self._sources, checked)))
-            command = [sys.executable, "-P", "-m", "bddsyn.jit.compiler", request, result]
-            with (
-                log.open("wb") as errors,
-                subprocess.Popen(
-                    list(map(str, command)),
-                    stdin=subprocess.DEVNULL,
-                    stdout=subprocess.PIPE,
-                    stderr=errors,
-                    env=os.environ | settings,
-                ) as process,
-            ):
-                try:
-                    for line in process.stdout or ():
-                        progress(float(line), f"compiling the {self.name} kernels")
-                except BaseException:
-                    process.kill()
-                    raise
-            if process.returncode:
-                cause = log.read_text(errors="replace").strip()
-                raise BddsynError(f"the {self.name} kernels could not be compiled: {cause[-2000:]}")
-            return result.read_bytes()
+        code, said = b"", []
+        with subprocess.Popen(
+            [sys.executable, "-P", "-m", "bddsyn.jit.compiler"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            env=os.environ | settings,
+        ) as process:
+            assert process.stdin and process.stdout
+            try:
+                with suppress(BrokenPipeError), process.stdin:
+                    pickle.dump((self._sources, checked), process.stdin)
+                for line in process.stdout:
+                    word, _, rest = line.decode(errors="replace").strip().partition(" ")
+                    if word == "done":
+                        progress(float(rest), f"compiling the {self.name} kernels")
+                    elif word == "code":
+                        code = bytes.fromhex(rest)
+                    elif word:
+                        said.append(f"{word} {rest}".strip())
+            except BaseException:
+                process.kill()
+                raise
+        if process.returncode or not code:
+            raise self._failure(process.returncode, said)
+        return code
+
+    def _failure(self, exit_code: int, said: Sequence[str]) -> BddsynError:
+        # Short of memory, the system kills the process, or a library crashes or fails to load.
+        if exit_code < 0 or is_out_of_memory(" ".join(said)):
+            return LimitError(
+                f"the {self.name} kernels could not be compiled, most likely for want of memory; "
+                "run `bddsyn compile` once with 1 GB to spare"
+            )
+        detail = "\n".join(said if os.environ.get("BDDSYN_TRACEBACK") else said[-1:])
+        return BddsynError(f"the {self.name} kernels could not be compiled: {detail}")
 
     def address(self, entry: Callable[..., Any]) -> int:
         """Return where an entry's code is, for `call_at`."""

@@ -41,9 +41,10 @@ def keep(name: str, code: bytes) -> None:
     if not any(_written(folder, name, code) for folder in _folders()):
         note(f"{_folders()[0]} cannot be written; set {FOLDER_VARIABLE} to keep compiled kernels")
         # Through the environment, the processes of a batch find it too.
-        os.environ[_TEMPORARY_VARIABLE] = folder = tempfile.mkdtemp(prefix="bddsyn-")
-        atexit.register(shutil.rmtree, folder, ignore_errors=True)
-        _written(Path(folder), name, code)
+        with suppress(OSError):
+            os.environ[_TEMPORARY_VARIABLE] = folder = tempfile.mkdtemp(prefix="bddsyn-")
+            atexit.register(shutil.rmtree, folder, ignore_errors=True)
+            _written(Path(folder), name, code)
 
 
 def _written(folder: Path, name: str, code: bytes) -> bool:

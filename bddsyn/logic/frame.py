@@ -20,16 +20,41 @@ class Level(Enum):
 Bit = str | Level
 """A fixed level, or the name of one of the logic's inputs, or else of one of its outputs."""
 
+BLACK_BOX = "bddsyn_black_box"
+"""Marks an instance in a written file, which lacks the declaration that its source had."""
+
 _Net = TypeVar("_Net")
+
+
+def is_set(attributes: Mapping[str, Any] | None, name: str) -> bool:
+    """Tell whether an attribute is true, as Verilog or Yosys's JSON spell that."""
+    values = (v for key, v in (attributes or {}).items() if key.lower() == name)
+    text = str(next(values, 0)).lower().rpartition("'")[2].strip('" ')
+    return text not in ("false", "no", "off") and bool(text.lstrip("sbdh").strip("0"))
+
+
+def protections(attributes: Mapping[str, Any] | None) -> list[str]:
+    """Return the attributes that protect an instance, a module or a wire."""
+    names = ("keep", "dont_touch", "keep_hierarchy") if attributes else ()
+    return [name for name in names if is_set(attributes, name)]
 
 
 class Constant(NamedTuple):
     """A number or a parameter, top bit first: `0`, `1`, `x`, `z`, or `?` for anything else."""
 
     bits: str
-    signed: bool = False
+    signed: bool | None = False
+    """None if the format does not say."""
     other: str | float | None = None
     """The value of a string or a fraction."""
+
+    @property
+    def number(self) -> int | None:
+        """Its value, if it has only 0s and 1s."""
+        if not self.bits or self.bits.strip("01"):
+            return None
+        is_negative = bool(self.signed) and self.bits[0] == "1"
+        return int(self.bits, 2) - (is_negative << len(self.bits))
 
 
 class Pin(NamedTuple):
@@ -39,6 +64,10 @@ class Pin(NamedTuple):
     """`input`, `output` or `inout`; empty if nothing declares it."""
     bits: Sequence[Bit]
     """Low bit first."""
+    indices: range | None = None
+    """Of the bits of a bus, if something declares them."""
+    signed: bool = False
+    """Whether a wider pin repeats the top bit. That is only left open if nothing declares it."""
 
     @property
     def is_open(self) -> bool:
@@ -56,6 +85,16 @@ class Box(NamedTuple):
     """Whether the design gives the name, and not the reader."""
     is_verilog_instance: bool
     """One of Yosys's flip-flops is otherwise written to Verilog as an `always` block."""
+    is_kept: bool = False
+    """Whether it is logic that the design protects."""
+    is_black_box: bool = False
+    """Whether the design itself declares it as one."""
+    is_inert: bool = False
+    """Whether it can drive nothing, as a filler or an antenna diode."""
+
+    def takes_ties(self, pin: Pin) -> bool:
+        """Tell whether a constant on a pin needs a tie cell, as it does on a real cell's input."""
+        return pin.direction in ("input", "") and not self.kind.startswith("$")
 
 
 class Wire(NamedTuple, Generic[_Net]):
@@ -74,6 +113,10 @@ class Wire(NamedTuple, Generic[_Net]):
         """Return each bit's name."""
         return [self.name] if self.indices is None else [f"{self.name}[{i}]" for i in self.indices]
 
+    @property
+    def is_kept(self) -> bool:
+        return bool(protections(self.attributes))
+
     def on(self, bits: Sequence[Any]) -> "Wire[Any]":
         """Return the wire with other bits."""
         return self._replace(bits=bits)
@@ -91,13 +134,24 @@ class Frame:
     initial: Mapping[str, int] = field(default_factory=dict)
     """The first value of some of the nets that boxes drive."""
     wires: Sequence[Wire[str | None]] = ()
-    """The ports, if the format has buses, and then the names of nets that hold state.
+    """The ports, if the format has buses, and then the nets that hold state or are kept.
 
-    A bit is None where it was a part of the logic, whose names are not kept.
+    A bit is None where it was a part of the logic, whose other names are lost.
     """
+    modules: Mapping[str, Any] = field(default_factory=dict)
+    """The design of each kind of box that is a kept part of the hierarchy."""
+    supplies: Mapping[str, str] = field(default_factory=dict)
+    """The input that the cells' power pins of each name are connected to."""
     json: Mapping[str, Any] = field(default_factory=dict)
     """What only Yosys's JSON holds: the design's `attributes` and `memories`, and the `modules`
     that declare its boxes."""
+
+    @property
+    def constants(self) -> set[int]:
+        """The constants that the boxes need tie cells for."""
+        pins = (pin for box in self.boxes for pin in box.pins if box.takes_ties(pin))
+        levels = {bit for pin in pins for bit in pin.bits}
+        return {int(level.value) for level in (Level.LOW, Level.HIGH) if level in levels}
 
 
 NO_FRAME = Frame()

@@ -6,6 +6,7 @@ both apart and putting them together again gives circuits that can be compared l
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 from bddsyn.logic.aig import FALSE, TRUE, Aig, Circuit
@@ -25,6 +26,8 @@ class Storage(NamedTuple):
     clock: int | None
     clear: int = FALSE
     preset: int = FALSE
+    free: int = FALSE
+    """Where its data do not matter."""
 
 
 class Unboxed:
@@ -34,6 +37,8 @@ class Unboxed:
         self.circuit, self.aig, ports = circuit, circuit.aig.copy(), circuit.ports
         self._literals = dict(zip(ports.outputs, circuit.on))
         self._literals |= dict(zip(ports.inputs, self.aig.inputs))
+        self._dont_cares = dict(zip(ports.outputs, circuit.dont_care))
+        self._dont_cares |= dict.fromkeys(ports.inputs, FALSE)
         driven = ports.inputs[len(ports.primary_inputs) :][: ports.frame.driven]
         self.nets = {name: self._literals[name] for name in driven}
         self.aliases: dict[str, set[str]] = defaultdict(set)
@@ -50,13 +55,31 @@ class Unboxed:
                 del self.nets[name]
                 self.aliases[name].update([box.name] if box.is_named else [])
                 literals = {pin: self.literal(bit) for pin, bit in pins.items()}
-                self.latches.append(self._storage(name, behaviour, literals))
+                storage = self._storage(name, behaviour, literals)
+                free = self._free_data(name, behaviour, pins)
+                self.latches.append(storage._replace(free=free))
             else:
                 self.boxes.append(box)
         for name, latch in zip(ports.states, ports.latches):
             clock = None if latch.clock is None else self._literals[latch.clock]
             values = self._literals[name], circuit.on[latch.data], latch.initial
-            self.latches.append(Storage(name, *values, latch.trigger, clock))
+            free = circuit.dont_care[latch.data]
+            self.latches.append(Storage(name, *values, latch.trigger, clock, free=free))
+
+    def dont_care(self, bit: Bit) -> int:
+        return FALSE if isinstance(bit, Level) else self._dont_cares[bit]
+
+    def _free_data(self, name: str, behaviour: FlipFlop, pins: dict[str, Bit]) -> int:
+        """Return where the pins' don't cares leave open what a flip-flop stores."""
+        aig, loose = self.aig, [pin for pin, bit in pins.items() if self.dont_care(bit)]
+        literals, data = {pin: self.literal(bit) for pin, bit in pins.items()}, []
+        for flips in product((FALSE, TRUE), repeat=len(loose)) if loose else ():
+            changed = {
+                pin: aig.xor(literals[pin], aig.and_(flip, self.dont_care(pins[pin])))
+                for pin, flip in zip(loose, flips)
+            }
+            data.append(self._storage(name, behaviour, literals | changed).data)
+        return aig.any_of(aig.xor(data[0], other) for other in data[1:])
 
     def literal(self, bit: Bit) -> int:
         if isinstance(bit, Level):
@@ -91,16 +114,19 @@ class Unboxed:
         return Storage(name, state, data, initial, trigger, pins["C"], clear, forced)
 
     def assembled(
-        self, inputs: Sequence[tuple[str, int | None]] = (), outputs: Sequence[tuple[str, int]] = ()
+        self, inputs: Sequence[tuple[str, int | None]] = (), outputs: Sequence[tuple[str, Bit]] = ()
     ) -> Circuit:
-        """Return a circuit without boxes, in which these literals are primary ports too.
+        """Return a circuit without boxes, in which these literals and bits are primary ports too.
 
         `inputs` must hold all of `nets`. One without a literal is read by nothing.
         """
         old, count = self.circuit.ports, len(self.circuit.ports.primary_outputs)
         sources = [*zip(old.primary_inputs, self.aig.inputs), *inputs]
         sources += ((latch.name, latch.state) for latch in self.latches)
-        roots = dict(zip(old.primary_outputs, self.circuit.on)) | dict(outputs)
+        roots = dict(zip(old.primary_outputs, self.circuit.on))
+        roots |= {name: self.literal(bit) for name, bit in outputs}
+        free = [*self.circuit.dont_care[:count], *(self.dont_care(bit) for _, bit in outputs)]
+        free += (latch.free for latch in self.latches)
         names = {literal: name for name, literal in sources}
         taken = {*roots, *names.values()}
 
@@ -118,7 +144,9 @@ class Unboxed:
         for latch in self.latches:
             output(f"{latch.name}_next", latch.data)
         latches = []
-        for index, (name, _, _, initial, trigger, clock, clear, preset) in enumerate(self.latches):
+        for index, (name, _, _, initial, trigger, clock, clear, preset, _) in enumerate(
+            self.latches
+        ):
             controls = (
                 control(f"{name}_clock", clock),
                 control(f"{name}_clear", clear or None),
@@ -138,9 +166,9 @@ class Unboxed:
         )
         aig = Aig(len(sources))
         image = {literal: new for (_, literal), new in zip(sources, aig.inputs)}
-        wanted = [*roots.values(), *self.circuit.dont_care[:count]]
+        wanted = [*roots.values(), *free]
         built = aig.copy_from(self.aig, wanted, [image[literal] for literal in self.aig.inputs])
-        free = built[len(roots) :] + [FALSE] * (len(roots) - count)
+        free = built[len(roots) :] + [FALSE] * (len(roots) - len(free))
         return Circuit(ports, aig, built[: len(roots)], free)
 
 

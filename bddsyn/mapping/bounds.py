@@ -1,6 +1,7 @@
 """The bound on depth or delay: from the user's options to the optimiser's units, and back."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -29,14 +30,16 @@ def depth_bounds(search: Search, default: int) -> Bounds:
     return Bounds() if "any" in (search.max_depth, search.max_delay) else Bounds(default)
 
 
-def bounds_of(technology: Technology, search: Search, smallest: Wiring) -> tuple[Bounds, Bound]:
-    """Return the bound as it is reported and as it is used. By default it is that of `smallest`."""
+def bounds_of(
+    technology: Technology, search: Search, firsts: Sequence[Wiring]
+) -> tuple[Bounds, Bound]:
+    """Return the bound as it is reported and as it is used. The default is the fastest first's."""
     if technology.delays is None or not is_by_load(technology.target, search):
-        bounds = depth_bounds(search, smallest.depth)
+        bounds = depth_bounds(search, min(first.depth for first in firsts))
         return bounds, Bound() if bounds.depth is None else Bound(min(bounds.depth, NEVER))
     delay = search.max_delay
     if delay is None and search.max_depth is None:
-        delay = delay_of(technology, smallest)
+        delay = min(delay_of(technology, first) or 0.0 for first in firsts)
     if delay is None or isinstance(delay, str):
         return Bounds(), Bound()
     time = round(min(delay / technology.delays.time_unit, NEVER), 3)

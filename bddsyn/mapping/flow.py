@@ -6,6 +6,7 @@ from bddsyn.cover.expansion import expand
 from bddsyn.design.specification import Specification
 from bddsyn.design.wiring import Wiring
 from bddsyn.mapping.bounds import depth_bounds, is_by_load
+from bddsyn.mapping.finishing import finished
 from bddsyn.mapping.keeping import Keep
 from bddsyn.mapping.options import Search
 from bddsyn.mapping.programs import technology_of
@@ -40,5 +41,6 @@ def synthesise(
 def as_it_is(spec: Specification, target: Target, search: Search, wiring: Wiring) -> MappedNetlist:
     """Prove a wiring of modules that is not to be optimised."""
     is_by_load(target, search)
+    wiring = finished(spec, target, wiring, search.buffer_ports)
     bounds = depth_bounds(search, wiring.depth)
     return check_bounds(MappedNetlist(prove(spec, wiring), target, bounds))

@@ -22,6 +22,7 @@ class Search:
     max_depth: Depth = None
     jobs: int | None = None
     max_delay: Delay = None
+    buffer_ports: bool = False
 
     def __post_init__(self) -> None:
         check_choice("effort", self.effort, get_args(Effort))

@@ -1,85 +1,107 @@
 """The published mapping: a tree of multiplexers, packed into cells.
 
 I. Schäfer and M. A. Perkowski, IEEE Trans. Computer-Aided Design 12(11), 1993. A cell is two input
-multiplexers that feed an output multiplexer, and only the last is visible outside. The steps below
-are the paper's three rules, on the tree as a graph whose edges run from operand to reader.
+multiplexers that feed an output multiplexer, and only the last is visible outside. So a multiplexer
+needs no cell of its own if all that it reads and all that read it have one: each reader takes a
+copy. The hidden multiplexers are thus an independent set of the tree's graph, and the best packing
+is a largest one. The paper's three rules are one greedy way to such a set.
 """
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 
 import networkx as nx
 
-from bddsyn.design.cells import ACT1, ACT2, NOT
-from bddsyn.design.specification import Specification
+from bddsyn.design.cells import ACT1, ACT2, NOT, XOR2, Cell, multiplexer
+from bddsyn.design.function import Function
+from bddsyn.design.netlist import Netlist, contents_of
+from bddsyn.design.specification import Design, Specification
 from bddsyn.design.wiring import ONE, ZERO, Builder, Wiring
 from bddsyn.errors import InputError
-from bddsyn.mux.tree import published_tree
+from bddsyn.mapping.independent_sets import largest_independent_set
+from bddsyn.mux.tree import mux_tree
+from bddsyn.reporting import note
 from bddsyn.targets.small_gates import in_target_cells
 from bddsyn.targets.target import Target
 
-_OUTPUTS = -1
-"""The node that reads the tree's outputs."""
-_MOST_INVERTER_COPIES = 3
 
-
-def published_cover(spec: Specification, target: Target) -> Wiring:
-    """Return the paper's mux-map for ACT1, or else one module of the paper's tree in each cell."""
+def published_cover(
+    design: Design, spec: Specification, target: Target, levels: Sequence[Sequence[str]] | None
+) -> Wiring:
+    """Return the packing of a tree for ACT1, or else one of its modules in each cell."""
+    k = {ACT1: 1, ACT2: 2}.get(target.only_module or NOT, target.selects)
+    if not k:
+        raise InputError(
+            f"the published packing is for act0, act1, act2 and multiplexers, not "
+            f"{target.library.name}; use --effort quick"
+        )
+    if levels is not None or not _is_tree(design):
+        width = None if target.only_module == ACT1 else k
+        design = mux_tree(Function(spec), width, levels=levels, effort="paper")
+    assert isinstance(design, Netlist)
+    tree = contents_of(design)[1]
     if target.only_module == ACT1:
-        tree = published_tree(spec, 1).to_wiring(1)
-        return _wired(tree, cells_of(multiplexer_graph(tree)))
-    if k := 2 if target.only_module == ACT2 else target.selects:
-        return in_target_cells(published_tree(spec, k).to_wiring(k), target)
-    raise InputError(
-        f"the published packing is for act0, act1, act2 and multiplexers, not "
-        f"{target.library.name}; use --effort quick"
+        return packed(with_selects(tree, 1))
+    return in_target_cells(with_selects(tree, k), target)
+
+
+def _selects(cell: Cell) -> int:
+    k = len(cell.pins).bit_length() - 1
+    return k if k > 0 and cell == multiplexer(k) else 0
+
+
+def _is_tree(design: Design) -> bool:
+    if not isinstance(design, Netlist):
+        return False
+    cells = {instance.cell for instance in contents_of(design)[1].instances}
+    return all(cell in (NOT, XOR2) or _selects(cell) for cell in cells)
+
+
+def with_selects(tree: Wiring, k: int) -> Wiring:
+    """Return a tree in `MUXk` alone. An inverter is one that chooses between 1 and 0."""
+    builder, image = Builder(tree.input_count), list(range(tree.first_cell))
+
+    def module(selects: Sequence[int], data: Sequence[int]) -> int:
+        while selects and selects[-1] == ZERO:
+            selects, data = selects[:-1], data[: len(data) // 2]
+        if len(set(data)) == 1:
+            return data[0]
+        if len(selects) > k:
+            groups = (data[start : start + (1 << k)] for start in range(0, len(data), 1 << k))
+            return module(selects[k:], [module(selects[:k], group) for group in groups])
+        unused = [ZERO] * (k - len(selects)), [ZERO] * ((1 << k) - len(data))
+        return builder.add(multiplexer(k), [*selects, *unused[0], *data, *unused[1]])
+
+    for cell, pins, _ in tree.instances:
+        first, *others = (image[pin] for pin in pins)
+        if cell == NOT:
+            image.append(module([first], [ONE, ZERO]))
+        elif cell == XOR2:
+            image.append(module([first], [others[0], module(others, [ONE, ZERO])]))
+        else:
+            count = _selects(cell)
+            image.append(module([first, *others[: count - 1]], others[count - 1 :]))
+    return builder.finish([image[output] for output in tree.outputs])
+
+
+def packed(tree: Wiring) -> Wiring:
+    """Return a tree of `MUX1` in the fewest ACT1 cells."""
+    pins = dict(enumerate((instance.pins for instance in tree.instances), tree.first_cell))
+    # What drives an output or a select must be visible. Of two neighbours, one must be.
+    graph: nx.Graph[int] = nx.Graph()
+    graph.add_nodes_from(pins)
+    graph.add_edges_from((node, data) for node in pins for data in pins[node][1:] if data in pins)
+    graph.remove_nodes_from([*tree.outputs, *(select for select, _, _ in pins.values())])
+    hidden, is_largest = largest_independent_set(graph)
+    if not is_largest:
+        note("the tree is too tangled to try every packing, so this one may not be the best")
+    builder, image = (
+        Builder(tree.input_count),
+        {signal: signal for signal in range(tree.first_cell)},
     )
-
-
-def multiplexer_graph(tree: Wiring) -> "nx.MultiDiGraph[int]":
-    """Return the tree with an edge for each pin. A node's `pins` are select, low and high."""
-    graph: nx.MultiDiGraph[int] = nx.MultiDiGraph()
-    for signal, (cell, pins, _) in enumerate(tree.instances, tree.first_cell):
-        # An inverter is a multiplexer that chooses between 1 and 0.
-        graph.add_node(signal, pins=(pins[0], ONE, ZERO) if cell == NOT else pins)
-        graph.add_edges_from((pin, signal) for pin in pins)
-    graph.add_edges_from((output, _OUTPUTS) for output in tree.outputs)
-    return graph
-
-
-def cells_of(graph: "nx.MultiDiGraph[int]") -> dict[int, list[int]]:
-    """Return each cell's output multiplexer, from the outputs down, with those that join it."""
-    cells: dict[int, list[int]] = {}
-    # Rule 1: what drives an output is visible. So is whatever a cell reads from outside.
-    visible = set(graph.predecessors(_OUTPUTS))
-    # Rule 3: go down from the outputs, so that a multiplexer's readers have all been packed.
-    for node in reversed(list(nx.topological_sort(graph))):
-        if node in visible and "pins" in graph.nodes[node]:
-            cells[node] = inside = list(_joining(graph, node))
-            for member in (node, *inside):
-                visible.update(set(graph.predecessors(member)) - set(inside))
-    return cells
-
-
-def _joining(graph: "nx.MultiDiGraph[int]", node: int) -> Iterator[int]:
-    """Yield the data multiplexers that go into a cell with its output multiplexer."""
-    _, low, high = graph.nodes[node]["pins"]
-    for data, other in ((low, high), (high, low)):
-        pins = graph.nodes.get(data, {}).get("pins")
-        if pins is None or graph.has_edge(data, _OUTPUTS):
-            continue
-        # Rule 1: one that nothing else reads. Rule 2: a copy of the inverter of the other half.
-        is_inverse = pins == (other, ONE, ZERO)
-        if graph.out_degree(data) <= (_MOST_INVERTER_COPIES if is_inverse else 1):
-            yield data
-
-
-def _wired(tree: Wiring, cells: dict[int, list[int]]) -> Wiring:
-    builder, graph = Builder(tree.input_count), multiplexer_graph(tree)
-    image = {signal: signal for signal in range(tree.first_cell)}
-    for node, inside in reversed(cells.items()):
-        select, *data = graph.nodes[node]["pins"]
-        # An input multiplexer that is not needed passes its signal on.
-        a, b = (graph.nodes[d]["pins"] if d in inside else (ZERO, d, d) for d in data)
-        pins = a[1], a[2], a[0], b[1], b[2], b[0], select, ZERO
-        image[node] = builder.add(ACT1, [image[pin] for pin in pins])
+    for node, (select, *data) in pins.items():
+        if node not in hidden:
+            # An input multiplexer that is not needed passes its signal on.
+            a, b = (pins[d] if d in hidden else (ZERO, d, d) for d in data)
+            signals = a[1], a[2], a[0], b[1], b[2], b[0], select, ZERO
+            image[node] = builder.add(ACT1, [image[signal] for signal in signals])
     return builder.finish([image[output] for output in tree.outputs])

@@ -26,7 +26,8 @@ class MappedNetlist(Netlist):
         steps: int = 0,
     ) -> None:
         super().__init__(*contents_of(proved))
-        self._area, self._delay, self._bounds = target.library.area_of(self._wiring), delay, bounds
+        self._area, self._delay = target.library.total_area(self.counts), delay
+        self._bounds = bounds
         self._steps = steps
 
     @property

@@ -7,13 +7,13 @@ from functools import cached_property
 from bddsyn.cover.coverer import Coverer
 from bddsyn.cover.expansion import is_complete
 from bddsyn.cover.starts import Forms
-from bddsyn.design.netlist import Netlist, contents_of
 from bddsyn.design.specification import Specification
 from bddsyn.design.wiring import Wiring
 from bddsyn.errors import LimitError
 from bddsyn.limits import cores
 from bddsyn.logic.aig import FALSE
 from bddsyn.mapping.bounds import delay_of, is_by_load
+from bddsyn.mapping.finishing import finished
 from bddsyn.mapping.keeping import Keep, Keeper
 from bddsyn.mapping.options import Search
 from bddsyn.mapping.result import Bounds, MappedNetlist
@@ -24,8 +24,7 @@ from bddsyn.optimise.race import Race, Runner
 from bddsyn.optimise.technology import Technology
 from bddsyn.optimise.walker import Bound, Score, Walker
 from bddsyn.proof import prove
-from bddsyn.proof.derivation import Derivation
-from bddsyn.proof.loops import without_new_loops
+from bddsyn.proof.derivation import Derivation, derive
 from bddsyn.reporting import Progress
 
 
@@ -50,6 +49,8 @@ class Run:
         self.coverer = self.coverer_for(technology) if is_complete(self.target) else None
         self.starts = list(starts)
         """The first netlists, before there is a bound to judge them by."""
+        self.given: Wiring | None = None
+        """The netlist that the function came as, if it is in the target's cells."""
         self.hints: dict[int, dict[int, int]] = {}
         """For a start that covers the specification's own gates, by index, `Cover.literals`."""
         self.bounds, self.bound = Bounds(), Bound()
@@ -68,7 +69,7 @@ class Run:
     @cached_property
     def forms(self) -> Forms:
         self.progress(0, "building BDDs")
-        return Forms(self.spec)
+        return Forms(self.spec, self.budget.is_stopped)
 
     def surroundings_for(self, coverer: Coverer | None) -> patterns.Surroundings:
         circuit, dont_cares = self.spec.circuit, None
@@ -101,30 +102,30 @@ class Run:
 
     def note_round(self, score: Score, derivation: Derivation) -> None:
         self._show(score)
-        self._keeper.offer(score, lambda: self._mapped(derivation.netlist(self.target.tie_cells)))
+        self._keeper.offer(score, lambda: self._proved(derivation.wiring, derivation))
 
     def _show(self, score: Score) -> None:
         self._least = least = min(score, self._least or score)
         area = f"area {least.cost * self.technology.area_unit:g}"
         self.budget.state = "not yet within the bound" if least.lateness else area
 
-    def _proved(self, wiring: Wiring) -> MappedNetlist:
-        return self._mapped(
-            prove(self.spec, wiring.with_ties(self.target.tie_cells), self.progress)
-        )
-
-    def _mapped(self, netlist: Netlist) -> MappedNetlist:
-        proved, bounds = contents_of(netlist)[1], self.bounds
-        wiring = without_new_loops(self.spec.circuit, proved)
-        if wiring is not proved:
-            netlist = Netlist(self.spec.ports, wiring := wiring.with_ties(self.target.tie_cells))
-        delay = delay_of(self.technology, wiring)
-        if wiring is not proved and delay and bounds.delay and self.search.max_delay is None:
-            bounds = Bounds(delay=max(delay, bounds.delay))  # The copied cells add loads.
+    def _proved(self, wiring: Wiring, derivation: Derivation | None = None) -> MappedNetlist:
+        last = finished(self.spec, self.target, wiring, self.search.buffer_ports)
+        netlist = derivation.netlist(last) if derivation else prove(self.spec, last, self.progress)
+        delay, (depth_bound, delay_bound) = delay_of(self.technology, last), self.bounds
+        # A default bound gives way to the cells that were added last.
+        if last is not wiring and self.search.max_delay is None and self.search.max_depth is None:
+            depth_bound = None if depth_bound is None else max(depth_bound, last.depth)
+            delay_bound = None if delay_bound is None else max(delay_bound, delay or 0)
+        bounds = Bounds(depth_bound, delay_bound)
         return MappedNetlist(netlist, self.target, bounds, delay, self.budget.steps)
 
     def result(self) -> MappedNetlist:
         if self.derivation:
-            return self._mapped(self.derivation.netlist(self.target.tie_cells))
+            return self._proved(self.derivation.wiring, self.derivation)
         self.progress(1, "proving")
-        return self._proved(self.best.wiring)
+        wiring = self.best.wiring
+        for index, literals in self.hints.items():
+            if self.starts[index] is wiring:  # A plain cover is proved cell by cell.
+                return self._proved(wiring, derive(self.spec, wiring, literals))
+        return self._proved(wiring)

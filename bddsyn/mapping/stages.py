@@ -42,6 +42,7 @@ def quick_work(run: Run, cells: int) -> int:
 def start_from_own_cells(run: Run) -> None:
     """A netlist in the target's cells is a start, so that mapping it again is never worse."""
     if run.spec.has_own_gates and (given := given_cover(run.spec.circuit, run.technology)):
+        run.given = given.wiring
         run.hints[len(run.starts)] = given.literals
         run.starts.append(given.wiring)
 
@@ -51,7 +52,7 @@ def expand_modules(run: Run) -> None:
     if (
         run.target.selects
         and run.target.width > MAX_LEAVES
-        and run.spec.small_diagram(SMALL_DIAGRAM)
+        and run.spec.small_diagram(SMALL_DIAGRAM, run.budget.is_stopped)
     ):
         run.starts.append(tree_of(run.spec, run.target))
     if not run.coverer and not run.starts:
@@ -75,7 +76,7 @@ def plan(run: Run) -> None:
     """The smallest start fixes the default bound, the budget, and whether there is a race."""
     area_of, search = run.target.library.area_of, run.search
     index, smallest = min(enumerate(run.starts), key=lambda item: (area_of(item[1]), item[1].depth))
-    run.bounds, run.bound = bounds_of(run.technology, search, smallest)
+    run.bounds, run.bound = bounds_of(run.technology, search, [smallest, run.given or smallest])
     run.quick = quick_work(run, len(smallest.instances))
     effort = _BEST_OVER_QUICK if search.effort == "best" else 1
     run.budget.total = run.quick * effort if search.steps is None else search.steps * STEP

@@ -15,6 +15,7 @@ from bddsyn.mux.levels import build_graph
 from bddsyn.mux.parts import Parts
 from bddsyn.mux.search import BEST, QUICK, search_tree
 from bddsyn.proof import prove
+from bddsyn.proof.loops import with_safe_dont_cares
 from bddsyn.reporting import Progress, note, silent
 
 
@@ -66,7 +67,7 @@ def mux_tree(
     >>> tree.modules, tree.levels
     (2, [['a', 'b'], ['c', 'd']])
     """
-    spec = spec_of(function)
+    spec = with_safe_dont_cares(spec_of(function))
     check_count("k", k, 1)
     given = [] if levels is None else level_indices(spec, levels, k)
     k = k or max(map(len, given), default=1)

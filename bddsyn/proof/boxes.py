@@ -4,9 +4,10 @@ Partners must be of one kind, with the same parameters. Their pins then become p
 circuits, so that the proof of the logic covers the connections too.
 """
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from itertools import product
 from typing import NamedTuple
 
 from bddsyn.logic.aig import Circuit
@@ -14,6 +15,9 @@ from bddsyn.logic.frame import Bit, Box, Constant, Level
 from bddsyn.logic.unboxing import Unboxed, unused
 from bddsyn.proof.port_matching import Match
 from bddsyn.reporting import note
+
+_REAL = re.compile(r"-?[0-9]+(\.[0-9]+|(\.[0-9]+)?e[+-]?[0-9]+)")
+_INTEGER_BITS = 32
 
 
 class BoxDifference(NamedTuple):
@@ -45,6 +49,8 @@ def open_boxes(spec: Circuit, netlist: Circuit, match: Match | None) -> Opened |
     """Return two circuits that are equal only if the designs are, or else a plain difference."""
     ours, theirs = Unboxed(spec), Unboxed(netlist)
     _share_latch_names(ours, theirs)
+    for design in (ours, theirs):  # A placer adds fillers and diodes, and they change nothing.
+        design.boxes = [box for box in design.boxes if not box.is_inert]
     pairs, by_position = _partners(ours, theirs, match)
     for side, boxes, paired in zip(
         (0, 1), (ours.boxes, theirs.boxes), ("netlist", "specification")
@@ -62,15 +68,25 @@ def open_boxes(spec: Circuit, netlist: Circuit, match: Match | None) -> Opened |
         return difference
     our_inputs, their_inputs = _inputs(ours, theirs, partners)
     taken = {*spec.ports.names, *netlist.ports.names}
-    pins, our_outputs, their_outputs = {}, [], []
+    pins, our_outputs, their_outputs = {}, list[tuple[str, Bit]](), list[tuple[str, Bit]]()
     for instance, pin, _, x, y in connections:
         if x is not Level.UNKNOWN and Level.FLOATING not in (x, y):
             name = unused(f"{instance}.{pin}", taken)
             pins[name] = BoxDifference(instance, f"its pin {pin} gets another value")
-            our_outputs.append((name, ours.literal(x)))
-            their_outputs.append((name, theirs.literal(y)))
+            our_outputs.append((name, x))
+            their_outputs.append((name, y))
+    our_nets, their_nets = _kept_nets(spec), _kept_nets(netlist)
+    for label in (label for label in our_nets if label in their_nets):
+        name = unused(f"the kept wire {label}", taken)
+        our_outputs.append((name, our_nets[label]))
+        their_outputs.append((name, their_nets[label]))
     first = ours.assembled(our_inputs, our_outputs)
     return Opened(first, theirs.assembled(their_inputs, their_outputs), pins, by_position)
+
+
+def _kept_nets(circuit: Circuit) -> dict[str, Bit]:
+    wires = (wire for wire in circuit.ports.frame.wires if wire.is_kept and not wire.direction)
+    return {label: bit for wire in wires for label, bit in zip(wire.labels(), wire.bits) if bit}
 
 
 def _share_latch_names(ours: Unboxed, theirs: Unboxed) -> None:
@@ -113,33 +129,56 @@ def _partners(
     return pairs + rest, bool(rest)
 
 
-def _value(constant: Constant | None) -> object:
-    """Formats differ in how wide they write a number, and Yosys makes a string of a fraction."""
-    if constant is None:
-        return None
-    with suppress(ValueError):
-        return int(constant.bits, 2) if constant.other is None else float(constant.other)
-    return constant.bits if constant.other is None else constant.other
+def _are_equal(ours: Constant | None, theirs: Constant | None) -> bool:
+    """Formats differ in how wide they write a number, and Yosys makes a string of a real one."""
+    if ours is None or theirs is None:
+        return ours is theirs
+    if isinstance(ours.other, str) and isinstance(theirs.other, str):
+        return ours.other == theirs.other
+    return not _readings(ours).isdisjoint(_readings(theirs))
+
+
+def _readings(constant: Constant) -> set[object]:
+    """Return what a parameter may mean. JSON and BLIF do not say if an integer has a sign."""
+    if isinstance(constant.other, str):
+        return {float(constant.other) if _REAL.fullmatch(constant.other) else constant.other}
+    if constant.other is not None or constant.number is None:
+        return {constant.bits if constant.other is None else constant.other}
+    may_be_signed = constant.signed is None and len(constant.bits) >= _INTEGER_BITS
+    return {constant.number, constant._replace(signed=constant.signed or may_be_signed).number}
 
 
 def _own_difference(ours: Box, theirs: Box) -> str | None:
     if ours.kind != theirs.kind:
         return f"it is a {ours.kind} in the specification, but a {theirs.kind} in the netlist"
     for name in {**ours.parameters, **theirs.parameters}:
-        if _value(ours.parameters.get(name)) != _value(theirs.parameters.get(name)):
+        if not _are_equal(ours.parameters.get(name), theirs.parameters.get(name)):
             return f"its parameter {name} differs"
+    signed = [{pin.name for pin in box.pins if pin.signed} for box in (ours, theirs)]
+    for a, b in product(ours.pins, theirs.pins) if signed[0] != signed[1] else ():
+        is_declared = bool(a.direction or b.direction)
+        if a.name == b.name and a.signed != b.signed and not is_declared:
+            return f"its pin {a.name} is signed on one side only"
     return None
 
 
 def _connections(ours: Box, theirs: Box) -> Iterator[_Connection]:
-    first, second = ({p.name: dict(enumerate(p.bits)) for p in box.pins} for box in (ours, theirs))
-    inputs = {pin.name for pin in (*ours.pins, *theirs.pins) if pin.direction == "input"}
-    for pin in first | second:
-        a, b = first.get(pin, {}), second.get(pin, {})
-        for index in range(width := max(len(a), len(b))):
-            label = f"{pin}[{index}]" if width > 1 else pin
-            bits = a.get(index, Level.FLOATING), b.get(index, Level.FLOATING)
-            yield _Connection(ours.name, label, pin in inputs, *bits)
+    first, second = _bits(ours, theirs), _bits(theirs, ours)
+    for label, (direction, _) in (first | second).items():
+        (our_way, x), (_, y) = (side.get(label, ("", Level.FLOATING)) for side in (first, second))
+        yield _Connection(ours.name, label, "input" in (direction, our_way), x, y)
+
+
+def _bits(box: Box, partner: Box) -> dict[str, tuple[str, Bit]]:
+    """Return each bit's direction and net, by its declared index unless the partner has none."""
+    namesakes, found = {pin.name: pin for pin in partner.pins}, {}
+    for pin in box.pins:
+        other = namesakes.get(pin.name, pin)
+        is_bus = pin.indices or other.indices or max(len(pin.bits), len(other.bits)) > 1
+        indices = pin.indices if pin.indices and other.indices else range(len(pin.bits))
+        for index, bit in zip(indices, pin.bits):
+            found[f"{pin.name}[{index}]" if is_bus else pin.name] = pin.direction, bit
+    return found
 
 
 def _partner_nets(

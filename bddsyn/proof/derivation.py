@@ -5,10 +5,10 @@ The optimiser only says where to look, and nothing that it says is trusted.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from bddsyn.design.cells import Cell, instantiate
+from bddsyn.design.cells import instantiate
 from bddsyn.design.netlist import Netlist
 from bddsyn.design.specification import Specification
 from bddsyn.design.wiring import ONE, ZERO, Builder, Wiring
@@ -83,9 +83,15 @@ class Derivation:
             image.update(zip(patch.outputs, builder.splice(patch.cells, images(patch.inputs))))
         return Derivation(self.spec, builder.finish(images(wiring.outputs)))
 
-    def netlist(self, ties: Sequence[Cell] = ()) -> Netlist:
-        """Return the netlist, with any constants from the cells `ties`."""
-        return Netlist(self.spec.ports, self.wiring.with_ties(ties))
+    def netlist(self, finished: Wiring) -> Netlist:
+        """Return the netlist of a wiring that is this one with small changes, such as tie cells."""
+        if finished is not self.wiring:
+            aig = Aig(self.wiring.input_count)
+            old, new = (wiring.to_aig(aig, aig.inputs) for wiring in (self.wiring, finished))
+            if old != new:
+                circuit = replace(self.spec.circuit, aig=aig, on=old, dont_care=[FALSE] * len(old))
+                prove(Specification.of_gates(circuit, self.spec.limits), finished)
+        return Netlist(self.spec.ports, finished.proved())
 
 
 def derive(

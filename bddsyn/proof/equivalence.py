@@ -32,10 +32,10 @@ def prove(spec: Specification, wiring: Wiring, progress: Progress = silent) -> N
     """Return the wiring as a netlist, once it is proved equal to `spec` on the care set."""
     is_large_tree = wiring.levels and len(wiring.instances) > _LARGE_TREE
     if is_large_tree and tree_matches(spec, wiring):
-        return Netlist(spec.ports, wiring)
+        return Netlist(spec.ports, wiring.proved())
     if difference := compare(spec, flatten(spec.ports, wiring), progress):
         raise wrong_result(spec, f"at output {difference.output}")
-    return Netlist(spec.ports, wiring)
+    return Netlist(spec.ports, wiring.proved())
 
 
 def compare(spec: Specification, other: Circuit, progress: Progress = silent) -> Difference | None:

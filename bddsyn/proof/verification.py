@@ -1,5 +1,6 @@
 """The verdict on two designs that come from anywhere."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import get_args
 
@@ -51,10 +52,18 @@ def verify(spec: Design, netlist: Design, *, match: Match | None = None) -> Verd
     """
     if match is not None:
         check_choice("matching rule", match, get_args(Match))
-    wanted = spec_of(spec)
-    ours, theirs = wanted.circuit, spec_of(netlist).circuit
+    wanted, given = _keeping_the_same(spec_of(spec), spec_of(netlist))
+    ours, theirs = wanted.circuit, given.circuit
+    for name, part in ours.ports.frame.modules.items():
+        partner = theirs.ports.frame.modules.get(name)
+        if partner and not (inner := verify(part, partner, match=match)):
+            box = next(box for box in ours.ports.frame.boxes if box.kind == name)
+            reason = f"its module {name} differs at {inner.output}"
+            return replace(inner, latch=None, instance=box.name, reason=reason)
     sides = ours.ports, theirs.ports
-    if not (any(p.frame.boxes for p in sides) and all(p.may_have_latches for p in sides)):
+    has_boxes = any(p.frame.boxes for p in sides)
+    can_compare_boxes = all(p.may_have_latches for p in sides) or not has_boxes
+    if not (can_compare_boxes and (has_boxes or any(p.frame.feeding for p in sides))):
         return _verdict(wanted, theirs, match)
     opened = open_boxes(ours, theirs, match)
     if isinstance(opened, BoxDifference):
@@ -66,6 +75,33 @@ def verify(spec: Design, netlist: Design, *, match: Match | None = None) -> Verd
     if verdict.latch is None and (pin := opened.pins.get(verdict.output or "")):
         return replace(verdict, instance=pin.instance, reason=pin.reason)
     return verdict
+
+
+def _keeping_the_same(
+    ours: Specification, theirs: Specification
+) -> tuple[Specification, Specification]:
+    """Read either side again, so that both keep the instances that the specification protects.
+
+    Tools drop attributes, and may flatten a hierarchy, and neither changes the hardware.
+    """
+    wanted, given = (_kept(side) for side in (ours, theirs))
+    if sorted(wanted.values()) == sorted(given.values()):
+        return ours, theirs
+    unwanted = {name: False for name, kind in given.items() if kind not in wanted.values()}
+    theirs = _read_again(theirs, unwanted | dict.fromkeys(wanted, True))
+    kinds, parts = set(_kept(theirs).values()), ours.ports.frame.modules
+    flattened = {
+        name: False for name, kind in wanted.items() if kind in parts and kind not in kinds
+    }
+    return _read_again(ours, flattened), theirs
+
+
+def _kept(spec: Specification) -> dict[str, str]:
+    return {box.name: box.kind for box in spec.ports.frame.boxes if box.is_kept}
+
+
+def _read_again(spec: Specification, kept: Mapping[str, bool]) -> Specification:
+    return Specification.of_gates(spec.reread(kept), spec.limits) if kept and spec.reread else spec
 
 
 def _verdict(wanted: Specification, theirs: Circuit, match: Match | None) -> Verdict:

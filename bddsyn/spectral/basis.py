@@ -1,11 +1,11 @@
 """What defines a spectrum: its kind, its coding and its polarity."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations
 from math import comb
-from typing import Literal, TypeVar
+from typing import Any, Literal, TypeVar
 
 from bddsyn.errors import InputError, LimitError, check_choice
 
@@ -95,6 +95,31 @@ def term_of(names: Iterable[object], inputs: Sequence[object]) -> Term:
         if listed.count(name) > 1:
             raise InputError(f"the term names {name!r} twice")
     return tuple(sorted(map(inputs.index, listed)))
+
+
+class Coefficients(dict[tuple[T, ...], Number]):
+    """Coefficients by term. A term is found whatever the order of its variables."""
+
+    def __init__(self, values: Mapping[tuple[T, ...], Number], variables: Sequence[T]) -> None:
+        super().__init__(values)
+        self._variables = variables
+
+    def _sorted(self, term: Any) -> Any:
+        try:
+            return tuple(sorted(term, key=self._variables.index)) if type(term) is tuple else term
+        except ValueError:
+            return term
+
+    def __missing__(self, term: tuple[T, ...]) -> Number:
+        if term not in self:
+            raise KeyError(term)
+        return self[self._sorted(term)]
+
+    def __contains__(self, term: object) -> bool:
+        return super().__contains__(self._sorted(term))
+
+    def get(self, term: Any, default: Any = None, /) -> Any:
+        return super().get(self._sorted(term), default)
 
 
 def terms_up_to(variables: Sequence[T], order: int) -> Iterator[tuple[T, ...]]:

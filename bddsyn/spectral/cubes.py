@@ -12,10 +12,11 @@ import numpy as np
 
 from bddsyn.bdd.diagram import Diagram
 from bddsyn.design.specification import Design, spec_of
-from bddsyn.errors import InputError, LimitError, check_count
+from bddsyn.errors import InputError, LimitError, check_choice, check_count
 from bddsyn.spectral.basis import (
     Basis,
     Coding,
+    Coefficients,
     Kind,
     Number,
     Term,
@@ -24,7 +25,7 @@ from bddsyn.spectral.basis import (
     term_of,
     terms_up_to,
 )
-from bddsyn.spectral.dense import Scaled, check_fits
+from bddsyn.spectral.dense import ORDERS, Order, Scaled, check_fits, ordered
 from bddsyn.spectral.layers import Array
 
 MAX_CUBES = 200_000
@@ -71,12 +72,13 @@ def cube_spectrum(
     coding: Coding | None = None,
     max_order: int | None = None,
     term: Iterable[int] | None = None,
+    order: Order = "natural",
 ) -> Any:
     """Return the spectrum of the function that some disjoint cubes describe.
 
     A cube has `0`, `1`, and `-` or `X`, one for each input. Its part of a coefficient is a product
     of one factor for each input, and a coefficient is the sum of the parts (Falkowski and Chang,
-    1999). The options and results are those of `spectrum` for one output, with positions from 0 in
+    1999). The options and results are as in `spectrum` for one output, with positions from 0 in
     place of the inputs' names. Raises `InputError` if two cubes overlap.
 
     >>> cube_spectrum(["X10", "011"], "arithmetic")
@@ -89,11 +91,15 @@ def cube_spectrum(
     _check_disjoint([*covers[0], *covers[1]])
     basis = basis_for(count, kind, coding, polarity)
     check_count("max_order", max_order, 0)
+    check_choice("order", order, ORDERS)
     if term is not None and max_order is not None:
         raise InputError("give term or max_order, not both")
     if term is None and max_order is None:
         check_fits("the cubes", count, 24)
-        return _scattered(basis, *covers).widened()
+        values, divisor = _scattered(basis, *covers)
+        return Scaled(ordered(values, order), divisor).widened()
+    if order != "natural":
+        raise InputError("an order applies to whole spectra only")
     factors = [[_factors(basis, cube) for cube in cover] for cover in covers]
 
     def coefficient(term: Term) -> Number:
@@ -104,7 +110,8 @@ def cube_spectrum(
     if max_order is None:
         return coefficient(term_of(() if term is None else term, range(count)))
     check_term_count(count, max_order, 1)
-    return {term: coefficient(term) for term in terms_up_to(range(count), max_order)}
+    terms = terms_up_to(range(count), max_order)
+    return Coefficients({term: coefficient(term) for term in terms}, range(count))
 
 
 def _factors(basis: Basis, cube: str) -> list[tuple[int, ...]]:

@@ -7,10 +7,10 @@ from bddsyn.bdd.diagram import Diagram
 from bddsyn.design.specification import Design, Specification, spec_of
 from bddsyn.design.variants import with_outputs
 from bddsyn.errors import InputError, check_choice, check_count
-from bddsyn.reporting import note
 from bddsyn.spectral.basis import (
     Basis,
     Coding,
+    Coefficients,
     Kind,
     Number,
     Term,
@@ -53,6 +53,8 @@ def spectrum(
     - `term`, a list of inputs, gives that one coefficient;
     - `max_order` gives a dictionary from tuples of inputs to all coefficients up to that order;
     - `nonzero` gives such a dictionary without the zeros.
+
+    A term may list its inputs in any order.
 
     >>> from bddsyn import Function
     >>> from dd.autoref import BDD
@@ -114,14 +116,10 @@ class Spectra(Selection):
     ) -> None:
         super().__init__(spec, output)
         self.basis = basis_for(len(spec.inputs), kind, coding, polarity)
-        self._noted = False
         self._zeros: dict[int, dict[tuple[str, ...], Number]] = {}
 
     @property
     def diagram(self) -> Diagram:
-        if self.basis.kind == "rm" and not self._noted and self.has_dont_cares:
-            note("the Reed–Muller spectrum takes don't cares as 0")
-        self._noted = True
         return self.spec.diagram
 
     def whole(self, output: str, order: Order, jobs: int | None) -> Scaled:
@@ -145,7 +143,8 @@ class Spectra(Selection):
             zeros = self._zeros[max_order]
             dense = max_order > 2 and len(inputs) <= _QUICK_DENSE_INPUTS
             found = (_picked if dense else low_orders)(self.diagram, index, self.basis, max_order)
-        return zeros | {tuple(inputs[i] for i in term): value for term, value in found.items()}
+        named = {tuple(inputs[i] for i in term): value for term, value in found.items()}
+        return Coefficients(zeros | named, inputs)
 
 
 def _picked(diagram: Diagram, output: int, basis: Basis, order: int) -> dict[Term, Number]:

@@ -2,12 +2,12 @@
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from fractions import Fraction
 from functools import cache, cached_property
-from typing import Literal
+from typing import Literal, cast
 
 from bddsyn.design.cells import (
     ACT1,
@@ -25,8 +25,10 @@ from bddsyn.design.cells import (
 from bddsyn.design.library import Library
 from bddsyn.design.specification import Design, spec_of
 from bddsyn.errors import InputError
-from bddsyn.formats.libraries import is_library, read_library
+from bddsyn.formats.files import as_path
+from bddsyn.formats.libraries import Paths, is_library, read_library
 from bddsyn.formats.reading import read_cell
+from bddsyn.formats.source import load
 from bddsyn.limits import DEFAULT_LIMITS, Limits
 from bddsyn.reporting import note
 
@@ -111,8 +113,8 @@ def resolve(
         found = target
     elif isinstance(target, str) and target.lower() in _NAMES:
         found = named_target(target.lower())
-    elif isinstance(target, str | os.PathLike) and is_library(target):
-        found = Target(read_library(target, limits), "library")
+    elif is_library(target):
+        found = Target(read_library(cast(Paths, target), limits), "library")
     else:
         found = _of_modules(_listed(target))
     if dont_use:
@@ -197,13 +199,24 @@ def _distinct(cell: Cell) -> Cell:
     return Cell.from_table(f"user_{cell.name}", cell.table, cell.pins)
 
 
+def _patterns(given: Sequence[str]) -> Iterator[tuple[str, bool]]:
+    """Yield each pattern, and whether it is from a file that `@FILE` names."""
+    for text in given:
+        if text.startswith("@"):
+            lines = load(as_path(text[1:]), DEFAULT_LIMITS).lines()
+            words = (word for _, line in lines for word in line.replace(",", " ").split())
+            yield from ((word, True) for word in words)
+        else:
+            yield text, False
+
+
 def _without(library: Library, patterns: Sequence[str]) -> Library:
     if not all(isinstance(pattern, str) for pattern in patterns):
         raise InputError("dont_use is a list of patterns, such as '*_xor3_*'")
     barred = list(library.barred)
-    for pattern in patterns:
+    for pattern, is_listed in _patterns(patterns):
         barred += (matched := [cell for cell in library.areas if fnmatchcase(cell.name, pattern)])
-        if not matched:
+        if not matched and not is_listed:
             note(f"{pattern!r} matches no cell that would have been used")
     areas = {cell: area for cell, area in library.areas.items() if cell not in barred}
     return replace(library, areas=areas, barred=barred)

@@ -49,7 +49,7 @@ def test_a_row_and_its_netlist_are_what_the_command_gives(cli, worked, library, 
 
 
 def test_a_run_takes_every_option_of_its_command_that_changes_a_row():
-    others = {"--expr", "--table", "--sbox", "-o", "--json", "--plot"}
+    others = {"--expr", "--table", "--sbox", "--sbox-base", "-o", "--json", "--plot"}
     others |= {"--probabilities", "--autocorrelation", "--cone", "--muxes"}
     others |= {runs._flag(f"max_{name}") for name in vars(bddsyn.Limits())}
     for name in METHODS:

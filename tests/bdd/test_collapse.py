@@ -79,3 +79,9 @@ def test_a_lower_limit_only_stops_sooner():
     assert spec_of(function).small_diagram(least - 1) is None
     assert spec_of(function).diagram == diagram
     assert spec_of(function).small_diagram(least - 1) is None
+
+
+def test_an_attempt_ends_when_it_is_stopped():
+    spec = spec_of(circuits.multiplier(6))
+    assert spec.small_diagram(20_000, is_stopped=lambda: True) is None
+    assert spec.small_diagram(20_000) is not None

@@ -66,7 +66,7 @@ def test_a_net_is_one_class_in_the_svg(tmp_path):
     # An input is at two pins; a cell's net has a tag, a wire and an output.
     assert {name: len(uses) for name, uses in classes.items()} == {
         **dict.fromkeys(["a<", "b", "c"], 2),
-        **dict.fromkeys(["n0", "n1", "n2"], 3),
+        **dict.fromkeys(["p", "q", "r"], 3),
     }
     for (name,) in map(set, classes.values()):
         assert f"svg:has(.{name}:hover) .{name}" in svg.find("{*}style").text

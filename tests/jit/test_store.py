@@ -1,5 +1,8 @@
 """Where compiled programs are kept, and what happens when that place fails."""
 
+import errno
+import sys
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -75,3 +78,23 @@ def test_with_nowhere_to_keep_kernels_a_batch_compiles_once(compiled, monkeypatc
     assert row.status == "ok" and compiled == ["ESOP"]
     assert "set BDDSYN_CACHE" in caplog.text
     assert caplog.text.count("compiling") == 1  # The notes of the circuit's process are here too.
+
+
+def test_a_full_disk_does_not_stop_a_compile(monkeypatch, tmp_path):
+    def full(*_, **__):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setenv("BDDSYN_CACHE", str(tmp_path))
+    monkeypatch.setattr(Path, "write_bytes", full)
+    monkeypatch.setattr(tempfile, "mkdtemp", full)
+    assert copy_of(PROGRAM).call(kernels.flip, ints(8), 0) == 2
+
+
+def test_a_compiler_without_memory_gives_one_line(monkeypatch, tmp_path):
+    capped = tmp_path / "python"
+    capped.write_text(f'#!/bin/sh\nulimit -v 100000\nexec {sys.executable} "$@"\n')
+    capped.chmod(0o755)
+    monkeypatch.setenv("BDDSYN_CACHE", str(tmp_path))
+    monkeypatch.setattr(sys, "executable", str(capped))
+    with pytest.raises(bddsyn.LimitError, match=r"^[^\n]*memory[^\n]*$"):
+        copy_of(PROGRAM).load()

@@ -211,3 +211,19 @@ def test_bad_options(options):
 def test_bad_cubes(on, free, cause):
     with pytest.raises(InputError, match=cause):
         cube_spectrum(on, "adding", dont_care=free)
+
+
+def test_a_term_is_found_in_any_order_and_without_a_note(bdd, caplog):
+    bdd.declare("a", "b", "c")
+    f = bddsyn.Function({"y": bdd.add_expr("a & c")}, dont_care=bdd.add_expr("b & ~a"))
+    assert f.table("y") == "00--0101"
+    terms = bddsyn.spectrum(f, "rm", max_order=2)["y"]
+    assert terms["c", "a"] == terms.get(("c", "a")) == 1 and ("c", "a") in terms
+    assert terms.get(("c", "d")) is None and not caplog.text
+
+
+def test_a_spectrum_of_cubes_comes_in_any_order():
+    f = bddsyn.Function.from_tables("00110010")
+    for order in ("sequency", "dyadic", "rademacher"):
+        expected = bddsyn.spectrum(f, order=order)["y0"]
+        assert list(bddsyn.cube_spectrum(["X10", "011"], "walsh", order=order)) == list(expected)

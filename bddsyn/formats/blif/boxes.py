@@ -6,11 +6,12 @@ from collections.abc import Iterable, Sequence
 
 from bddsyn.formats.source import quoted
 from bddsyn.formats.strings import unquoted
-from bddsyn.formats.structure.modules import Module, Net, Use
+from bddsyn.formats.structure.modules import OPEN, Module, Net, Use
 from bddsyn.logic.frame import Constant, Wire
 
 _BIT = re.compile(r"(.+)\[([0-9]{1,9})\]")
 _FRACTION = re.compile(r"-?[0-9]+\.[0-9]+(e[+-]?[0-9]+)?")
+_WIDEST_BUS = 1 << 16
 
 
 def annotated(module: Module, line: int, keyword: str, words: Sequence[str]) -> Use:
@@ -24,7 +25,8 @@ def annotated(module: Module, line: int, keyword: str, words: Sequence[str]) -> 
             raise module.source.error(line, f"a .param is bits or a string, not {quoted(text)}")
         return use._replace(parameters={**(use.parameters or {}), words[0]: value})
     if words[:1] == ["init"] and text in ("0", "1"):
-        module.initial.update(dict.fromkeys(use.pins.get("Q", ()), (int(text), line)))
+        for net in use.pins.get("Q", ()):
+            module.set_initial(net, int(text), line)
     elif keyword == ".attr" and text:
         attribute = unquoted(text) if text[0] == '"' else text
         return use._replace(attributes={**(use.attributes or {}), words[0]: attribute})
@@ -36,39 +38,43 @@ def _constant(text: str) -> Constant | None:
         return Constant("?", other=unquoted(text))
     if _FRACTION.fullmatch(text):
         return Constant("?", other=float(text))
-    return Constant(text) if text and not text.strip("01xz") else None
+    return Constant(text, signed=None) if text and not text.strip("01xz") else None
 
 
-def _buses(names: Iterable[str]) -> dict[str, list[str]]:
-    """Return the bits of each stem that has `[0]`, `[1]`, … without a gap."""
-    listed, counts = set(names), defaultdict[str, int](int)
+def _buses(names: Iterable[str]) -> dict[str, range]:
+    """Return the indices that the bits `a[1]`, `a[3]`, … of each stem span."""
+    listed, found = set(names), defaultdict(list)
     for bit in filter(None, map(_BIT.fullmatch, sorted(listed))):
-        counts[bit[1]] += 1
-    buses = {stem: [f"{stem}[{i}]" for i in range(count)] for stem, count in counts.items()}
-    return {
-        stem: bits
-        for stem, bits in buses.items()
-        if len(bits) > 1 and listed.issuperset(bits) and stem not in listed
-    }
+        found[bit[1]].append(int(bit[2]))
+    spans = {stem: range(min(indices), max(indices) + 1) for stem, indices in found.items()}
+    return {stem: s for stem, s in spans.items() if stem not in listed and s.stop <= _WIDEST_BUS}
 
 
 def with_buses(use: Use) -> Use:
-    """Join the pins `a[0]`, `a[1]`, … into one pin `a`."""
+    """Join the pins `a[0]`, `a[1]`, … into one pin `a`. Bits below the first one are open."""
     names = [str(pin) for pin, nets in use.pins.items() if nets]
     buses = _buses(names) if any(name.endswith("]") for name in names) else {}
     if not buses:
         return use
-    stems = {bit: stem for stem, bits in buses.items() for bit in bits}
     pins: dict[str | int, Sequence[Net]] = {}
-    for name in dict.fromkeys(stems.get(name, name) for name in names):
-        pins[name] = [use.pins[bit][0] for bit in buses.get(name, [name])]
-    return use._replace(pins=pins)
+    for name in names:
+        stem = name.rpartition("[")[0]
+        if stem not in buses or not _BIT.fullmatch(name):
+            pins[name] = use.pins[name]
+        elif stem not in pins:
+            buses[stem] = range(buses[stem].stop)
+            pins[stem] = [(use.pins.get(f"{stem}[{i}]") or [OPEN])[0] for i in buses[stem]]
+    return use._replace(pins=pins, indices=buses)
 
 
 def declare_black_box(module: Module) -> None:
-    """List a model's ports, both bit by bit and as buses."""
+    """List a model's ports, with their bits joined into buses."""
     directions = dict.fromkeys(module.inputs, "input")
     for name, _ in module.outputs:
         directions[name] = "inout" if name in module.inputs else "output"
-    directions |= {stem: directions[bits[0]] for stem, bits in _buses(directions).items()}
-    module.wires = [Wire(name, direction, ()) for name, direction in directions.items()]
+    buses, ports = _buses(directions), {}
+    for name, direction in directions.items():
+        bit = _BIT.fullmatch(name)
+        stem = bit[1] if bit and bit[1] in buses else name
+        ports[stem] = Wire[Net](stem, direction, buses.get(stem, range(1)), buses.get(stem))
+    module.wires = list(ports.values())

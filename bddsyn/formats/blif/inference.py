@@ -59,9 +59,10 @@ def _mentions(
         if model is None:
             raise undefined(module.source, use)
         for pin, nets in use.pins.items():
-            is_read = (
-                pin in model.inputs if isinstance(model, Module) else model.get(str(pin)) == "input"
-            )
+            if isinstance(model, Module):
+                is_read = pin in model.inputs
+            else:
+                is_read = pin in model and model[str(pin)].direction == "input"
             (read if is_read else driven).extend((net, use.line) for net in nets)
     return _in_order(module, read), _in_order(module, driven)
 

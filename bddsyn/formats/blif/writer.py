@@ -1,11 +1,11 @@
 """Writing a netlist as BLIF: the design, and then a model for each kind of cell."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import product
 
 from bddsyn.design.cells import Cell
-from bddsyn.design.naming import named_parts, net_names, unused_prefix
+from bddsyn.design.naming import named_parts, numbered_nets, unused_prefix
 from bddsyn.design.wiring import FIRST_INPUT, ONE, ZERO, Wiring
 from bddsyn.formats.blif.box_writer import black_box_models, box_lines
 from bddsyn.formats.kinds import Kind, kinds_of
@@ -108,7 +108,7 @@ def _constant(signal: int, net: str) -> list[str]:
     return [f".names {net}", "1"] if signal == ONE else [f".names {net}"]
 
 
-def _latches_and_boxes(ports: Ports, names: _Names) -> Iterator[str]:
+def _latches_and_boxes(ports: Ports, names: _Names, ties: Mapping[Bit, str]) -> Iterator[str]:
     for latch in ports.latches:
         control = (
             [latch.trigger, names.net(latch.clock) if latch.clock else "NIL"]
@@ -117,15 +117,24 @@ def _latches_and_boxes(ports: Ports, names: _Names) -> Iterator[str]:
         )
         data, state = names.outputs[latch.data], names.inputs[latch.state]
         yield " ".join([".latch", data, state, *control, str(latch.initial)])
-    yield from box_lines(ports.frame, names.net)
+    yield from box_lines(ports.frame, names.net, ties)
     for constant, net in names.levels.items():
         yield from _constant(ONE if constant == "$true" else ZERO, net)
+
+
+def _nets(ports: Ports, wiring: Wiring, names: _Names) -> list[str]:
+    """Return a name for each signal; a cell drives the net of its first output itself."""
+    nets = numbered_nets(ports, wiring)
+    for name, signal in reversed(list(zip(names.outputs, wiring.outputs))):
+        if signal >= wiring.first_cell and "=" not in name:
+            nets[signal] = name
+    return nets
 
 
 def _logic(
     ports: Ports, wiring: Wiring, names: _Names, kinds: Mapping[Cell, Kind]
 ) -> Iterator[str]:
-    nets = net_names(ports, wiring)
+    nets = _nets(ports, wiring, names)
     used = {pin for instance in wiring.instances for pin in instance.pins}
     for signal in sorted(used & {ZERO, ONE}):
         nets[signal] = names.space.fresh("one" if signal == ONE else "zero")
@@ -136,9 +145,6 @@ def _logic(
         if "=" in name and signal in used:
             nets[signal] = names.space.fresh(_pin_word(name))
             yield from _buffer(name, nets[signal])
-    for name, signal in reversed(list(zip(names.outputs, wiring.outputs))):
-        if signal >= wiring.first_cell and "=" not in name:
-            nets[signal] = name
     for name, cell, inputs, outputs in named_parts(ports, wiring):
         sources = [nets[signal] for signal in inputs]
         if kind := kinds.get(cell):
@@ -160,18 +166,27 @@ def _logic(
             yield from _buffer(nets[signal], name)
 
 
-def blif_text(ports: Ports, wiring: Wiring, dont_cares: Wiring | None = None) -> str:
-    """Return the design and its cells. `dont_cares` are plain gates, for an `.exdc` network."""
+def _kept_wires(ports: Ports, names: _Names) -> Iterator[str]:
+    """Name each kept net that the logic has under another name."""
+    for wire in ports.frame.wires:
+        for label, bit in zip(map(plain_word, wire.labels()), wire.bits):
+            if bit and wire.is_kept and not wire.direction and label != names.net(bit):
+                yield from _buffer(names.net(bit), names.space.claim(label))
+
+
+def _design(
+    ports: Ports, wiring: Wiring, kinds: Mapping[Cell, Kind], dont_cares: Wiring | None
+) -> list[str]:
     names = _Names(ports, wiring)
-    space = Namespace()
-    kinds = kinds_of(wiring, space, _pin_word)
+    nets = _nets(ports, wiring, names)
+    ties: dict[Bit, str] = {Level(str(value)): nets[s] for value, s in wiring.ties.items()}
     inouts = [names.net(name) for name in ports.primary_inputs if name in ports.frame.inouts]
     lines = [
-        f".model {space.claim(plain_word(ports.name))}",
         " ".join([".inputs", *names.inputs[: len(ports.primary_inputs)]]),
         " ".join([".outputs", *names.outputs[: len(ports.primary_outputs)], *inouts]),
-        *_latches_and_boxes(ports, names),
+        *_latches_and_boxes(ports, names, ties),
         *_logic(ports, wiring, names, kinds),
+        *_kept_wires(ports, names),
     ]
     if dont_cares:
         # An output that is an input has no net of its own to hold its don't cares.
@@ -179,7 +194,19 @@ def blif_text(ports: Ports, wiring: Wiring, dont_cares: Wiring | None = None) ->
         own = [name for name in names.outputs if name not in given]
         lines += [".exdc", " ".join([".inputs", *names.inputs]), " ".join([".outputs", *own])]
         lines += _logic(ports, dont_cares, names, {})
-    lines.append(".end")
-    for kind in {kind.name: kind for kind in kinds.values()}.values():
+    return [*lines, ".end"]
+
+
+def blif_text(designs: Sequence[tuple[Ports, Wiring]], dont_cares: Wiring | None = None) -> str:
+    """Return a design, its kept parts and their cells. `dont_cares` is its `.exdc` network."""
+    space, kinds = kinds_of(designs, _pin_word)
+    top, *parts = designs
+    lines = [f".model {space.claim(plain_word(top[0].name))}", *_design(*top, kinds, dont_cares)]
+    for ports, wiring in parts:
+        lines += ["", f".model {plain_word(ports.name)}", *_design(ports, wiring, kinds, None)]
+    models = {kind.name: kind for kind in kinds.values()}
+    for kind in models.values():
         lines += _model(kind)
-    return "\n".join([*lines, *black_box_models(ports.frame), ""])
+    boxes = [box for ports, _ in designs for box in ports.frame.boxes]
+    defined = {*models, *(ports.name for ports, _ in parts)}
+    return "\n".join([*lines, *black_box_models(boxes, defined), ""])

@@ -4,8 +4,11 @@ import gzip
 import io
 import os
 import zlib
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import reduce
+from pathlib import Path
+from typing import Any
 
 from bddsyn.design.library import Library
 from bddsyn.errors import InputError
@@ -17,29 +20,55 @@ from bddsyn.limits import DEFAULT_LIMITS, Limits
 
 _READERS = {".lib": read_liberty, ".liberty": read_liberty, ".genlib": read_genlib}
 _GZIP_MARK = b"\x1f\x8b"
+_MOST_RECENT = 8
+_RECENT: dict[Source, Library] = {}
 
 
-def _suffix(path: str | os.PathLike[str]) -> str:
-    return as_path(as_path(path).name.lower().removesuffix(".gz") or ".").suffix
+Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
+"""One file, a list of them, or their names between commas."""
 
 
-def is_library(path: str | os.PathLike[str]) -> bool:
-    return _suffix(path) in _READERS
+def _suffix(path: Path) -> str:
+    return Path(path.name.lower().removesuffix(".gz") or ".").suffix
 
 
-def read_library(path: str | os.PathLike[str], limits: Limits = DEFAULT_LIMITS) -> Library:
-    """Read a Liberty or genlib file, which may be gzipped."""
-    if not is_library(path):
-        raise InputError(f"{path}: a library ends in .lib, .lib.gz or .genlib")
-    return _parsed(load(as_path(path), limits), _suffix(path))
+def _listed(paths: Paths) -> list[Path]:
+    if isinstance(paths, list | tuple):
+        return [path for item in paths for path in _listed(item)]
+    path = as_path(paths)  # type: ignore[arg-type]
+    if os.path.exists(path):  # noqa: PTH110 (pathlib would raise on a long list)
+        return [path]
+    return [Path(name.strip()) for name in str(path).split(",") if name.strip()]
 
 
-@lru_cache(1)
-def _parsed(source: Source, suffix: str) -> Library:
+def is_library(paths: object) -> bool:
+    """Tell whether a user's target names library files, and nothing else."""
+    items: Any = paths if isinstance(paths, list | tuple) else [paths]
+    files = _listed(items) if all(isinstance(item, str | os.PathLike) for item in items) else []
+    return bool(files) and all(_suffix(file) in _READERS for file in files)
+
+
+def read_library(paths: Paths, limits: Limits = DEFAULT_LIMITS) -> Library:
+    """Read Liberty or genlib files, which may be gzipped, as one library."""
+    files = list(dict.fromkeys(_listed(paths)))
+    if not is_library(files):
+        stray = next((file for file in files if not is_library(file)), paths)
+        raise InputError(f"{stray}: a library ends in .lib, .lib.gz or .genlib")
+    return reduce(Library.joined, (_read(file, limits) for file in files))
+
+
+def _read(path: Path, limits: Limits) -> Library:
     """A mapping reads its library twice: for the netlist that it is given, and as its target."""
-    if source.data.startswith(_GZIP_MARK):
-        source = replace(source, data=_unpacked(source))
-    return _READERS[suffix](source)
+    source = load(path, limits)
+    if source in _RECENT:
+        return _RECENT[source]
+    data = _unpacked(source) if source.data.startswith(_GZIP_MARK) else source.data
+    library = _READERS[_suffix(path)](replace(source, data=data))
+    if len(_RECENT) >= _MOST_RECENT:
+        _RECENT.clear()
+    if b"include_file" not in data:  # The included files may change.
+        _RECENT[source] = library
+    return library
 
 
 def _unpacked(source: Source) -> bytes:

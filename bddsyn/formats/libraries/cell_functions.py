@@ -2,10 +2,11 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from fractions import Fraction
 
 from bddsyn.design.cells import MAX_TABLE_PINS, Cell, Packaging
+from bddsyn.design.library import FALL, RISE
 from bddsyn.formats.source import Source, quoted
 from bddsyn.logic import truth
 from bddsyn.logic.formulas import short_formula
@@ -38,32 +39,60 @@ def names_in(function: str) -> list[str]:
 
 
 def cells_of(
-    source: Source, name: str, pins: Sequence[str], functions: Mapping[str, tuple[int, str]]
+    source: Source,
+    name: str,
+    pins: Sequence[str],
+    functions: Mapping[str, tuple[int, str]],
+    hidden: Container[str] = (),
+    supplies: tuple[str, ...] = (),
 ) -> list[Cell]:
-    """Return a cell for each output, given its line and function; none if it is too wide."""
+    """Return a cell for each output, given its line and function; none if it is too wide.
+
+    A function may read other outputs, and the inner pins that are `hidden`.
+    """
     if len(pins) > MAX_TABLE_PINS:
         return []
-    formulas = {
-        output: short_formula(_Parser(source, line, name, pins, text).table(), len(pins))
-        for output, (line, text) in functions.items()
-    }
+    tables, left = dict(zip(pins, truth.variables(len(pins)))), dict(functions)
+    while left:
+        ready = (pin for pin, (_, text) in left.items() if left.keys().isdisjoint(names_in(text)))
+        output = next(ready, next(iter(left)))
+        line, text = left.pop(output)
+        tables[output] = _Parser(source, line, name, tables, len(pins), text).table()
+    formulas = {y: short_formula(tables[y], len(pins)) for y in functions if y not in hidden}
     cells = []
     for output, formula in formulas.items():
         others = tuple(pair for pair in formulas.items() if pair[0] != output)
-        cells.append(Cell(name, tuple(pins), formula, Packaging("library", output, others)))
+        packaging = Packaging("library", output, others, supplies=supplies)
+        cells.append(Cell(name, tuple(pins), formula, packaging))
     return cells
+
+
+def edges_into(cell: Cell, pin: int, edge: int) -> list[int]:
+    """Return the edges of a pin that can give the output an edge, by the cell's function."""
+    low, high = truth.cofactors(int(cell.table[::-1], 2), pin, len(cell.pins))
+    if bool(high & ~low) == bool(low & ~high):
+        return [RISE, FALL]
+    return [edge if high & ~low else 1 - edge]
+
+
+def is_usable(cells: Sequence[Cell]) -> bool:
+    """Tell whether the outputs of a cell are those of one gate, or of an adder."""
+    count = len(cells[0].pins)
+    tables = (int(cell.table[::-1], 2) for cell in cells)
+    halves = (truth.cofactors(table, pin, count) for table in tables for pin in range(count))
+    return len(cells) == 1 or (len(cells) == 2 and all(low != high for low, high in halves))
 
 
 class _Parser:
     """From the tightest: NOT, XOR, AND (also as a space) and OR."""
 
     def __init__(
-        self, source: Source, line: int, cell: str, pins: Sequence[str], text: str
+        self, source: Source, line: int, cell: str, pins: Mapping[str, int], count: int, text: str
     ) -> None:
         self._where = source, line, f"the function of {quoted(cell)}"
-        self._tokens, self._ones = ["", *reversed(TOKEN.findall(text))], truth.ones(len(pins))
+        self._tokens, self._ones = ["", *reversed(TOKEN.findall(text))], truth.ones(count)
         self._values = {name: value * self._ones for name, value in CONSTANTS.items()}
-        self._values |= zip(pins, truth.variables(len(pins)))
+        self._values |= pins
 
     def table(self) -> int:
         value = self._sum(0)

@@ -7,7 +7,13 @@ from typing import NamedTuple
 
 from bddsyn.design.cells import Cell
 from bddsyn.design.library import FALL, RISE, Arc, Library, Table, Timing
-from bddsyn.formats.libraries.cell_functions import area_in, cells_of, names_in, number_in
+from bddsyn.formats.libraries.cell_functions import (
+    area_in,
+    cells_of,
+    is_usable,
+    names_in,
+    number_in,
+)
 from bddsyn.formats.source import Source, quoted
 
 _START = re.compile(r"(?<![^\s;])(?=(?:GATE|LATCH)\s)", re.IGNORECASE)
@@ -41,15 +47,19 @@ def read_genlib(source: Source) -> Library:
             gate = _Gate(line, area_in(source, line, area), function, _pins(source, line, rest))
             gates[name.strip('"')].setdefault(output, gate)
         line += statement.count("\n")
-    areas, timings = {}, {}
+    areas, timings, barred = {}, {}, []
     for name, outputs in gates.items():
         pins = list(dict.fromkeys(p for gate in outputs.values() for p in names_in(gate.function)))
         functions = {output: (gate.line, gate.function) for output, gate in outputs.items()}
-        for cell in cells_of(source, name, pins, functions):
+        cells = cells_of(source, name, pins, functions)
+        if cells and not is_usable(cells):
+            barred += cells
+            continue
+        for cell in cells:
             areas[cell] = max(gate.area for gate in outputs.values())
             timings[cell] = _timing(source, cell, outputs[cell.output])
     has_delays = any(timing.arcs for timing in timings.values())
-    return Library(source.name, areas, timings if has_delays else {}, boxes=boxes)
+    return Library(source.name, areas, timings if has_delays else {}, barred=barred, boxes=boxes)
 
 
 def _pins(source: Source, line: int, text: str) -> dict[str, list[str]]:

@@ -2,17 +2,22 @@
 
 import re
 from collections.abc import Iterator
-from itertools import product
+from functools import reduce
 
 from bddsyn.design.cells import Cell
 from bddsyn.design.library import FALL, RISE, Arc, Library, Table, Timing
-from bddsyn.formats.libraries.cell_functions import area_in, cells_of, number_in
+from bddsyn.formats.libraries.cell_functions import (
+    area_in,
+    cells_of,
+    edges_into,
+    is_usable,
+    number_in,
+)
 from bddsyn.formats.libraries.liberty_syntax import Group, parse_groups
-from bddsyn.formats.source import Source
+from bddsyn.formats.source import Source, quoted
 
 _STATE = ("ff", "ff_bank", "latch", "latch_bank", "statetable", "memory", "bus", "bundle")
-_NOT_FOR_LOGIC = (
-    "dont_use",
+_SPECIAL = (
     "always_on",
     "is_isolation_cell",
     "is_level_shifter",
@@ -25,32 +30,19 @@ _NOT_FOR_LOGIC = (
     "retention_cell",
 )
 # Some libraries leave it to each flow to keep these out.
-_NOT_FOR_LOGIC_BY_NAME = re.compile(r"(?i)(^|_)(lpflow|probe|(macro_)?spare)")
+_SPECIAL_BY_NAME = re.compile(r"(?i)(^|_)(lpflow|probe|(macro_)?spare)")
 _TABLES = {RISE: ("cell_rise", "rise_transition"), FALL: ("cell_fall", "fall_transition")}
 _LINEAR = {RISE: ("intrinsic_rise", "rise_resistance"), FALL: ("intrinsic_fall", "fall_resistance")}
 _NOTHING = Table((0.0,), (0.0,), (0.0,))
+_UNIT = re.compile(r"(?i)([0-9.]+)[\s,]*([fpnum]?)[sf]")
+_PREFIXES = {"f": 1e-15, "p": 1e-12, "n": 1e-9, "u": 1e-6, "m": 1e-3, "": 1.0}
 
 
 def read_liberty(source: Source) -> Library:
-    top = next(parse_groups(source).named("library"), None)
-    if top is None:
+    libraries = [_Reader(top).library() for top in parse_groups(source).named("library")]
+    if not libraries:
         raise source.error(1, "a Liberty file starts with library (NAME) {")
-    reader = _Reader(source, top)
-    areas, timings, barred, boxes = {}, {}, [], {}
-    for group in top.named("cell"):
-        directions = {name: pin.get("direction") for name, pin in _pins(group).items()}
-        cells = reader.logic_of(group)
-        if not cells:
-            boxes[group.name] = directions
-        elif len(cells) > 2 or _is_barred(group):
-            barred += cells
-        else:
-            area = area_in(source, group.line, group.get("area", "0"))
-            for cell in cells:
-                areas[cell], timings[cell] = area, reader.timing_of(group, cell)
-    if not any(timing.arcs for timing in timings.values()):
-        timings = {}
-    return Library(top.name or source.name, areas, timings, reader.wire_loads(), barred, boxes)
+    return reduce(Library.joined, libraries)
 
 
 def _pins(cell: Group) -> dict[str, Group]:
@@ -58,29 +50,97 @@ def _pins(cell: Group) -> dict[str, Group]:
     return {name.strip(): group for group in groups for name in group.name.split(",")}
 
 
-def _is_barred(cell: Group) -> bool:
-    marks = (cell.get(key, "false").lower() for key in _NOT_FOR_LOGIC)
-    return any(mark != "false" for mark in marks) or bool(_NOT_FOR_LOGIC_BY_NAME.search(cell.name))
+def _direction(pin: Group) -> str:
+    """A bus may leave its direction to its bits."""
+    return pin.get("direction") or next((bit.get("direction") for bit in pin.named("pin")), "")
+
+
+def _supplies(cell: Group) -> tuple[str, ...]:
+    pins = cell.named("pg_pin")
+    return tuple(pin.name for pin in pins if not pin.get("pg_type").startswith("internal"))
+
+
+def _has(group: Group, key: str) -> bool:
+    return group.get(key, "false").lower() != "false"
+
+
+def _is_special(cell: Group) -> bool:
+    return any(_has(cell, key) for key in _SPECIAL) or bool(_SPECIAL_BY_NAME.search(cell.name))
 
 
 class _Reader:
-    def __init__(self, source: Source, top: Group) -> None:
-        self._source, self._top = source, top
+    def __init__(self, top: Group) -> None:
+        self._top = top
         self._templates = {group.name: group for group in top.named("lu_table_template")}
+        self._types = {group.name: group for group in top.named("type")}
+
+    def library(self) -> Library:
+        top, groups = self._top, list(self._top.named("cell"))
+        areas, timings, barred, boxes, buses = {}, {}, [], {}, {}
+        has_areas = any(group.get("area") for group in groups)
+        for group in groups:
+            cells = self.logic_of(group)
+            if not cells:
+                boxes[group.name] = {name: _direction(pin) for name, pin in _pins(group).items()}
+                buses[group.name] = self._buses(group)
+            elif _is_special(group) or _has(group, "dont_use") or not is_usable(cells):
+                barred += cells
+            elif has_areas and not group.get("area"):
+                group.source.note(
+                    group.line, f"{quoted(group.name)} has no area, so it is not used"
+                )
+                barred += cells
+            else:
+                area = area_in(group.source, group.line, group.get("area", "0"))
+                for cell in cells:
+                    areas[cell], timings[cell] = area, self.timing_of(group, cell)
+        if areas and not has_areas:
+            top.source.note(top.line, "no cell has an area, so the cells are only counted")
+        return Library(
+            top.name or top.source.name,
+            areas,
+            timings if any(timing.arcs for timing in timings.values()) else {},
+            self.wire_loads(),
+            barred,
+            boxes,
+            buses,
+            frozenset(group.name for group in groups if _is_special(group)),
+            {group.name: _supplies(group) for group in groups},
+            (self._unit("time_unit", "1ns"), self._unit("capacitive_load_unit", "1pf")),
+        )
+
+    def _unit(self, key: str, default: str) -> float:
+        top = self._top
+        if not (found := _UNIT.fullmatch(text := top.get(key, default))):
+            raise top.source.error(top.line, f"{key} cannot be {quoted(text)}")
+        return self._number(top, found[1]) * _PREFIXES[found[2].lower()] or 1.0
+
+    def _buses(self, cell: Group) -> dict[str, range]:
+        types, found = self._types | {group.name: group for group in cell.named("type")}, {}
+        for bus in cell.named("bus"):
+            found[bus.name] = range(0)
+            if shape := types.get(bus.get("bus_type")):
+                last = str(self._number(shape, shape.get("bit_width", "1")) - 1)
+                left = int(self._number(shape, shape.get("bit_from", "0")))
+                right = int(self._number(shape, shape.get("bit_to", "0" if left else last)))
+                shape.source.enforce("ports", abs(left - right))
+                found[bus.name] = range(right, left + 1) or range(right, left - 1, -1)
+        return found | {bundle.name: range(0) for bundle in cell.named("bundle")}
 
     def logic_of(self, cell: Group) -> list[Cell]:
         """Return a cell for each output, or none if it is not plain logic."""
         pins = _pins(cell)
         inputs = [name for name, pin in pins.items() if pin.get("direction") == "input"]
-        outputs = {name: pin for name, pin in pins.items() if pin.get("direction") == "output"}
+        inner = [name for name, pin in pins.items() if pin.get("direction") == "internal"]
+        driven = {name: pin for name, pin in pins.items() if name not in inputs}
         if any(group.kind in _STATE for group in cell.groups):
             return []
-        if len(inputs) + len(outputs) < len(pins):
+        if any(pin.get("direction") not in ("output", "internal") for pin in driven.values()):
             return []
-        if any(pin.get("three_state") or not pin.get("function") for pin in outputs.values()):
+        if any(pin.get("three_state") or not pin.get("function") for pin in driven.values()):
             return []
-        functions = {name: (pin.line, pin.get("function")) for name, pin in outputs.items()}
-        return cells_of(self._source, cell.name, inputs, functions)
+        functions = {name: (pin.line, pin.get("function")) for name, pin in driven.items()}
+        return cells_of(cell.source, cell.name, inputs, functions, inner, _supplies(cell))
 
     def timing_of(self, group: Group, cell: Cell) -> Timing:
         pins, loads = _pins(group), []
@@ -101,9 +161,10 @@ class _Reader:
                 fixed, slope = (self._number(timing, timing.get(key, "0")) for key in _LINEAR[edge])
                 delay = Table((0.0,), (0.0, 1.0), (fixed, fixed + slope))
             causes = {"positive_unate": [edge], "negative_unate": [1 - edge]}
-            pin_edges = causes.get(timing.get("timing_sense"), [RISE, FALL])
-            if delay is not _NOTHING:
-                yield from (Arc(*cause, edge, delay, slew) for cause in product(related, pin_edges))
+            causes["non_unate"] = [RISE, FALL]
+            for pin in related if delay is not _NOTHING else ():
+                pin_edges = causes.get(timing.get("timing_sense")) or edges_into(cell, pin, edge)
+                yield from (Arc(pin, pin_edge, edge, delay, slew) for pin_edge in pin_edges)
 
     def _table(self, group: Group | None) -> Table:
         if group is None:
@@ -118,15 +179,15 @@ class _Reader:
         slews, loads = axes.get("slew", [0.0]), axes.get("load", [0.0])
         if len(values) != len(slews) * len(loads):
             cause = f"{group.kind} has {len(values)} values for {len(slews)} by {len(loads)} points"
-            raise self._source.error(group.line, cause)
+            raise group.source.error(group.line, cause)
         if any(sorted(set(axis)) != axis for axis in axes.values()):
-            raise self._source.error(group.line, f"an index of {group.kind} does not rise")
+            raise group.source.error(group.line, f"an index of {group.kind} does not rise")
         if list(axes) == ["load", "slew"]:
             values = [value for row in range(len(slews)) for value in values[row :: len(slews)]]
         return Table(slews, loads, values)
 
     def _number(self, group: Group, text: str) -> float:
-        return number_in(self._source, group.line, text)
+        return number_in(group.source, group.line, text)
 
     def _numbers(self, group: Group, text: str) -> list[float]:
         return [self._number(group, word) for word in text.replace(",", " ").split()]

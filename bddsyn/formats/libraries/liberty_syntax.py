@@ -7,13 +7,13 @@ matches a whole statement at a time.
 import re
 from collections.abc import Iterator
 
-from bddsyn.formats.source import Source, quoted
+from bddsyn.formats.source import Source, load_included, quoted
 
 _GAP = r"(?:[\s;\\]++|/\*.*?\*/|//[^\n]*+)*+"
 _STRING = r'"(?:[^"\\]++|\\.)*+"'
 _STATEMENT = re.compile(
     rf"""{_GAP}(?:
-      (?P<key>[\w.\[\]]++)\s*+(?:
+      (?P<key>[\w.\[\]]++)[\s\\]*+(?:
           :[ \t]*+(?:\\\n\s*+)?(?P<value>{_STRING}|(?:[^;\n"/{{}}]|/(?![*/]))*+)
         | \((?P<arguments>(?:{_STRING}|[^"(){{}};]++)*+)\){_GAP}(?P<opens>\{{)?)
     | (?P<closes>\}})
@@ -27,10 +27,10 @@ _UNQUOTED = str.maketrans("", "", '"\\')
 class Group:
     """`kind (name) { … }`."""
 
-    __slots__ = ("attributes", "groups", "kind", "line", "name")
+    __slots__ = ("attributes", "groups", "kind", "line", "name", "source")
 
-    def __init__(self, kind: str, name: str, line: int) -> None:
-        self.kind, self.name, self.line = kind, name, line
+    def __init__(self, kind: str, name: str, source: Source, line: int) -> None:
+        self.kind, self.name, self.source, self.line = kind, name, source, line
         self.attributes: list[tuple[str, str]] = []
         self.groups: list[Group] = []
 
@@ -50,13 +50,23 @@ def _plain(text: str) -> str:
     return text.translate(_UNQUOTED).strip()
 
 
-def parse_groups(source: Source) -> Group:
-    """Return a group that holds the whole file."""
-    text, stack = source.text(), [Group("", "", 1)]
+def _include(group: Group, source: Source, line: int, name: str, depth: int) -> None:
+    source.enforce("nesting", depth)
+    included = parse_groups(load_included(source, line, name), depth + 1)
+    group.attributes += included.attributes
+    group.groups += included.groups
+
+
+def parse_groups(source: Source, depth: int = 0) -> Group:
+    """Return a group that holds the whole file, with the files that it includes."""
+    text, stack = source.text(), [Group("", "", source, 1)]
     line, counted = 1, 0
     for found in _STATEMENT.finditer(text):
         part = found.lastgroup
-        if part in ("value", "arguments"):
+        if part == "arguments" and found["key"] == "include_file":
+            place = text.count("\n", 0, found.start("key")) + 1
+            _include(stack[-1], source, place, _plain(found[part]), depth)
+        elif part in ("value", "arguments"):
             stack[-1].attributes.append((found["key"], found[part]))
         elif part == "closes" and len(stack) > 1:
             stack.pop()
@@ -67,7 +77,7 @@ def parse_groups(source: Source) -> Group:
                 raise source.error(
                     line, f"expected an attribute or a group, not {quoted(found[part])}"
                 )
-            group = Group(found["key"], _plain(found["arguments"]), line)
+            group = Group(found["key"], _plain(found["arguments"]), source, line)
             stack[-1].groups.append(group)
             stack.append(group)
     if len(stack) > 1:

@@ -3,9 +3,18 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from bddsyn.design.function import Function, function_from
 from bddsyn.formats.names import Namespace, distinct, note_renamed
 from bddsyn.formats.source import quoted
-from bddsyn.formats.structure.framing import BoxFinder, Place, memories_of, state_wires
+from bddsyn.formats.structure.framing import (
+    BoxFinder,
+    Place,
+    is_part,
+    kept_wires,
+    kind_of,
+    memories_of,
+    state_wires,
+)
 from bddsyn.formats.structure.hierarchy import Linked, link, undefined
 from bddsyn.formats.structure.modules import Module, Net, shown
 from bddsyn.formats.structure.outlining import Outliner
@@ -24,7 +33,7 @@ def flatten_modules(
     `dont_cares` is a second module whose outputs say where those of `top` do not matter.
     """
     root = Scope(link(top, modules))
-    circuit = _Flattener(root).circuit()
+    circuit = _Flattener(root, modules, dont_cares).circuit()
     if dont_cares:
         free = _dont_cares(circuit.aig, circuit.ports, dont_cares, modules)
         circuit = replace(circuit, dont_care=free)
@@ -45,8 +54,12 @@ def _is_submodule(linked: Linked) -> bool:
 class _Flattener:
     """Lays out the logic's inputs and outputs in the order that `Ports` describes."""
 
-    def __init__(self, root: Scope) -> None:
-        self.root, self.top = root, root.linked.module
+    def __init__(
+        self, root: Scope, modules: Mapping[str, Module], dont_cares: Module | None
+    ) -> None:
+        self.root, self.top, self.modules = root, root.linked.module, modules
+        self.loose = {*dont_cares.drivers} if dont_cares else set()
+        """The nets that may have don't cares, and so share their output with no other net."""
         self.scopes = root.stateful_scopes()
         self.finder = BoxFinder(self.scopes)
         self.registers = [(s, r) for s in self.scopes for r in s.linked.module.registers.values()]
@@ -61,8 +74,8 @@ class _Flattener:
         self.input_names = dict(zip(self.aig.inputs, self.inputs))
         self.space = Namespace(self.inputs)
         self.outputs: dict[str, Place] = {}
-        self.port_names = dict(self.input_names)
-        """The input, or the output for boxes and clocks, that each literal is."""
+        self.port_names: dict[Net, str] = {**self.input_names}  # type: ignore[dict-item]
+        """The input, or the output for boxes and clocks, that each literal or loose net is."""
 
     def circuit(self) -> Circuit:
         top, inouts = self.top, self.finder.inouts
@@ -74,6 +87,7 @@ class _Flattener:
             self._add_output(self.space.claim(name), self.root, net, line)
         initial = self._initial_values()
         boxes = self.finder.boxes(self._port_for)
+        kept = list(kept_wires(self.scopes, self._port_for))
         feeding = len(self.outputs) - len(names)
         latches = self._latches(initial)
         frame = self._frame(dict(zip((net for net, _ in primary), names)), initial)
@@ -88,7 +102,7 @@ class _Flattener:
             made_up_inputs=frozenset(self.inputs).difference(self.declared),
             made_up_outputs=frozenset(self.outputs).difference(listed),
             may_have_latches=True,
-            frame=replace(frame, boxes=boxes, feeding=feeding),
+            frame=replace(frame, boxes=boxes, feeding=feeding, wires=[*frame.wires, *kept]),
         )
         on = [scope.values[net] for scope, net in self.outputs.values()]
         outline = self.outliner.outline(self.outputs.values())
@@ -101,11 +115,13 @@ class _Flattener:
     def _port_for(self, scope: Scope, net: Net, line: int, wanted: str | None = None) -> str:
         """Return the input that a net is, or else an output for it, which readers share."""
         literal = build(self.aig, scope, net, line, self.outliner.add)
-        if literal not in self.port_names:
+        is_loose = scope is self.root and net in self.loose and literal not in self.input_names
+        key = net if is_loose else literal
+        if key not in self.port_names:
             wanted = wanted or (scope.name_of(net) if isinstance(net, str) else "to_box")
-            self.port_names[literal] = name = self.space.fresh(wanted)
+            self.port_names[key] = name = self.space.fresh(wanted)
             self.outputs[name] = scope, net
-        return self.port_names[literal]
+        return self.port_names[key]
 
     def _initial_values(self) -> dict[str, int]:
         """Return the first value that each state is given, itself or on a net that it drives."""
@@ -138,8 +154,31 @@ class _Flattener:
             inouts=inouts,
             initial={name: initial[name] for name in driven if name in initial},
             wires=[*ports, *state_wires(self.scopes, states, {wire.name for wire in ports})],
+            modules=self._parts(),
+            supplies=self._supplies(names),
             json={"memories": memories_of(self.scopes)},
         )
+
+    def _parts(self) -> dict[str, Function]:
+        """Return each kept module of the hierarchy as a design of its own."""
+        kept = {kind_of(use): use.kept for _, use in self.finder.uses if use.kept and is_part(use)}
+        parts = {}
+        for name, module in kept.items():
+            circuit = _Flattener(Scope(link(module, self.modules, 1)), self.modules, None).circuit()
+            circuit = replace(circuit, ports=replace(circuit.ports, name=name))
+            parts[name] = function_from(circuit, module.source.limits)
+        return parts
+
+    def _supplies(self, ports: Mapping[Net, str]) -> dict[str, str]:
+        """Return the port of each power pin that all cells connect alike."""
+        found = {}
+        for pin, nets in self.root.linked.supplies.items():
+            origins = {self.root.origin(net)[1] for net in nets}
+            if len(origins) == 1 and (net := origins.pop()) in self.top.inputs:
+                found[pin] = ports[net]
+            elif nets:
+                self.top.source.note(self.top.line, f"{pin} is on no single port, and is left open")
+        return found
 
     def _latches(self, initial: Mapping[str, int]) -> tuple[Latch, ...]:
         """Add the registers' data, and then their derived clocks, to the outputs."""
@@ -165,7 +204,8 @@ class _Flattener:
 
     def _note_boxes(self) -> None:
         source, uses = self.top.source, [use for _, use in self.finder.uses]
-        strangers = [use for use in uses if use.directions is None]
+        strangers = [use for use in uses if use.directions is None and use.pins]
+        strangers = [use for use in strangers if not use.is_black_box]
         # Where nothing at all is known, the cause is a missing library, and not black boxes.
         if strangers and len(strangers) == len(uses) and not self._has_logic():
             raise undefined(source, strangers[0])

@@ -6,6 +6,7 @@ from typing import Any
 
 from bddsyn.formats.names import Namespace
 from bddsyn.formats.source import quoted
+from bddsyn.formats.structure.known_cells import library_cells
 from bddsyn.formats.structure.modules import Net, Use, shown
 from bddsyn.formats.structure.scopes import Scope
 from bddsyn.logic.flip_flops import flip_flop
@@ -60,11 +61,13 @@ class BoxFinder:
             pins = []
             for pin, nets in use.pins.items():
                 bits = [self._bit(scope, net, use.line, name_of) for net in nets]
-                pins.append(Pin(str(pin), _direction(use, pin), bits))
+                indices = (use.indices or {}).get(str(pin))
+                pins.append(Pin(str(pin), _direction(use, pin), bits, indices, pin in use.signed))
             name = (space.claim if use.is_named else space.fresh)(scope.path + use.name)
             parameters, attributes = _parameters(scope, use), use.attributes or {}
-            flags = use.is_named, use.is_verilog_instance
-            boxes.append(Box(name, use.model, pins, parameters, attributes, *flags))
+            is_inert = _is_inert(scope, use)
+            flags = use.is_named, use.is_verilog_instance, bool(use.kept), use.is_black_box
+            boxes.append(Box(name, kind_of(use), pins, parameters, attributes, *flags, is_inert))
         return boxes
 
     def _bit(
@@ -82,6 +85,26 @@ class BoxFinder:
         counts = Counter(use.model for _, use in self.uses).most_common()
         listed = [f"{count} {kind}" for kind, count in counts[:_MOST_KINDS_NOTED]]
         return ", ".join([*listed, "…"] if len(counts) > len(listed) else listed)
+
+
+def is_part(use: Use) -> bool:
+    """Tell whether a box is logic that no library defines, so that it is a design of its own."""
+    return use.kept is not None and not library_cells(use.kept.source, use.model)
+
+
+def kind_of(use: Use) -> str:
+    """Return the name of a box's module. One of Yosys's gates, or a variant, gets a plain one."""
+    if not is_part(use):
+        return use.model
+    return f"kept{use.model[1:-1]}" if use.model.startswith("$_") else use.model.replace(" #", "$")
+
+
+def _is_inert(scope: Scope, use: Use) -> bool:
+    library = scope.linked.module.source.library
+    if library and use.model in library.boxes:
+        return set(library.boxes[use.model].values()) <= {"input"}
+    supplies = {pin for pins in library.supplies.values() for pin in pins} if library else set()
+    return not use.parameters and all(p in supplies or not nets for p, nets in use.pins.items())
 
 
 def _direction(use: Use, pin: str | int) -> str:
@@ -116,7 +139,29 @@ def state_wires(
     for scope in scopes if states else ():
         for wire in scope.linked.module.wires:
             bits = [states.get(scope.values.get(net, 0)) for net in wire.bits]
-            if any(bits) and (name := scope.path + wire.name) not in ports:
+            if any(bits) and not wire.is_kept and (name := scope.path + wire.name) not in ports:
                 kept = wire._replace(name=name, direction="").on(bits)
                 if all(bits) or not set(kept.labels()).isdisjoint(bits):
                     yield kept
+
+
+def kept_wires(
+    scopes: Sequence[Scope], name_of: Callable[[Scope, Net, int], str]
+) -> Iterator[Wire[str | None]]:
+    """Yield the protected wires. `name_of` gives the logic's port for a net."""
+    for scope in scopes:
+        module = scope.linked.module
+        for wire in module.wires:
+            if wire.is_kept and not wire.direction:
+                bits = [
+                    name_of(scope, net, module.line) if _has_value(scope, net) else None
+                    for net in wire.bits
+                ]
+                yield wire._replace(name=scope.path + wire.name).on(bits)
+
+
+def _has_value(scope: Scope, net: Net) -> bool:
+    home, origin = scope.origin(net)
+    if home.linked.module.levels.get(origin) in (Level.UNKNOWN, Level.FLOATING):
+        return False
+    return origin in home.values or bool(home.find_driver(origin))

@@ -1,18 +1,25 @@
 """Joining modules to those that they use, and sizing the result before it is built."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from bddsyn.bdd.managers import allow_recursion
 from bddsyn.formats.source import Source, quoted
-from bddsyn.formats.structure.known_cells import add_lut, known_module
-from bddsyn.formats.structure.modules import LOW, Module, Net, Use, shown
+from bddsyn.formats.structure.known_cells import add_lut, known_module, library_cells
+from bddsyn.formats.structure.modules import LOW, OPEN, Module, Net, Use, shown, tied_to
 from bddsyn.logic.flip_flops import flip_flop
+from bddsyn.logic.frame import BLACK_BOX, Wire, protections
 
-Directions = Mapping[str, str]
+Declaration = Mapping[str, Wire[Any]]
+"""A box's ports by name. One without bits has no known width."""
 
 _THREE_STATE = {"A": "input", "E": "input", "Y": "output"}
+# Yosys's cells for names, timing, printing and formal checks.
+_NO_HARDWARE = re.compile(
+    r"\$(scopeinfo|spec(ify[23]|rule)|print|check|assert|assume|cover|live|fair)"
+)
 
 
 class Child(NamedTuple):
@@ -29,7 +36,7 @@ class Linked:
     module: Module
     size: int
     stateful: int
-    """The number of registers and boxes."""
+    """The number of registers, boxes and kept wires."""
     depth: int = 0
     is_cell: bool = False
     """Whether it is an instance's model, with single nets for ports and only gates inside."""
@@ -38,24 +45,42 @@ class Linked:
     """The instances that are not logic. Their `directions` are None if nothing declares them."""
     from_child: dict[Net, tuple[int, str]] = field(default_factory=dict)
     """For a net that an instance drives, the instance's index and its own name for the net."""
+    supplies: dict[str, set[Net]] = field(default_factory=dict)
+    """The nets on the power pins of each name, of the cells that are logic."""
+
+
+def _declared(directions: Mapping[str, str], buses: Mapping[str, range]) -> Declaration:
+    return {
+        pin: Wire(pin, direction, buses.get(pin, range(1)), buses.get(pin) or None)
+        for pin, direction in directions.items()
+    }
+
+
+def _is_known(source: Source, name: str) -> bool:
+    """Tell whether Yosys or the library has a cell, which a file may then declare as well."""
+    is_box = bool(source.library and name in source.library.boxes)
+    return is_box or bool(library_cells(source, name)) or name.startswith("$_")
 
 
 def definition_of(
     source: Source, use: Use, modules: Mapping[str, Module]
-) -> Module | Directions | None:
-    """Return the logic of an instance, or the directions of a box's pins, if either is known."""
-    if source.library and use.model in source.library.boxes:
-        return source.library.boxes[use.model]
+) -> Module | Declaration | None:
+    """Return the logic of an instance, or the ports of a box, if either is known."""
+    library = source.library
+    if library and use.model in library.boxes:
+        return _declared(library.boxes[use.model], library.buses.get(use.model, {}))
     defined = modules.get(use.model)
     if defined and not defined.is_black_box:
         return defined
+    if defined and not _is_known(source, use.model):
+        return {wire.name: wire for wire in defined.wires if wire.direction}
     if known := known_module(source, use):
         return known
-    if defined:
-        return {wire.name: wire.direction for wire in defined.wires if wire.direction}
     if register := flip_flop(use.model):
-        return dict.fromkeys(register.inputs, "input") | {"Q": "output"}
-    return _THREE_STATE if use.model == "$_TBUF_" else None
+        return _declared(dict.fromkeys(register.inputs, "input") | {"Q": "output"}, {})
+    if _NO_HARDWARE.fullmatch(use.model):
+        return {}
+    return _declared(_THREE_STATE, {}) if use.model == "$_TBUF_" else None
 
 
 def undefined(source: Source, use: Use) -> Exception:
@@ -67,32 +92,43 @@ def undefined(source: Source, use: Use) -> Exception:
     return source.error(use.line, f"the file does not define the cell {quoted(use.model)}{hint}")
 
 
-def link(top: Module, modules: Mapping[str, Module]) -> Linked:
+def link(top: Module, modules: Mapping[str, Module], depth: int = 0) -> Linked:
     """Resolve every instance under `top`, and refuse a design that would flatten past a limit."""
     allow_recursion(min(len(modules), top.source.limits.nesting))
-    return _Linker(modules).link(top, 0)
+    linked = _Linker(modules).link(top, depth)
+    linked.is_cell = False
+    return linked
 
 
 class _Linker:
     def __init__(self, modules: Mapping[str, Module]) -> None:
         self._modules = modules
-        self._done: dict[str, Linked | Directions | None] = {}
+        self._done: dict[str, Linked | Declaration | None] = {}
         self._open: set[str] = set()
 
     def link(self, module: Module, depth: int) -> Linked:
         source = module.source
         source.enforce("nesting", depth)
-        for use in module.uses:
-            if use.model == "$lut":
+        uses, module.uses = module.uses, []
+        for use in uses:
+            if use.model == "$lut" and not protections(use.attributes):
                 add_lut(module, use)
-        module.uses = [use for use in module.uses if use.model != "$lut"]
-        linked = Linked(module, module.size, len(module.registers))
+            elif not _NO_HARDWARE.fullmatch(use.model):
+                module.uses.append(use)
+        kept_wires = sum(wire.is_kept and not wire.direction for wire in module.wires)
+        linked = Linked(module, module.size, len(module.registers) + kept_wires)
         for use in module.uses:
-            model = self._model(source, use, depth)
+            defined = self._modules.get(use.model)
+            is_declared = defined.is_black_box if defined else BLACK_BOX in (use.attributes or ())
+            if is_declared and not _is_known(source, use.model):
+                use = use._replace(is_black_box=True)
+            model = None if use.is_black_box and not defined else self._model(source, use, depth)
+            if isinstance(model, Linked) and _is_kept(source, use, model.module, depth):
+                use, model = use._replace(kept=model.module), _ports_of(model.module)
             if isinstance(model, Linked):
                 _add_child(linked, use, model)
             else:
-                linked.boxes.append(_as_box(source, use, model))
+                linked.boxes.append(_as_box(module, use, model))
                 linked.stateful += 1
         _settle_inouts(linked)
         source.enforce("nesting", linked.depth)
@@ -102,9 +138,11 @@ class _Linker:
         linked.is_cell = depth > 0 and is_flat and not (linked.stateful or has_buses)
         return linked
 
-    def _model(self, source: Source, use: Use, depth: int) -> Linked | Directions | None:
+    def _model(self, source: Source, use: Use, depth: int) -> Linked | Declaration | None:
         if use.model in self._open:
             raise source.error(use.line, f"{quoted(use.model)} contains itself")
+        if use.declaration and use.is_black_box:
+            return _ports_of(use.declaration)
         if use.model not in self._done:
             self._open.add(use.model)
             found = definition_of(source, use, self._modules)
@@ -112,6 +150,20 @@ class _Linker:
             self._done[use.model] = model
             self._open.remove(use.model)
         return self._done[use.model]
+
+
+def _is_kept(source: Source, use: Use, model: Module, depth: int) -> bool:
+    """Tell whether an instance is marked to stay, or is a cell such as a pad that must."""
+    if depth == 0 and use.name in source.kept:
+        return source.kept[use.name]
+    is_special = bool(source.library and use.model in source.library.special)
+    return is_special or bool(protections(use.attributes) or protections(model.attributes))
+
+
+def _ports_of(module: Module) -> Declaration:
+    ports = {wire.name: wire for wire in module.wires if wire.direction}
+    ways = {pin: "input" if pin in module.inputs else "output" for pin in module.ports}
+    return ports or _declared(ways, {})
 
 
 def _is_cell_of_gates(linked: Linked) -> bool:
@@ -131,20 +183,48 @@ def _add_child(parent: Linked, use: Use, child: Linked) -> None:
     parent.children.append(Child(use, child, _connect(parent, use, child.module)))
 
 
-def _as_box(source: Source, use: Use, declared: Directions | None) -> Use:
-    """Return the instance with its pins' names and directions, as far as they are known."""
+def _as_box(module: Module, use: Use, declared: Declaration | None) -> Use:
+    """Return the instance with its pins' names, directions and widths, as far as they are known."""
+    source, ports = module.source, declared or {}
     if declared is None and use.is_from_library:
         raise undefined(source, use)
-    names = list(declared or ())
+    names, indices, signed = list(ports), dict(use.indices or {}), []
     pins: dict[str | int, Sequence[Net]] = {}
-    for pin, nets in use.pins.items():
-        if isinstance(pin, int):
-            pin = names[pin] if pin < len(names) else f"${pin + 1}"
+    for key, nets in use.pins.items():
+        pin = key if isinstance(key, str) else names[key] if key < len(names) else f"${key + 1}"
+        port = ports.get(pin)
+        if port and port.indices is not None and pin in indices:
+            by_index = dict(zip(indices[pin], nets))
+            nets = [by_index.get(index, OPEN) for index in port.indices]
+        if port and port.bits and nets:
+            nets = _fitted(module, use, nets, port, key in use.signed)
+        elif key in use.signed:
+            signed.append(pin)
+        if port and port.indices is not None and len(port.indices) == len(nets):
+            indices[pin] = port.indices
         pins[pin] = nets
-    widths = {pin: len(nets) for pin, nets in pins.items() if nets}
-    if flip_flop(use.model) and widths != dict.fromkeys(names, 1):
+    widths = {pin: len(nets) for pin, nets in use.pins.items() if nets}
+    if flip_flop(use.model) and (list(widths.values()) != [1] * len(names) or {*pins} != {*names}):
         raise source.error(use.line, f"{use.model} takes one net on each of {', '.join(names)}")
-    return use._replace(pins=pins, directions=use.directions if declared is None else declared)
+    use = use._replace(pins=pins, indices=indices, signed=signed)
+    if declared is None:
+        return use
+    supplies = source.library.supplies.get(use.model, ()) if source.library else ()
+    directions = {name: port.direction for name, port in ports.items()}
+    return use._replace(directions=dict.fromkeys(supplies, "inout") | directions)
+
+
+def _fitted(
+    module: Module, use: Use, nets: Sequence[Net], port: Wire[Any], is_signed: bool
+) -> list[Net]:
+    """Return a net for each bit of a port. As in Verilog, what is driven is cut or extended."""
+    width = len(port.bits)
+    module.grow(width // 8)
+    if port.direction == "output":
+        pad = nets[min(width, len(nets)) - 1] if port.signed else LOW
+        module.drivers.update(dict.fromkeys(nets[width:], tied_to(pad, use.line)))
+    pad = OPEN if port.direction != "input" else nets[-1] if is_signed else LOW
+    return [*nets[:width], *[pad] * (width - len(nets))]
 
 
 def _settle_inouts(linked: Linked) -> None:
@@ -161,6 +241,7 @@ def _settle_inouts(linked: Linked) -> None:
 
 def _connect(parent: Linked, use: Use, child: Module) -> dict[Net, Net]:
     source = child.source
+    supplies = source.library.supplies.get(use.model, ()) if source.library else ()
     by_position = list(child.ports.values()) if 0 in use.pins else []
     outer: dict[Net, Net] = {}
     for pin, nets in use.pins.items():
@@ -168,13 +249,17 @@ def _connect(parent: Linked, use: Use, child: Module) -> dict[Net, Net]:
             port = child.ports[pin]
         elif isinstance(pin, int) and pin < len(by_position):
             port = by_position[pin]
+        elif pin in supplies:
+            parent.supplies.setdefault(str(pin), set()).update(nets)
+            continue
         else:
             name = quoted(pin) if isinstance(pin, str) else f"number {pin + 1}"
             raise source.error(use.line, f"{quoted(use.model)} has no pin {name}")
         outer.update(zip(port, nets))
         if nets and port[0] in child.inputs:
             if len(port) > len(nets):
-                outer.update(dict.fromkeys(port[len(nets) :], (use.pads or {}).get(pin, LOW)))
+                pad = nets[-1] if pin in use.signed else LOW
+                outer.update(dict.fromkeys(port[len(nets) :], pad))
                 parent.size += len(port)
             continue
         for inner, net in zip(port, nets):

@@ -1,6 +1,6 @@
 """A design as a netlist file gives it: modules of named nets, in any order."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -13,6 +13,8 @@ Net = str | int
 """A name from the file, or a number for a net that has none."""
 LOW, HIGH = 0, 1
 """The constant nets of every module."""
+OPEN = -1
+"""The net of a box's bit that is not connected."""
 BIT_MARK = "\0"
 """Keeps bit 3 of the vector `a` apart from a single net that is named `a[3]`."""
 
@@ -30,6 +32,7 @@ OPERATORS: dict[str, Operator] = {
     "mux": lambda aig, operands: aig.mux(*operands),
 }
 CONSTANTS: dict[Net, int] = {LOW: FALSE, HIGH: TRUE}
+_LEVELS: dict[Net, Level] = {LOW: Level.LOW, HIGH: Level.HIGH, OPEN: Level.FLOATING}
 
 
 class Driver(NamedTuple):
@@ -68,14 +71,15 @@ class Register(NamedTuple):
 class Use(NamedTuple):
     """An instance of a module. Each pin is a port's name or position, and its nets, low bit first.
 
-    An input port that is wider than its nets takes `pads[pin]` for the rest, or else 0.
+    An input port that is wider than its nets takes the top one for the rest if the pin is among the
+    `signed`, and else 0.
     """
 
     model: str
     name: str
     pins: dict[str | int, Sequence[Net]]
     line: int
-    pads: dict[str | int, Net] | None = None
+    signed: Collection[str | int] = ()
     parameters: dict[str | int, Constant] | None = None
     is_named: bool = True
     """Whether the file gives the name."""
@@ -84,6 +88,13 @@ class Use(NamedTuple):
     is_verilog_instance: bool = False
     directions: Mapping[str, str] | None = None
     attributes: Mapping[str, Any] | None = None
+    indices: Mapping[str, range] | None = None
+    """Of the bits of each pin that is known to be a bus."""
+    is_black_box: bool = False
+    declaration: "Module | None" = None
+    """A black box as this instance's parameters make it."""
+    kept: "Module | None" = None
+    """The logic of a protected instance."""
 
 
 def shown(net: Net) -> str:
@@ -109,12 +120,13 @@ class Module:
     """The drivers of names such as `$true`, unless the file gives them another."""
     undriven: Driver | None = None
     """What stands in for a missing driver, where the format allows that."""
-    levels: dict[Net, Level] = field(default_factory=lambda: {LOW: Level.LOW, HIGH: Level.HIGH})
+    levels: dict[Net, Level] = field(default_factory=_LEVELS.copy)
     """The nets that a box's pin takes as fixed levels."""
     wires: list[Wire[Net]] = field(default_factory=list)
     """The ports, where the format has buses or the module is a black box, and then other names."""
     memories: Mapping[str, Any] = field(default_factory=dict)
     """As in Yosys's JSON."""
+    attributes: Mapping[str, Any] = field(default_factory=dict)
     is_black_box: bool = False
     open_net: str | None = None
     """The name that an instance's output has where it drives nothing."""
@@ -136,6 +148,11 @@ class Module:
         self.check_undriven(register.state, register.line)
         self.registers[register.state] = register
         self.source.enforce("ports", len(self.registers))
+
+    def set_initial(self, net: Net, value: int, line: int) -> None:
+        if self.initial.setdefault(net, (value, line))[0] != value:
+            cause = f"{quoted(shown(net))} is given both 0 and 1 as its initial value"
+            raise self.source.error(line, cause)
 
     def add_use(self, use: Use) -> None:
         self.uses.append(use)

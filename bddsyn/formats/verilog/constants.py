@@ -46,11 +46,11 @@ def parse_number(text: str, check_width: Callable[[int], None]) -> Constant:
 
 def to_integer(constant: Constant) -> int:
     """Return the value of a constant that has only 0s and 1s."""
-    is_negative = constant.signed and constant.bits[0] == "1"
+    is_negative = bool(constant.signed) and constant.bits[0] == "1"
     return int(constant.bits, 2) - (is_negative << len(constant.bits))
 
 
-def from_integer(number: int, width: int = UNSIZED_BITS, signed: bool = True) -> Constant:
+def from_integer(number: int, width: int = UNSIZED_BITS, signed: bool | None = True) -> Constant:
     """Raise `OverflowError` if it does not fit: whether Verilog wraps it depends on its context."""
     constant = Constant(f"{number % (1 << width):0{width}b}", signed)
     if to_integer(constant) != number:
@@ -71,18 +71,18 @@ _OPERATIONS: dict[str, Callable[[int, int], int]] = {
     "/": _quotient,
     "%": lambda a, b: a - b * _quotient(a, b),
 }
-_SCALINGS = {"<<": operator.lshift, "<<<": operator.lshift, "**": operator.pow}
-ARITHMETIC = frozenset([*_COMPARISONS, *_OPERATIONS, *_SCALINGS])
+SCALINGS = {"<<": operator.lshift, "<<<": operator.lshift, "**": operator.pow}
+ARITHMETIC = frozenset([*_COMPARISONS, *_OPERATIONS, *SCALINGS])
 
 
 def calculate(symbol: str, left: Constant, right: Constant) -> Constant:
     """Apply an operator of `ARITHMETIC`. Raises `ArithmeticError` unless the result is exact."""
     a, b, width = to_integer(left), to_integer(right), len(left.bits)
-    if symbol in _SCALINGS:
+    if symbol in SCALINGS:
         bits_a_step = abs(a).bit_length() - 1 if symbol == "**" else 1
         if b < 0 or b * bits_a_step > width:
             raise OverflowError
-        return from_integer(_SCALINGS[symbol](a, b), width, left.signed)
+        return from_integer(SCALINGS[symbol](a, b), width, left.signed)
     signed = left.signed and right.signed
     if not signed and min(a, b) < 0:
         raise OverflowError

@@ -7,7 +7,7 @@ from bddsyn.formats.source import quoted
 from bddsyn.formats.structure.modules import HIGH, LOW, OPERATORS, Net
 from bddsyn.formats.verilog.constants import UNSIZED_BITS
 from bddsyn.formats.verilog.nets import NetParser
-from bddsyn.formats.verilog.tokens import IMPLICIT_CLOCK, attribute
+from bddsyn.formats.verilog.tokens import IMPLICIT_CLOCK, attribute, protections_in
 from bddsyn.formats.verilog.values import ADVICE
 from bddsyn.logic.frame import Constant, Level, Wire
 
@@ -28,6 +28,8 @@ class Declarations:
         self.directions: dict[str, tuple[str, int]] = {}
         self.initial: dict[str, tuple[Net, int]] = {}
         self.stores_charge: set[str] = set()
+        self.protected: dict[str, dict[str, str]] = {}
+        """The attributes of the wires that are to be kept."""
         self.implicit_clock: str | None = None
         self.came_late = False
         """Whether a declaration changes the meaning of something above it."""
@@ -120,13 +122,15 @@ class Declarations:
     def _apply_attributes(self, name: str, attributes: str, line: int) -> None:
         if IMPLICIT_CLOCK in attributes:
             self.implicit_clock = name
+        if marks := protections_in(attributes):
+            self.protected[name] = marks
         # Yosys keeps a register's initial value on any wire that the register drives.
         if (text := attribute(attributes, "init")) is not None:
             nets = self.parser.nets(name)
             bits = self.parser.number(re.sub(r'^"([01x]+)"$', r"'b\1", text)).bits
             for net, bit in zip(nets, reversed(bits)):
                 if bit in "01":
-                    self.module.initial[net] = int(bit), line
+                    self.module.set_initial(net, int(bit), line)
 
     def _read_value(self, name: str, net_type: str, line: int) -> None:
         parser = self.parser
@@ -181,7 +185,8 @@ class Declarations:
 
     def _wire(self, name: str, direction: str) -> Wire[Net]:
         indices = self.parser.ranges.get(name)
-        return Wire(name, direction, self.parser.nets(name), indices, name in self.parser.signed)
+        signed, attributes = name in self.parser.signed, self.protected.get(name)
+        return Wire(name, direction, self.parser.nets(name), indices, signed, attributes)
 
 
 def assign(parser: NetParser, nets: Sequence[str], line: int) -> None:

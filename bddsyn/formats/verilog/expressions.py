@@ -2,9 +2,9 @@
 
 from bddsyn.bdd.managers import allow_recursion
 from bddsyn.formats.structure.modules import LOW, Module
-from bddsyn.formats.verilog.constants import ARITHMETIC, calculate
+from bddsyn.formats.verilog.constants import ARITHMETIC, SCALINGS, calculate
 from bddsyn.formats.verilog.tokens import Tokens
-from bddsyn.formats.verilog.values import ADVICE, Gates, Value
+from bddsyn.formats.verilog.values import ADVICE, Gates, Value, in_one_context
 from bddsyn.logic.frame import Constant
 
 _FROM_THE_WEAKEST = "||, &&, |, ^ ~^ ^~, &, == != === !==, < <= > >=, << >> <<< >>>, + -, * / %, **"
@@ -73,6 +73,8 @@ class ExpressionParser(Gates):
         return self._arithmetic(symbol, *operands)
 
     def _arithmetic(self, symbol: str, left: Value, right: Value) -> Value:
+        if symbol not in SCALINGS:
+            left, right = in_one_context([left, right])
         a, b = self.constant_of(left), self.constant_of(right)
         if symbol not in ARITHMETIC or (a.bits + b.bits).strip("01"):
             raise self.tokens.error(f"{symbol} is not supported on nets; {ADVICE}")
@@ -81,13 +83,28 @@ class ExpressionParser(Gates):
             # The value of an inverted number depends on how far the context widens it.
             if any(value.pad != LOW and not value.signed for value in (left, right)):
                 raise OverflowError
-            return self.value_of(calculate(symbol, a, b))
+            result = self.value_of(calculate(symbol, a, b))
         except ArithmeticError:
             raise self.tokens.error(f"the result of this {symbol} does not fit its width") from None
+        is_negative = a.bits[0] == "1" or b.bits[0] == "1"
+        if result.signed and (left.unsigned or right.unsigned or (symbol in "/%" and is_negative)):
+            return result._replace(unsigned=self._as_unsigned(symbol, left, right))
+        return result
+
+    def _as_unsigned(self, symbol: str, *operands: Value) -> Value:
+        """Return what an operator gives on the same bits without their signs."""
+        refusal = self.refused(f"this {symbol} depends on the width of its context; {ADVICE}")
+        constants = [self.constant_of(x.unsigned or x)._replace(signed=False) for x in operands]
+        if any(constant.bits.strip("01") for constant in constants):
+            return Value([refusal], refusal)
+        try:
+            return self.value_of(calculate(symbol, *constants))._replace(pad=refusal)
+        except ArithmeticError:
+            return Value([refusal], refusal)
 
     def _shift(self, value: Value, amount: Value) -> Value:
         """Yosys writes a look-up table as a constant that is shifted by its inputs."""
-        if value.pad != LOW:
+        if value.pad != LOW or value.unsigned:
             raise self.tokens.error(f"shifting an inverted value is not supported; {ADVICE}")
         for position, select in enumerate(amount.bits):
             if select != LOW:
@@ -106,8 +123,7 @@ class ExpressionParser(Gates):
             value = self.operand()
         for operator in reversed(prefixes):
             if operator == "not":
-                inverted = [self.gate("not", (bit,)) for bit in value.bits]
-                value = Value(inverted, self.gate("not", (value.pad,)), value.signed)
+                value = self.bitwise("not", [value])
             elif operator == "-" and isinstance(real := self.constant_of(value).other, float):
                 value = self.value_of(Constant("?", other=-real))
             elif operator == "-":

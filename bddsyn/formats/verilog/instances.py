@@ -1,6 +1,6 @@
 """Instances of gate primitives and of modules."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from bddsyn.formats.source import quoted
 from bddsyn.formats.structure.modules import LOW, OPERATORS, Net, Use
@@ -9,6 +9,7 @@ from bddsyn.formats.verilog.values import Value
 from bddsyn.logic.frame import Constant
 
 GATES = ("and", "nand", "or", "nor", "xor", "xnor", "buf", "not")
+_UNINVERTED = {"nand": "and", "nor": "or", "xnor": "xor"}
 
 
 def read_terminals(parser: NetParser, kind: str) -> tuple[list[str], list[Net]]:
@@ -30,11 +31,20 @@ def read_terminals(parser: NetParser, kind: str) -> tuple[list[str], list[Net]]:
     return outputs, nets[split:]
 
 
-def read_gate(parser: NetParser, kind: str) -> None:
-    line = parser.tokens.line
+def read_gate(parser: NetParser, kind: str, attributes: Mapping[str, str]) -> None:
+    """A protected gate is an instance of Yosys's cell for it, so that it can be kept."""
+    module, line = parser.module, parser.tokens.line
+    name = parser.tokens.text if parser.tokens.kind == "name" else f"{kind}_{len(module.uses)}"
     outputs, inputs = read_terminals(parser, kind)
+    if attributes and len(outputs) == 1 and (len(inputs) > 1 or kind in ("buf", "not")):
+        if len(inputs) > 2:
+            inputs[1:] = [parser.gate(_UNINVERTED.get(kind, kind), inputs[1:])]
+        pins: dict[str | int, Sequence[Net]] = {pin: [net] for pin, net in zip("AB", inputs)}
+        pins["Y"] = outputs
+        module.add_use(Use(f"$_{kind.upper()}_", name, pins, line, attributes=attributes))
+        return
     for net in outputs:
-        parser.module.drive(net, OPERATORS[kind], inputs, line)
+        module.drive(net, OPERATORS[kind], inputs, line)
 
 
 def _connections(parser: NetParser) -> Iterator[tuple[str | int, Value | None]]:
@@ -70,20 +80,22 @@ def read_overrides(parser: NetParser) -> dict[str | int, Constant] | None:
 
 
 def read_instance(
-    parser: NetParser, model: str, parameters: dict[str | int, Constant] | None
+    parser: NetParser,
+    model: str,
+    parameters: dict[str | int, Constant] | None,
+    attributes: Mapping[str, str],
 ) -> None:
     tokens, module, line = parser.tokens, parser.module, parser.tokens.line
     is_named = tokens.kind == "name"
     name = tokens.advance() if is_named else f"{model}_{len(module.uses)}"
     pins: dict[str | int, Sequence[Net]] = {}
-    pads: dict[str | int, Net] = {}
+    signed = []
     for pin, value in _connections(parser):
         pins[pin] = value.bits if value else ()
         if value and value.signed and set(value.bits[1:]) == {LOW}:  # A bare 0 or 1 has 32 bits.
             pins[pin] = value.bits[:1]
         # A port is no context: `~a` is inverted at its own width, and only then widened.
-        if value and value.signed and value.pad != LOW:
-            pads[pin] = value.pad
-    module.add_use(
-        Use(model, name, pins, line, pads or None, parameters, is_named, is_verilog_instance=True)
-    )
+        elif value and value.signed and value.bits[-1] != LOW:
+            signed.append(pin)
+    use = Use(model, name, pins, line, signed, parameters, is_named, is_verilog_instance=True)
+    module.add_use(use._replace(attributes=attributes) if attributes else use)

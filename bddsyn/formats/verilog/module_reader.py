@@ -6,7 +6,7 @@ from bddsyn.formats.source import quoted
 from bddsyn.formats.structure.modules import Module
 from bddsyn.formats.verilog import declarations, instances, registers, switches
 from bddsyn.formats.verilog.nets import NetParser
-from bddsyn.formats.verilog.tokens import KEYWORDS, Tokens
+from bddsyn.formats.verilog.tokens import KEYWORDS, Tokens, protections_in
 from bddsyn.formats.verilog.values import ADVICE
 from bddsyn.logic.frame import Constant
 
@@ -49,7 +49,7 @@ class ModuleReader:
         for net, (value, line) in self.declared.initial.items():
             registers.set_initial(self.parser, net, value, line)
         module = self.module
-        if module.uses or module.registers:
+        if module.uses or module.registers or self.declared.protected:
             self.declared.add_wires()
         # As in Yosys, a module with nothing but ports is a black box. Every module has an x.
         module.is_black_box |= len(module.drivers) == 1 and not (module.uses or module.registers)
@@ -109,6 +109,7 @@ class ModuleReader:
     def _statement(self) -> None:
         """Read a keyword or a module's name, and the list that follows it."""
         tokens, parser, kind = self.tokens, self.parser, self.tokens.kind
+        attributes = protections_in(tokens.attributes) if tokens.attributes else {}
         word = tokens.advance()
         parameters = instances.read_overrides(parser) if kind == "name" else None
         tokens.skip_delay()
@@ -119,11 +120,11 @@ class ModuleReader:
                 tokens.expect("=")
                 declarations.assign(parser, nets, line)
             elif kind == "name":
-                instances.read_instance(parser, word, parameters)
+                instances.read_instance(parser, word, parameters, attributes)
             elif kind == "defparam":
                 self._defparam()
             elif kind in instances.GATES:
-                instances.read_gate(parser, kind)
+                instances.read_gate(parser, kind, attributes)
             else:
                 switches.read_switch(parser, kind, self._switches)
             if not tokens.accept(","):

@@ -131,6 +131,11 @@ class NetParser(ExpressionParser):
         return value
 
     def _call(self, name: str) -> Value:
+        if name in ("$signed", "$unsigned"):
+            self.tokens.expect("(")
+            bits = self.expression().bits
+            self.tokens.expect(")")
+            return self.signed_value(bits) if name == "$signed" else Value(bits)
         if name != "$clog2":
             raise self.tokens.error(f"functions are not supported; {ADVICE}")
         self.tokens.expect("(")

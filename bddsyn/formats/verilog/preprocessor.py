@@ -1,15 +1,13 @@
 """Verilog's compiler directives: macros, conditional text and included files."""
 
-import os
 import re
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import NamedTuple
 
 from bddsyn.bdd.managers import allow_recursion
 from bddsyn.errors import InputError
 from bddsyn.formats.files import encoded
-from bddsyn.formats.source import Origin, Source, load, quoted
+from bddsyn.formats.source import Origin, Source, load_included, quoted
 
 _STRING = r'"(?:\\.|[^"\\\n])*+"'
 _COMMENT = r"//[^\n]*+|/\*.*?(?:\*/|\Z)"
@@ -147,14 +145,10 @@ class _Preprocessor:
 
     def _include(self, cursor: _Cursor) -> str:
         line, name = cursor.line, cursor.take(_FILE, "a file's name in quotes")[1]
-        places = Path(cursor.source.where).parent / name, Path(name)
-        path = next(filter(os.path.isfile, places), None)
-        if path is None:
-            raise cursor.error(f"the file {quoted(name)} is not beside this one, or in this folder")
-        source = load(path, self._source.limits)
+        source = load_included(cursor.source, line, name)
         self._spend(len(source.data) + _INCLUSION_BYTES)
         text = self.expand(_Cursor(source, source.text(), 1, cursor.depth + 1))
-        return f'\n`line 1 "{path}" 1\n{text}\n`line {line} "{cursor.source.where}" 2\n'
+        return f'\n`line 1 "{source.where}" 1\n{text}\n`line {line} "{cursor.source.where}" 2\n'
 
     def _call(self, cursor: _Cursor, name: str) -> str:
         parameters, body = self._macros[name]

@@ -9,7 +9,7 @@ from bddsyn.formats.structure.flattening import flatten_modules
 from bddsyn.formats.structure.modules import Module, Use
 from bddsyn.formats.verilog.module_reader import ModuleReader
 from bddsyn.formats.verilog.preprocessor import preprocess
-from bddsyn.formats.verilog.tokens import KEYWORDS, Tokens, attribute
+from bddsyn.formats.verilog.tokens import KEYWORDS, Tokens, attribute, protections_in
 from bddsyn.logic.aig import Circuit
 
 _KEYWORDS = KEYWORDS | {"always_ff", "always_latch"}
@@ -29,6 +29,7 @@ class _Design:
         self.modules: dict[str, Module] = {}
         """Those that the top one needs. A name with ` #` stands for one set of parameters."""
         self._variants: dict[tuple[object, ...], str] = {}
+        self._declarations: dict[tuple[object, ...], Module] = {}
 
     def _grow(self, gates: int) -> None:
         self._size += gates
@@ -42,10 +43,12 @@ class _Design:
             is_black_box = any(
                 attribute(tokens.attributes, f"{colour}box") == "1" for colour in ("black", "white")
             )
+            attributes = protections_in(tokens.attributes)
             tokens.expect("module")
             if tokens.text in self.readers:
                 raise tokens.error(f"the module {quoted(tokens.text)} is defined twice")
             reader = ModuleReader(tokens, {}, is_black_box).read()
+            reader.module.attributes = attributes
             self.readers[reader.module.name] = reader
             self._grow(reader.module.size)
             marked += [reader] if is_top else []
@@ -71,10 +74,23 @@ class _Design:
                 raise self.source.error(use.line, f"{quoted(use.model)} contains itself")
             if use.model in self.readers and self.readers[use.model].module.is_black_box:
                 self.modules[use.model] = self.readers[use.model].module
+                if use.parameters:  # They may change the ports' widths.
+                    module.uses[index] = use._replace(declaration=self._declaration(use))
             elif use.model in self.readers and use.parameters:
                 module.uses[index] = use._replace(model=self._variant(use, above), parameters=None)
             elif use.model in self.readers and use.model not in self.modules:
                 self.add(use.model, self.readers[use.model].module, above)
+
+    def _declaration(self, use: Use) -> Module:
+        """Return a black box as it is with the instance's parameters."""
+        parameters = use.parameters or {}
+        key = use.model, *parameters.items()
+        if key not in self._declarations:
+            start = self.readers[use.model].start
+            reader = ModuleReader(start.copy(), parameters, is_black_box=True).read()
+            self._grow((reader.tokens.position - start.position) // _CHARACTERS_A_GATE**3)
+            self._declarations[key] = reader.module
+        return self._declarations[key]
 
     def _variant(self, use: Use, above: Mapping[str, None]) -> str:
         """Return the name of the module as it is with the instance's parameters."""
@@ -83,6 +99,7 @@ class _Design:
         if key not in self._variants:
             start = self.readers[use.model].start
             reader = ModuleReader(start.copy(), parameters).read()
+            reader.module.attributes = self.readers[use.model].module.attributes
             for stray in reader.declared.overrides:
                 name = quoted(stray) if isinstance(stray, str) else f"number {stray + 1}"
                 raise self.source.error(use.line, f"{quoted(use.model)} has no parameter {name}")

@@ -205,6 +205,6 @@ def set_initial(parser: NetParser, net: str, value: Net, line: int) -> None:
         module.registers[net] = module.registers[net]._replace(initial=initial)
     elif net in parser.stored:
         if value != parser.unknown:
-            module.initial[net] = int(value), line
+            module.set_initial(net, int(value), line)
     else:
         module.drive(net, OPERATORS["buf"], (value,), line)

@@ -64,7 +64,7 @@ def literal(constant: Constant) -> str:
     if other is not None or not bits:
         return repr(other) if isinstance(other, float) else in_quotes(other or "")
     digits = f"b{bits}" if bits.strip("01") else f"h{int(bits, 2):x}"
-    return f"{len(bits)}'{'s' * signed}{digits}"
+    return f"{len(bits)}'{'s' * bool(signed)}{digits}"
 
 
 def connections(pairs: Sequence[tuple[str, str]]) -> str:

@@ -6,6 +6,7 @@ import re
 from bddsyn.errors import InputError
 from bddsyn.formats.source import Source, quoted
 from bddsyn.limits import exceeded
+from bddsyn.logic.frame import BLACK_BOX, protections
 
 IMPLICIT_CLOCK = "bddsyn_implicit_clock"
 """Marks the input that stands for the clock of latches that name none.
@@ -18,7 +19,7 @@ _TOKEN = re.compile(
     rf"""[^\S\n]*+(?:
       (?P<mark>[;,.)\[\]{{}}]|\((?!\*))
     | (?P<word>(?:[^\W\d]|\$(?=\w))[\w$]*+)
-    | (?P<attribute>\(\*(?!\s*\))(?:{_STRING}|[^"*]|\*(?!\)))*+\*\)|/\*\ {IMPLICIT_CLOCK}\ \*/)
+    | (?P<attribute>\(\*(?!\s*\))(?:{_STRING}|[^"*]|\*(?!\)))*+\*\)|/\*\ bddsyn_\w+\ \*/)
     | (?P<skip>\n\s*+|//[^\n]*+|/\*.*?\*/|`line[^\n]*+)
     | \\(?P<escaped>\S++)
     | (?P<other>[0-9][0-9_]*+(?:\.[0-9]++(?:[eE][+-]?[0-9]++)?|[eE][+-]?[0-9]++)|{_STRING})
@@ -56,6 +57,12 @@ def attribute(attributes: str, name: str) -> str | None:
         return None
     values = {found[1]: found[2] or "1" for found in _ATTRIBUTE.finditer(attributes)}
     return values[name].strip() if name in values else None
+
+
+def protections_in(attributes: str) -> dict[str, str]:
+    """Return those of the attributes that protect what follows, as Yosys's JSON has them."""
+    values = {found[1]: found[2] or "1" for found in _ATTRIBUTE.finditer(attributes)}
+    return dict.fromkeys(protections(values) + [BLACK_BOX] * (BLACK_BOX in values), "1")
 
 
 class Tokens:

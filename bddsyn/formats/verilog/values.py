@@ -29,9 +29,18 @@ class Value(NamedTuple):
     pad: Net = LOW
     """Every higher bit, where the context is wider."""
     signed: bool = False
+    unsigned: "Value | None" = None
+    """What a signed quotient becomes if an unsigned operand beside it makes all unsigned."""
 
     def bit(self, index: int) -> Net:
         return self.bits[index] if index < len(self.bits) else self.pad
+
+
+def in_one_context(operands: Sequence[Value]) -> Sequence[Value]:
+    """Return an operator's operands, which are all unsigned if one is."""
+    if all(operand.signed for operand in operands):
+        return operands
+    return [operand.unsigned or operand for operand in operands]
 
 
 class Gates:
@@ -60,12 +69,17 @@ class Gates:
         return value.bits[0] if len(value.bits) == 1 else self.gate("or", value.bits)
 
     def bitwise(self, operator: str, operands: Sequence[Value], *select: Net) -> Value:
-        vectors, pads, signs = zip(*operands)
+        operands = in_one_context(operands)
+        if any(operand.unsigned for operand in operands):
+            plain = self.bitwise(operator, [x._replace(unsigned=None) for x in operands], *select)
+            others = [x.unsigned or x._replace(signed=False) for x in operands]
+            return plain._replace(unsigned=self.bitwise(operator, others, *select))
+        vectors, pads, signs, _ = zip(*operands)
         width, signed = max(map(len, vectors)), all(signs)
         if min(map(len, vectors)) < width:
             vectors = tuple([operand.bit(i) for i in range(width)] for operand in operands)
         bits = [self.gate(operator, select + column) for column in zip(*vectors)]
-        if operator != "xnor" and pads.count(LOW) == len(pads):
+        if operator not in ("xnor", "not") and pads.count(LOW) == len(pads):
             return Value(bits, LOW, signed)
         return Value(bits, self.gate(operator, [*select, *pads]), signed)
 

@@ -3,19 +3,18 @@
 A library's cells and the design's boxes have instances only. LUTs and gates are assignments.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 
 from bddsyn.design.cells import Cell, formula_of
-from bddsyn.design.naming import named_parts, net_names
+from bddsyn.design.naming import named_parts, numbered_nets
 from bddsyn.design.wiring import FIRST_INPUT, Wiring
 from bddsyn.errors import InputError
 from bddsyn.formats.kinds import Kind, kinds_of
-from bddsyn.formats.names import Namespace
 from bddsyn.formats.verilog.spelling import connections, escaped, expression, legal, literal
 from bddsyn.formats.verilog.tokens import IMPLICIT_CLOCK
 from bddsyn.formats.wires import Wires
 from bddsyn.logic.flip_flops import FlipFlop, flip_flop
-from bddsyn.logic.frame import Bit, Box, Level, Pin, Wire
+from bddsyn.logic.frame import BLACK_BOX, Bit, Box, Level, Pin, Wire, protections
 from bddsyn.logic.ports import Ports
 from bddsyn.reporting import note
 
@@ -46,7 +45,11 @@ def _reference(wire: Wire[int | None], position: int) -> str:
 
 def _declarator(wire: Wire[int | None]) -> str:
     bounds = "" if wire.indices is None else f"[{wire.indices[-1]}:{wire.indices[0]}] "
-    return bounds + escaped(wire.name)
+    return "signed " * wire.signed + bounds + escaped(wire.name)
+
+
+def _attributes(names: Iterable[str]) -> str:
+    return "".join(f"(* {name} *) " for name in names)
 
 
 def _first_bits(box: Box) -> dict[str, Bit]:
@@ -58,10 +61,7 @@ def _behaviour(box: Box, ports: Ports) -> FlipFlop | None:
     behaviour = None if box.is_verilog_instance else flip_flop(box.kind)
     if behaviour is None or any(pin.is_open for pin in box.pins):
         return None
-    bits = _first_bits(box)
-    events = [bits["Q"], *(bits[control.pin] for control in behaviour.controls)]
-    are_nets = all(isinstance(bit, str) and bit not in ports.frame.inouts for bit in events)
-    return behaviour if are_nets and len(set(events)) == len(events) else None
+    return None if _first_bits(box)["Q"] in ports.frame.inouts else behaviour
 
 
 def _always_block(behaviour: FlipFlop, nets: Mapping[str, str]) -> str:
@@ -87,7 +87,7 @@ class _Top:
         registers = [*ports.states, *(str(_first_bits(box)["Q"]) for box in blocks)]
         self.wires = wires = Wires(ports, wiring, buses, "Verilog", legal, registers)
         self.regs = {wires.homes[wires.input(name)][0] for name in registers}
-        self.nets = ["1'b0", "1'b1", *net_names(ports, wiring)[FIRST_INPUT:]]
+        self.nets = ["1'b0", "1'b1", *numbered_nets(ports, wiring)[FIRST_INPUT:]]
         for signal, (index, position) in wires.homes.items():
             self.nets[signal] = _reference(wires.all[index], position)
         self.clock = None
@@ -96,7 +96,9 @@ class _Top:
             note(f"latches that name no clock get the Verilog input {self.clock!r}")
 
     def net(self, bit: Bit) -> str:
-        signal = self.wires.signal(bit)
+        return self._text(self.wires.signal(bit))
+
+    def _text(self, signal: int | Level) -> str:
         return f"1'b{signal.value}" if isinstance(signal, Level) else self.nets[signal]
 
     def header(self, name: str) -> Iterator[str]:
@@ -117,13 +119,15 @@ class _Top:
                 for i, s in enumerate(wire.bits)
             ]
             bits = "".join(str(initial.get(signal or 0, "x")) for signal in reversed(own))
+            marks = _attributes(protections(wire.attributes))
             if index in self.regs:
-                yield f"reg {_declarator(wire)};"
+                yield f"{marks}reg {_declarator(wire)};"
             elif bits.strip("x"):  # Only an attribute can give an instance's first value.
-                yield f"(* init = {len(bits)}'b{bits} *) wire {_declarator(wire)};"
-            elif not wire.direction:
-                yield f"wire {_declarator(wire)};"
-        yield from (f"wire {net};" for net in self.nets[self.wiring.first_cell :])
+                yield f"{marks}(* init = {len(bits)}'b{bits} *) wire {_declarator(wire)};"
+            elif not wire.direction and (wire.is_kept or any(own)):
+                yield f"{marks}wire {_declarator(wire)};"
+        signals = range(self.wiring.first_cell, len(self.nets))
+        yield from (f"wire {self.nets[s]};" for s in signals if s not in self.wires.homes)
 
     def logic(self, kinds: Mapping[Cell, Kind]) -> Iterator[str]:
         nets = self.nets
@@ -131,11 +135,12 @@ class _Top:
             sources = [nets[signal] for signal in inputs]
             if kind := kinds.get(cell):
                 pins = [*zip(kind.pins, sources), *((pin, nets[s]) for pin, s in outputs.items())]
+                pins += ((pin, nets[signal]) for pin, signal in self.wires.supplies_of(cell))
                 yield f"{escaped(kind.name)} {name} ({connections(pins)});"
             else:
                 value = expression(formula_of(cell), sources)
                 yield f"assign {nets[outputs[cell.output]]} = {value};"
-        for wire in self.wires.all:
+        for wire in (wire for wire in self.wires.all if wire.direction or wire.is_kept):
             for position, signal in enumerate(wire.bits):
                 net = _reference(wire, position)
                 if signal in self.wires.floating:
@@ -147,31 +152,60 @@ class _Top:
         frame = self.ports.frame
         for box, behaviour in zip(frame.boxes, self.behaviours):
             if behaviour is None:
-                yield self._instance(box)
+                yield from self._instance(box)
                 continue
             bits = _first_bits(box)
-            yield _always_block(behaviour, {pin: self.net(bit) for pin, bit in bits.items()})
+            nets, events = {pin: self.net(bit) for pin, bit in bits.items()}, [self.net(bits["Q"])]
+            for pin, _ in behaviour.controls:
+                nets[pin] = yield from self._event(nets[pin], events, f"{box.name}_{pin}")
+                events.append(nets[pin])
+            yield _always_block(behaviour, nets)
             if bits["Q"] in frame.initial:
                 yield f"initial {self.net(bits['Q'])} = 1'b{frame.initial[str(bits['Q'])]};"
 
-    def _instance(self, box: Box) -> str:
-        values = connections([(name, literal(value)) for name, value in box.parameters.items()])
-        pins = connections([(pin.name, self._vector(pin)) for pin in box.pins])
-        name = escaped(self.wires.space.legalise(box.name, legal))
-        return f"{escaped(legal(box.kind))} {f'#({values}) ' if values else ''}{name} ({pins});"
+    def _event(self, net: str, taken: Sequence[str], name: str) -> Generator[str, None, str]:
+        """Return a net for a block to wait for. A constant, or one that is taken, gets a wire."""
+        if net not in taken and not net.startswith("1'"):
+            return net
+        wire = escaped(self.wires.space.fresh(legal(name)))
+        yield f"wire {wire} = {net};"
+        return wire
 
-    def _vector(self, pin: Pin) -> str:
+    def _instance(self, box: Box) -> Iterator[str]:
+        values = connections([(name, literal(value)) for name, value in box.parameters.items()])
+        pins = []
+        for pin in box.pins:
+            pins.append((pin.name, (yield from self._vector(box, pin))))
+        name = escaped(self.wires.space.legalise(box.name, legal))
+        kind = _attributes(protections(box.attributes)) + f"/* {BLACK_BOX} */ " * box.is_black_box
+        kind += escaped(legal(box.kind))
+        yield f"{kind} {f'#({values}) ' if values else ''}{name} ({connections(pins)});"
+
+    def _vector(self, box: Box, pin: Pin) -> Generator[str, None, str]:
+        """Return what is on a pin. An open output bit needs a wire, and so does a sign."""
         if pin.is_open:
             return ""
-        nets = ", ".join(map(self.net, reversed(pin.bits)))
-        return nets if len(pin.bits) == 1 else f"{{{nets}}}"
+        nets = list(map(self._text, self.wires.on_pin(box, pin)))
+        for index, bit in enumerate(pin.bits):
+            if bit is Level.FLOATING and pin.direction != "input":
+                nets[index] = self.wires.space.fresh("unconnected")
+                yield f"wire {nets[index]};"
+        text = nets[0] if len(nets) == 1 else f"{{{', '.join(reversed(nets))}}}"
+        if not pin.signed:
+            return text
+        wire = escaped(self.wires.space.fresh(legal(f"{box.name}_{pin.name}")))
+        yield f"wire signed [{len(nets) - 1}:0] {wire} = {text};"
+        return wire
 
     def latches(self) -> Iterator[str]:
         for name, latch in zip(self.ports.states, self.ports.latches):
             if latch.trigger == "as":
                 raise InputError(f"Verilog has no asynchronous latch such as {name!r}; write BLIF")
+            clock = self.clock or ""
+            if latch.clock is not None:
+                clock = yield from self._event(self.net(latch.clock), (), f"{name}_clock")
             yield _REGISTERS[latch.trigger or "re"].format(
-                clock=self.clock if latch.clock is None else self.net(latch.clock),
+                clock=clock,
                 state=self.net(name),
                 data=self.nets[self.wiring.outputs[latch.data]],
             )
@@ -179,13 +213,19 @@ class _Top:
                 yield f"initial {self.net(name)} = 1'b{latch.initial};"
 
 
-def verilog_text(ports: Ports, wiring: Wiring, buses: bool) -> str:
-    """Return the design and its cells; with `buses`, `a[0]`, `a[1]`, … make one vector port."""
-    space, top = Namespace(), _Top(ports, wiring, buses)
-    kinds = kinds_of(wiring, space, legal)
-    body = [*top.declarations(), *top.logic(kinds), *top.boxes(), *top.latches()]
-    lines = list(top.header(escaped(space.claim(legal(ports.name)))))
-    lines += [*(f"  {line}" for line in body), "endmodule"]
+def verilog_text(designs: Sequence[tuple[Ports, Wiring]], buses: bool) -> str:
+    """Return a design, its kept parts and their cells.
+
+    With `buses`, the design's `a[0]`, `a[1]`, … make one vector port.
+    """
+    space, kinds = kinds_of(designs, legal)
+    lines: list[str] = []
+    for ports, wiring in designs:
+        top = _Top(ports, wiring, buses and not lines)
+        body = [*top.declarations(), *top.logic(kinds), *top.boxes(), *top.latches()]
+        name = legal(ports.name) if lines else space.claim(legal(ports.name))
+        lines += ["", "(* keep_hierarchy *)"] if lines else []
+        lines += [*top.header(escaped(name)), *(f"  {line}" for line in body), "endmodule"]
     for kind in kinds.values():
         if not kind.is_from_library:
             lines += _cell_module(kind)

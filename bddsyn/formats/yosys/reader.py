@@ -11,7 +11,7 @@ from bddsyn.formats.structure.flattening import flatten_modules
 from bddsyn.formats.structure.modules import HIGH, LOW, Driver, Module, Net, Use, zero_with_note
 from bddsyn.formats.yosys.document import Document
 from bddsyn.logic.aig import Aig, Circuit
-from bddsyn.logic.frame import Constant, Level, Wire
+from bddsyn.logic.frame import Constant, Level, Wire, is_set
 from bddsyn.reporting import note
 
 _DIRECTIONS = ("input", "inout", "output")
@@ -48,15 +48,11 @@ def read_json(source: Source) -> Circuit:
     return replace(circuit, ports=replace(circuit.ports, frame=frame))
 
 
-def _is_set(attributes: Mapping[str, Any], name: str) -> bool:
-    return bool(str(attributes.get(name, 0)).strip("0"))
-
-
 def _top(source: Source, modules: Mapping[str, Module], given: Mapping[str, Any]) -> Module:
     """Return the module that is marked as the top one, or that no other uses."""
     designs = [module for module in modules.values() if not module.is_black_box]
     used = {use.model for module in designs for use in module.uses}
-    marked = [m for m in designs if _is_set(given[m.name].get("attributes", {}), "top")]
+    marked = [m for m in designs if is_set(given[m.name].get("attributes", {}), "top")]
     if not designs:
         raise source.error(1, "the file has only black boxes")
     top, *others = marked or [m for m in designs if m.name not in used] or designs[:1]
@@ -77,25 +73,27 @@ class _ModuleReader:
         names = take(content, "netnames", dict, {})
         ports = [self._wire(*item, names) for item in take(content, "ports", dict, {}).items()]
         module.is_black_box = (
-            _is_set(attributes, "blackbox")
-            or _is_set(attributes, "whitebox")
+            is_set(attributes, "blackbox")
+            or is_set(attributes, "whitebox")
             or name.startswith("$abstract")
             or bool(library and (name in library.logic or name in library.boxes))
         )
         if module.is_black_box:
-            module.wires = [port.on(()) for port in ports]
+            # Its parameters may give a port another width, and the cells then have that one.
+            is_fixed = not content.get("parameter_default_values")
+            module.wires = [port if is_fixed else port.on(()) for port in ports]
             return
         if not all(port.direction in _DIRECTIONS for port in ports):
             raise document.error(f"a port of {quoted(name)} is not an input, output or inout")
         taken = {port.name for port in ports}
         wires = [self._wire(*item, names) for item in names.items() if item[0] not in taken]
-        self._space = Namespace()
+        self._space, module.attributes = Namespace(), attributes
         self._add_levels()
         self._add_ports(ports)
         self._add_wires(wires)
         for wire in module.wires:
             self._add_initial_value(wire)
-        module.wires = [w for w in module.wires if w.direction or not w.name.startswith("$")]
+        module.wires = [w for w in module.wires if w.direction or w.is_kept or w.name[:1] != "$"]
         module.memories = take(content, "memories", dict, {})
         for item in take(content, "cells", dict, {}).items():
             self._add_cell(*item)
@@ -165,16 +163,16 @@ class _ModuleReader:
         if (given := (wire.attributes or {}).get("init")) is not None:
             for net, bit in zip(wire.bits, reversed(self._constant("init", given).bits)):
                 if bit in "01":
-                    self.module.initial[net] = int(bit), self.module.line
+                    self.module.set_initial(net, int(bit), self.module.line)
 
     def _constant(self, name: str, value: Any) -> Constant:
         if type(value) is int:
-            width = max(_INTEGER_BITS, value.bit_length())
+            width = max(_INTEGER_BITS, value.bit_length() + 1)
             return Constant(f"{value % (1 << width):0{width}b}", signed=True)
         if not isinstance(value, str):
             raise self._document.error(f"{quoted(name)} is neither a number nor a string")
         if not value.strip("01xz"):
-            return Constant(value)
+            return Constant(value, signed=None)
         # A string that could pass for bits has a space added.
         return Constant("?", other=value[:-1] if re.fullmatch("[01xz]* +", value) else value)
 

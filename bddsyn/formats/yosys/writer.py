@@ -12,8 +12,8 @@ from bddsyn.design.wiring import FIRST_INPUT, Wiring
 from bddsyn.errors import InputError
 from bddsyn.formats.gates import gate_wiring
 from bddsyn.formats.kinds import Kind, kinds_of
-from bddsyn.formats.names import Namespace
-from bddsyn.formats.wires import Wires
+from bddsyn.formats.strings import real_text
+from bddsyn.formats.wires import Wires, marks_of, note_signs
 from bddsyn.logic import formulas
 from bddsyn.logic.aig import Aig
 from bddsyn.logic.frame import Box, Constant, Level, Pin, Wire
@@ -41,18 +41,20 @@ def _number(value: int) -> str:
     return f"{value:032b}"
 
 
-def _parameter(constant: Constant) -> str:
+def _parameter(constant: Constant) -> str | int:
+    """Bits have no sign, so a negative value is a number."""
     if constant.other is None:
-        return constant.bits
+        number = constant.number
+        return number if number is not None and -(1 << 31) <= number < 0 else constant.bits
     if isinstance(constant.other, float):
-        return f"{constant.other:f}"
+        return real_text(constant.other)
     return constant.other + " " * bool(re.fullmatch("[01xz]* *", constant.other))
 
 
 def _cell(
     kind: str,
     pins: Sequence[_Pin],
-    parameters: Mapping[str, str] | None = None,
+    parameters: Mapping[str, str | int] | None = None,
     attributes: Mapping[str, Any] | None = None,
 ) -> Json:
     return {
@@ -64,12 +66,15 @@ def _cell(
     }
 
 
-def _logic(ports: Ports, wiring: Wiring, kinds: Mapping[Cell, Kind]) -> Iterator[tuple[str, Json]]:
+def _logic(
+    ports: Ports, wiring: Wiring, wires: Wires, kinds: Mapping[Cell, Kind]
+) -> Iterator[tuple[str, Json]]:
     for name, cell, inputs, outputs in named_parts(ports, wiring):
         pins: list[_Pin]
         pins = [(pin, "output", [signal]) for pin, signal in outputs.items()]
         if cell in kinds or cell in _GATES:
             pins[:0] = ((pin, "input", [signal]) for pin, signal in zip(cell.pins, inputs))
+            pins += ((pin, "inout", [signal]) for pin, signal in wires.supplies_of(cell))
             yield name, _cell(kinds[cell].name if cell in kinds else _GATES[cell], pins)
         else:
             parameters = {"LUT": _lut_table(cell), "WIDTH": _number(len(inputs))}
@@ -104,12 +109,13 @@ def _shape(wire: Wire[Any], bits: Sequence[_Signal]) -> Json:
 
 def _module(ports: Ports, wiring: Wiring, buses: bool, kinds: Mapping[Cell, Kind]) -> Json:
     wires, frame = Wires(ports, wiring, buses, "JSON"), ports.frame
-    cells = dict(_logic(ports, wiring, kinds))
+    cells = dict(_logic(ports, wiring, wires, kinds))
     for box, more in [*((box, []) for box in frame.boxes), *_latches(ports, wiring)]:
-        pins = [(name, way, [wires.signal(bit) for bit in bits]) for name, way, bits in box.pins]
+        pins = [(pin.name, pin.direction, wires.on_pin(box, pin)) for pin in box.pins]
+        note_signs(box, "JSON")
         parameters = {name: _parameter(value) for name, value in box.parameters.items()}
         cells[wires.space.claim(box.name)] = _cell(
-            box.kind, [*pins, *more], parameters, box.attributes
+            box.kind, [*pins, *more], parameters, {**box.attributes, **marks_of(box)}
         )
     initial = {wires.input(name): value for name, value in frame.initial.items()}
     initial |= {FIRST_INPUT + x.state: x.initial for x in ports.latches if x.initial in (0, 1)}
@@ -146,14 +152,16 @@ def _text(value: Any, levels: int, indent: str = "") -> str:
     return "{\n" + ",\n".join(rows) + f"\n{indent}}}"
 
 
-def json_text(ports: Ports, wiring: Wiring, buses: bool) -> str:
-    """Return the design, the modules that it uses, and the declarations that it came with."""
-    space, extras = Namespace(), ports.frame.json
-    kinds = kinds_of(wiring, space, str)
-    attributes = {**extras.get("attributes", {}), "top": _number(1)}
-    modules = {
-        space.claim(ports.name): {"attributes": attributes, **_module(ports, wiring, buses, kinds)}
-    }
+def json_text(designs: Sequence[tuple[Ports, Wiring]], buses: bool) -> str:
+    """Return a design and its kept parts, their cells, and the declarations that it came with."""
+    space, kinds = kinds_of(designs, str)
+    modules, extras = dict[str, Json](), designs[0][0].frame.json
+    for ports, wiring in designs:
+        mark = {"keep_hierarchy": _number(1)}
+        if not modules:
+            mark = {**extras.get("attributes", {}), "top": _number(1)}
+        name = ports.name if modules else space.claim(ports.name)
+        modules[name] = {"attributes": mark, **_module(ports, wiring, buses and not modules, kinds)}
     modules |= {
         kind.name: _definition(cell) for cell, kind in kinds.items() if not kind.is_from_library
     }
