@@ -36,6 +36,20 @@ def multiplier(bits):
     return of_gates(aig, low + high)
 
 
+def random_gates(rng, inputs, gates, outputs):
+    """ANDs, XORs and multiplexers, which mostly read recent signals."""
+    aig = Aig(inputs)
+    signals = list(aig.inputs)
+    for _ in range(gates):
+        near = signals[-3 * inputs :]
+        a, b, c = (rng.choice(near) ^ rng.getrandbits(1) for _ in range(3))
+        kind = rng.random()
+        signals.append(
+            aig.and_(a, b) if kind < 0.6 else aig.xor(a, b) if kind < 0.75 else aig.mux(a, b, c)
+        )
+    return of_gates(aig, signals[-outputs:])
+
+
 def sums_of(netlist, pairs):
     """The number at the outputs for each pair of operands."""
     bits = len(netlist.inputs) // 2

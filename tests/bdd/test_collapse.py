@@ -7,6 +7,7 @@ from bddsyn.design.function import function_from
 from bddsyn.design.specification import spec_of
 from bddsyn.logic.aig import Aig, Circuit
 from bddsyn.logic.ports import Ports
+from tests import circuits
 
 
 def circuit(count, make):
