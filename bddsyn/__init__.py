@@ -7,14 +7,14 @@ if TYPE_CHECKING:
     from bddsyn.andxor import AndXorForm, reed_muller
     from bddsyn.batching import Row, batch
     from bddsyn.decomposition import Decomposition, correlation_vector, decompose, module_transform
-    from bddsyn.design.cells import Cell
     from bddsyn.design.function import Function
     from bddsyn.design.netlist import Instance, Netlist
     from bddsyn.errors import BddsynError, InfeasibleError, InputError, LimitError
+    from bddsyn.flow import MappedNetlist, map_cells
     from bddsyn.formats import draw, parse_expression, parse_table, read
     from bddsyn.limits import Limits
-    from bddsyn.mapping import MappedNetlist, map_cells
     from bddsyn.mux import MuxTree, local_spectrum, mux_tree
+    from bddsyn.network.cells import Cell
     from bddsyn.proof import Verdict, verify
     from bddsyn.spectral import (
         Measures,
@@ -82,13 +82,13 @@ _HOMES = {
     "andxor": "AndXorForm reed_muller",
     "batching": "Row batch",
     "decomposition": "Decomposition correlation_vector decompose module_transform",
-    "design.cells": "Cell",
+    "network.cells": "Cell",
     "design.function": "Function",
     "design.netlist": "Instance Netlist",
     "errors": "BddsynError InfeasibleError InputError LimitError",
     "formats": "draw parse_expression parse_table read",
     "limits": "Limits",
-    "mapping": "MappedNetlist map_cells",
+    "flow": "MappedNetlist map_cells",
     "mux": "MuxTree local_spectrum mux_tree",
     "proof": "Verdict verify",
     "spectral": (

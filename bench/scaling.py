@@ -7,7 +7,7 @@ from pathlib import Path
 
 from common import parser, print_header, print_row, run_bddsyn
 
-from bddsyn.cli.example_files import adder, counter
+from bddsyn.cli.examples import adder, counter
 
 
 def chain_blif(gates: int) -> str:

@@ -2,8 +2,8 @@
 
 from bddsyn.design.function import function_from
 from bddsyn.limits import DEFAULT_LIMITS
-from bddsyn.logic.aig import FALSE, Aig, Circuit
-from bddsyn.logic.ports import Ports
+from bddsyn.network.aig import FALSE, Aig, Circuit
+from bddsyn.network.boundary import Ports
 from tests.oracles import simulate
 
 

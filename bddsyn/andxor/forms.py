@@ -16,13 +16,13 @@ from bddsyn.andxor.products import (
     literals_of,
     too_many_products,
 )
-from bddsyn.design.cells import AND2, NOT, XOR2, Cell
 from bddsyn.design.netlist import Netlist, contents_of
 from bddsyn.design.specification import Design, spec_of
 from bddsyn.design.view import View
-from bddsyn.design.wiring import ONE, ZERO, Builder, Wiring
 from bddsyn.errors import InputError, check_choice, check_count
-from bddsyn.logic.ports import Ports
+from bddsyn.network.boundary import Ports
+from bddsyn.network.cells import AND2, NOT, XOR2, Cell
+from bddsyn.network.mapped import ONE, ZERO, Builder, Network
 from bddsyn.proof import prove
 from bddsyn.proof.loops import with_safe_dont_cares
 from bddsyn.reporting import Progress, silent
@@ -37,7 +37,7 @@ class AndXorForm(Netlist):
     """A netlist of `AND2`, `XOR2` and `NOT` cells in which each output is an XOR of products."""
 
     def __init__(
-        self, ports: Ports, wiring: Wiring, cover: Cover, polarity: str | None, optimal: bool
+        self, ports: Ports, wiring: Network, cover: Cover, polarity: str | None, optimal: bool
     ) -> None:
         super().__init__(ports, wiring)
         self._cover, self._polarity, self._optimal = cover, polarity, optimal
@@ -74,7 +74,7 @@ class AndXorForm(Netlist):
     @property
     def expressions(self) -> dict[str, str]:
         """Each output as text that `parse_expression` reads, with the shortest products first."""
-        from bddsyn.formats.equations.writer import product_text, spellings
+        from bddsyn.formats.equations import product_text, spellings
 
         spelled = spellings(self.inputs)
         sums: list[list[str]] = [[] for _ in self.outputs]
@@ -173,12 +173,12 @@ def reed_muller(
             if found is None:
                 raise too_many_products(spec.name, MAX_PRODUCTS)
             chosen, cover = found
-    wiring = _wired(cover, diagram.order, len(spec.outputs))
+    network = _wired(cover, diagram.order, len(spec.outputs))
     optimal |= len(cover) <= any(diagram.on)
-    return AndXorForm(*contents_of(prove(spec, wiring)), cover, chosen, optimal)
+    return AndXorForm(*contents_of(prove(spec, network)), cover, chosen, optimal)
 
 
-def _wired(cover: Cover, order: Sequence[int], outputs: int) -> Wiring:
+def _wired(cover: Cover, order: Sequence[int], outputs: int) -> Network:
     """Sorting by the BDDs' order lets neighbours share gates, and keeps the proof's BDDs small."""
     builder, level = Builder(len(order)), {variable: i for i, variable in enumerate(order)}
     rows = [(sorted((level[v], c) for v, c in literals_of(p)), fed) for p, fed in cover.items()]

@@ -6,22 +6,20 @@ from pathlib import Path
 
 from bddsyn.batching.circuits import find_circuits
 from bddsyn.batching.cluster import run_on_cluster
-from bddsyn.batching.comparison import Comparison, baselines_of
+from bddsyn.batching.comparison import Comparison, baselines_of, joined, read_references
 from bddsyn.batching.isolation import run_locally
 from bddsyn.batching.jobs import Recipe
-from bddsyn.batching.ledger import read_records
-from bddsyn.batching.references import joined, read_references
+from bddsyn.batching.ledger import Row, read_records
 from bddsyn.batching.reports import check_reports, write_reports
-from bddsyn.batching.rows import Row
 from bddsyn.batching.run_state import RunState
 from bddsyn.batching.runs import runs_of
 from bddsyn.errors import InputError, check_count
+from bddsyn.flow.options import Delay, Depth, Effort
 from bddsyn.formats.files import as_path
 from bddsyn.formats.writing import PathLike
 from bddsyn.limits import DEFAULT_LIMITS, Limits, cores
-from bddsyn.mapping.options import Delay, Depth, Effort
 from bddsyn.reporting import Progress, silent
-from bddsyn.targets.target import TargetLike
+from bddsyn.technology.targets import TargetLike
 
 __all__ = ["Row", "batch"]
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from bddsyn.batching.isolation import JOB_FILE, OUTCOME_FILE, end_group
 from bddsyn.batching.jobs import Job, Outcome
-from bddsyn.batching.rows import Status
+from bddsyn.batching.ledger import Status
 from bddsyn.errors import BddsynError
 from bddsyn.formats.reading import read_source
 from bddsyn.formats.source import Source

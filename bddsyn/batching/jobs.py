@@ -6,7 +6,7 @@ from dataclasses import astuple, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from bddsyn.batching.rows import Row, Status
+from bddsyn.batching.ledger import Row, Status
 from bddsyn.batching.runs import Run
 from bddsyn.errors import InputError
 from bddsyn.formats.writing import NETLIST_SUFFIXES

@@ -8,14 +8,14 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any, Literal, get_args
 
-from bddsyn.design.cells import NOT, Cell, formula_of, multiplexer
 from bddsyn.design.function import Function
 from bddsyn.design.netlist import Netlist, contents_of
 from bddsyn.errors import InputError, check_choice, check_count
+from bddsyn.flow.options import Delay, Depth, Effort, Search
+from bddsyn.flow.programs import load_programs
 from bddsyn.limits import Limits
-from bddsyn.mapping.options import Delay, Depth, Effort, Search
-from bddsyn.mapping.programs import load_programs
-from bddsyn.targets.target import Target, TargetLike, resolve
+from bddsyn.network.cells import NOT, Cell, formula_of, multiplexer
+from bddsyn.technology.targets import Target, TargetLike, resolve
 
 Figures = dict[str, Any]
 """Values for the columns of a row."""
@@ -59,7 +59,7 @@ class Map(Method):
         self.target = resolve(target, inverters, dont_use, limits)
 
     def apply(self, function: Function) -> tuple[Netlist, Figures]:
-        from bddsyn.mapping import map_cells
+        from bddsyn.flow import map_cells
 
         if self.order is not None:
             function = function.with_variable_order(self.order)
@@ -227,9 +227,9 @@ def _counted(netlist: Netlist) -> Figures:
 
 def _depth_without_inverters(tree: Netlist) -> int:
     """Schäfer and Perkowski's depth. It is below the number of select sets if paths skip some."""
-    wiring = contents_of(tree)[1]
-    depths = [0] * wiring.first_cell
-    for instance in wiring.instances:
+    network = contents_of(tree)[1]
+    depths = [0] * network.first_cell
+    for instance in network.nodes:
         depths.append(max(depths[pin] for pin in instance.pins) + (instance.cell != NOT))
     return max(depths)
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from bddsyn.batching import ledger
 from bddsyn.batching.jobs import Job, Outcome, Recipe
-from bddsyn.batching.rows import Row
+from bddsyn.batching.ledger import Row
 from bddsyn.errors import BddsynError, InputError, LimitError
 from bddsyn.formats.files import check_destination, make_folder, write_all
 from bddsyn.formats.reading import self_contained

@@ -14,11 +14,11 @@ import click
 from click.core import ParameterSource
 
 from bddsyn.batching.methods import METHODS, Map, Method, cell_facts
-from bddsyn.design.library import Library
 from bddsyn.errors import InputError, check_choice
 from bddsyn.formats.libraries import is_library, read_library
 from bddsyn.limits import Limits
-from bddsyn.targets.target import resolve
+from bddsyn.network.library import Library
+from bddsyn.technology.targets import resolve
 
 _KINDS: dict[str, dict[str, Any]] = {
     **{name: {"type": int} for name in ("k", "steps", "seed", "jobs")},

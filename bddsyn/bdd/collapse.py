@@ -14,7 +14,7 @@ from bddsyn.bdd.managers import (
     sift_once,
 )
 from bddsyn.limits import Limits, enforce, exceeded
-from bddsyn.logic.aig import Aig, Circuit
+from bddsyn.network.aig import Aig, Circuit
 
 _FIRST_SIFT = 4000
 _QUICKLY_SIFTED_VARIABLES = 100

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from bddsyn.bdd.managers import Manager, Node
-from bddsyn.logic.aig import Aig
+from bddsyn.network.aig import Aig
 
 
 @dataclass(frozen=True)

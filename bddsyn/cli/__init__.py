@@ -13,7 +13,7 @@ from typing import NoReturn
 
 import click
 
-from bddsyn.cli import streams
+from bddsyn.cli import display as streams
 from bddsyn.errors import BddsynError, InputError, LimitError, is_out_of_memory
 from bddsyn.reporting import logger, note
 

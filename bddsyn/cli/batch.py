@@ -8,10 +8,9 @@ import click
 
 from bddsyn.batching import Row, batch
 from bddsyn.batching.comparison import Comparison
+from bddsyn.batching.ledger import FIGURES
 from bddsyn.batching.reports import MEANS_CAPTION, means_table
-from bddsyn.batching.rows import FIGURES
-from bddsyn.cli.columns import print_table
-from bddsyn.cli.display import progress_bar, report
+from bddsyn.cli.display import print_table, progress_bar, report
 from bddsyn.cli.options import (
     delay_option,
     depth_option,

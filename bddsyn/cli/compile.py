@@ -8,10 +8,10 @@ import click
 from bddsyn.andxor import esop_kernels
 from bddsyn.cli.display import progress_bar, report
 from bddsyn.cli.options import json_option
+from bddsyn.flow.programs import program_of
 from bddsyn.limits import cores
-from bddsyn.mapping.programs import program_of
+from bddsyn.optimise.cell_types import Family
 from bddsyn.optimise.kernels import validation
-from bddsyn.optimise.kinds import Family
 from bddsyn.spectral.butterfly import usual_programs
 
 

@@ -15,7 +15,7 @@ from bddsyn.cli.options import (
 )
 from bddsyn.design.function import Function
 from bddsyn.design.specification import spec_of
-from bddsyn.formats.converting import write_function
+from bddsyn.formats.writing import write_function
 
 
 @click.command()

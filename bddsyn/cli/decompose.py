@@ -20,7 +20,7 @@ from bddsyn.cli.options import (
 from bddsyn.decomposition import decompose
 from bddsyn.design.function import Function
 from bddsyn.design.view import View
-from bddsyn.targets.target import MODULE_NAMES
+from bddsyn.technology.targets import MODULE_NAMES
 
 
 @click.command()

@@ -1,13 +1,41 @@
-"""What commands print: results on stdout, progress on stderr."""
+"""What commands print: results on stdout, and progress on stderr, which may be closed or full."""
 
+import io
 import json
+import os
 import sys
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 
 import click
 
 from bddsyn.reporting import Progress, silent
+
+
+def prepare() -> None:
+    """Give a closed stream somewhere to write, and let each escape what it cannot encode."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        # Opened in this order, each takes the number of its stream, which a file would else get.
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, mode))  # noqa: PTH123, SIM115
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def tell(text: str) -> None:
+    """Print on stderr. If that fails, there is nowhere to say so, and the work goes on."""
+    with suppress(OSError):
+        print(text, file=sys.stderr)
+
+
+def drop_unwritten() -> None:
+    """Keep Python from failing at exit, with a code of its own, on text that cannot be written."""
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def report(figures: Mapping[str, object], as_json: bool) -> None:
@@ -41,3 +69,11 @@ def progress_bar(title: str) -> Iterator[Progress]:
     ) as bar:
         task = bar.add_task(title, total=1, state="")
         yield lambda done, state: bar.update(task, completed=done, state=state)
+
+
+def print_table(rows: Iterable[Iterable[object]]) -> None:
+    """Print rows in aligned columns; `None` leaves its place empty."""
+    texts = [["" if value is None else str(value) for value in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*texts)]
+    lines = ("  ".join(map(str.ljust, row[:-1], widths)) + "  " + row[-1] for row in texts)
+    click.echo("\n".join(line.rstrip() for line in lines))

@@ -9,8 +9,7 @@ from typing import Any
 import click
 
 from bddsyn import formats
-from bddsyn.cli.columns import print_table
-from bddsyn.cli.display import progress_bar, report
+from bddsyn.cli.display import print_table, progress_bar, report
 from bddsyn.cli.options import (
     buses_option,
     cone_option,
@@ -30,7 +29,7 @@ from bddsyn.cli.options import (
 from bddsyn.design.function import Function
 from bddsyn.design.netlist import Netlist
 from bddsyn.design.view import View
-from bddsyn.mapping import map_cells
+from bddsyn.flow import map_cells
 from bddsyn.reporting import without_notes
 
 

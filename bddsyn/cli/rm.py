@@ -20,7 +20,7 @@ from bddsyn.design.function import Function
 from bddsyn.design.specification import spec_of
 from bddsyn.design.view import View
 from bddsyn.drawing.plots import cost_picture
-from bddsyn.formats.equations.writer import spellings
+from bddsyn.formats.equations import spellings
 from bddsyn.formats.files import write_all
 from bddsyn.formats.writing import check_view
 from bddsyn.reporting import note

@@ -8,10 +8,10 @@ from bddsyn.bdd.managers import has_cudd
 from bddsyn.decomposition.placement import Candidate, Placement
 from bddsyn.decomposition.redundancy import Partial
 from bddsyn.design.specification import Specification
-from bddsyn.design.wiring import Wiring
 from bddsyn.errors import LimitError
+from bddsyn.network.mapped import Network
 from bddsyn.reporting import Progress, silent
-from bddsyn.targets.target import Target
+from bddsyn.technology.targets import Target
 
 _WORK = 2_000_000
 _AUTOREF_SLOWDOWN = 4
@@ -72,7 +72,7 @@ def run(
     algorithm: Algorithm,
     retry: bool = False,
     progress: Progress = silent,
-) -> Wiring:
+) -> Network:
     """Decompose the outputs in turn, and expand whatever is left when that stalls.
 
     With `retry`, a small output is also tried from other first rows.

@@ -3,8 +3,8 @@
 from collections import Counter
 from random import Random
 
-from bddsyn.design.cells import NOT, Cell
-from bddsyn.design.wiring import ONE, ZERO, Builder, Wiring
+from bddsyn.network.cells import NOT, Cell
+from bddsyn.network.mapped import ONE, ZERO, Builder, Network
 
 _MOST_PINS = 6
 _SWEEPS, _MOST_MOVES, _FIRST_TEMPERATURE = 200, 300_000, 0.7
@@ -19,23 +19,23 @@ def _inverting_pins(cell: Cell) -> list[int] | None:
     return None
 
 
-def with_fewer_inverters(wiring: Wiring, cell: Cell) -> Wiring:
+def with_fewer_inverters(network: Network, cell: Cell) -> Network:
     """Build some modules in the other phase, if that needs fewer `NOT` cells."""
     inverting = _inverting_pins(cell)
     if inverting is None or cell == NOT:
-        return wiring
+        return network
     # An edge is twice a signal, plus 1 if complemented; edges 0 and 1 are the constants.
-    edges = [ZERO, ONE, *(2 * signal for signal in range(2, wiring.first_cell))]
+    edges = [ZERO, ONE, *(2 * signal for signal in range(2, network.first_cell))]
     modules: dict[int, list[int]] = {}
-    for signal, (kind, pins, _) in enumerate(wiring.instances, wiring.first_cell):
+    for signal, (kind, pins, _) in enumerate(network.nodes, network.first_cell):
         edges.append(edges[pins[0]] ^ 1 if kind == NOT else 2 * signal)
         if kind != NOT:
             modules[signal] = [edges[pin] for pin in pins]
-    outputs = [edges[output] for output in wiring.outputs]
+    outputs = [edges[output] for output in network.outputs]
     flipped = _anneal(modules, outputs, inverting)
 
-    builder = Builder(wiring.input_count)
-    built = {edge: signal for signal, edge in enumerate(edges[: wiring.first_cell])}
+    builder = Builder(network.input_count)
+    built = {edge: signal for signal, edge in enumerate(edges[: network.first_cell])}
 
     def signal_of(edge: int) -> int:
         return built[edge] if edge in built else builder.add(NOT, [built[edge ^ 1]])
@@ -45,7 +45,7 @@ def with_fewer_inverters(wiring: Wiring, cell: Cell) -> Wiring:
         drivers = [signal_of(edge ^ flip & inverts) for edge, inverts in zip(operands, inverting)]
         built[2 * signal + flip] = builder.add(cell, drivers)
     result = builder.finish([signal_of(edge) for edge in outputs])
-    return min(wiring, result, key=lambda candidate: len(candidate.instances))
+    return min(network, result, key=lambda candidate: len(candidate.nodes))
 
 
 def _anneal(modules: dict[int, list[int]], outputs: list[int], inverting: list[int]) -> set[int]:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from bddsyn.bdd.collapse import variable_name
 from bddsyn.bdd.managers import Node
-from bddsyn.cover.expansion import expand
 from bddsyn.decomposition.redundancy import Partial, cover
 from bddsyn.decomposition.transform import (
     MAX_ROW_VARIABLES,
@@ -18,12 +17,13 @@ from bddsyn.decomposition.transform import (
 )
 from bddsyn.design.function import Function
 from bddsyn.design.specification import Specification, spec_of
-from bddsyn.design.wiring import ONE, ZERO, Builder, Wiring
-from bddsyn.logic import truth
-from bddsyn.mux.local import EXACT_IN_A_FLOAT, minterms
-from bddsyn.targets.closed_classes import closed_class_of
-from bddsyn.targets.small_gates import small_gates_of
-from bddsyn.targets.target import Target
+from bddsyn.mapper.expansion import expand
+from bddsyn.mux.greedy import EXACT_IN_A_FLOAT, minterms
+from bddsyn.network import truth
+from bddsyn.network.mapped import ONE, ZERO, Builder, Network
+from bddsyn.technology.closed_classes import closed_class_of
+from bddsyn.technology.small_gates import small_gates_of
+from bddsyn.technology.targets import Target
 
 # Pruning: partial wirings followed, sets of variables of each size, and rows kept of a step.
 _MOST_TIES, _MOST_SETS, _MOST_ROWS = 1000, 120, 150
@@ -159,7 +159,7 @@ class Placement:
         signal = self._signals[variables[literal // 2 - 1]]
         return self._small_gates.invert(self._builder, signal) if literal & 1 else signal
 
-    def finish(self, remains: Sequence[Partial]) -> Wiring:
+    def finish(self, remains: Sequence[Partial]) -> Network:
         """Expand what remains of the outputs, which for a finished one is a literal at most."""
         used = {name for partial in remains for name in partial.variables}
         names = [name for name in self._signals if name in used]

@@ -2,19 +2,19 @@
 
 from typing import Literal
 
-from bddsyn.cover.expansion import SMALL_DIAGRAM, expand
 from bddsyn.decomposition.algorithms import ALGORITHMS, run
 from bddsyn.decomposition.phases import with_fewer_inverters
-from bddsyn.design.cells import NOT
 from bddsyn.design.netlist import Netlist, contents_of
 from bddsyn.design.specification import Design, spec_of
 from bddsyn.errors import InputError
-from bddsyn.mapping.flow import synthesise
-from bddsyn.mapping.options import Effort, Search
+from bddsyn.flow.flow import synthesise
+from bddsyn.flow.options import Effort, Search
+from bddsyn.mapper.expansion import SMALL_DIAGRAM, expand
+from bddsyn.network.cells import NOT
 from bddsyn.proof import prove
 from bddsyn.proof.loops import with_safe_dont_cares, without_new_loops
 from bddsyn.reporting import Progress, note, silent
-from bddsyn.targets.target import Target, TargetLike, resolve
+from bddsyn.technology.targets import Target, TargetLike, resolve
 
 
 class Decomposition(Netlist):
@@ -70,8 +70,8 @@ def decompose(
     if effort == "paper":
         return Decomposition(*contents_of(prove(spec, without_new_loops(spec.circuit, starts[0]))))
     netlist: Netlist = synthesise(spec, target, search, progress, starts)
-    cell, wiring = target.only_module, contents_of(netlist)[1]
+    cell, network = target.only_module, contents_of(netlist)[1]
     if cell and NOT in target.cells:
-        smaller = with_fewer_inverters(wiring, cell)
-        netlist = netlist if smaller is wiring else prove(spec, smaller)
+        smaller = with_fewer_inverters(network, cell)
+        netlist = netlist if smaller is network else prove(spec, smaller)
     return Decomposition(*contents_of(netlist))

@@ -9,11 +9,11 @@ from typing import NamedTuple
 from bddsyn.bdd.managers import Node
 from bddsyn.design.specification import Design, spec_of
 from bddsyn.errors import InputError, LimitError
-from bddsyn.logic import truth
-from bddsyn.mux.local import minterms
+from bddsyn.mux.greedy import minterms
+from bddsyn.network import truth
 from bddsyn.reporting import note
-from bddsyn.targets.target import Target, TargetLike, resolve
-from bddsyn.targets.ties import Tie, complements_in, ties
+from bddsyn.technology.targets import Target, TargetLike, resolve
+from bddsyn.technology.ties import Tie, complements_in, ties
 
 MAX_ROW_VARIABLES = 6
 MAX_ROWS = 1_000_000

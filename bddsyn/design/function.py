@@ -7,12 +7,17 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from bddsyn.bdd.diagram import export
 from bddsyn.bdd.managers import Manager, Node, allow_recursion, is_node, new_manager
-from bddsyn.design.specification import Design, Specification
-from bddsyn.design.variants import distinct_names, in_order, with_outputs
+from bddsyn.design.specification import (
+    Design,
+    Specification,
+    distinct_names,
+    in_order,
+    with_outputs,
+)
 from bddsyn.errors import InputError
 from bddsyn.limits import DEFAULT_LIMITS, Limits
-from bddsyn.logic.aig import Circuit
-from bddsyn.logic.ports import Ports
+from bddsyn.network.aig import Circuit
+from bddsyn.network.boundary import Ports
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -187,7 +192,7 @@ class Function(Design):
         return self._spec.table(output)
 
     def select(self, outputs: str | Iterable[str]) -> "Function":
-        """Return one output or several, over the same inputs. Latches and boxes are left out."""
+        """Return one output or several, over the same inputs. Latches and instances are left out."""
         names = distinct_names("outputs", [outputs] if isinstance(outputs, str) else outputs)
         part = Function(with_outputs(self._spec, names))
         if self._held is not None:
@@ -210,7 +215,7 @@ class Function(Design):
         `.tsv`, `.txt` and `.truth` its truth table, and `.bdd.json` its BDDs as `dd` loads them.
         With `buses`, Verilog gets one vector port in place of `a[0]`, `a[1]`, ….
         """
-        from bddsyn.formats.converting import write_function
+        from bddsyn.formats.writing import write_function
 
         write_function(self._spec, [path], buses=buses)
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import networkx as nx
 
-from bddsyn.design.cells import Cell, standard_cell
 from bddsyn.design.naming import named_parts, net_names
-from bddsyn.design.wiring import FIRST_INPUT, ONE, ZERO, Builder, Wiring
 from bddsyn.errors import InputError
-from bddsyn.logic.ports import Ports
+from bddsyn.network.boundary import Ports
+from bddsyn.network.cells import Cell, standard_cell
+from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Builder, Network
 
 Vertex = tuple[str, str | int]
 
@@ -19,24 +19,24 @@ def _sources(ports: Ports) -> list[Vertex]:
     return [("constant", ZERO), ("constant", ONE), *(("input", name) for name in ports.inputs)]
 
 
-def graph_of(ports: Ports, wiring: Wiring) -> "nx.MultiDiGraph[Vertex]":
+def graph_of(ports: Ports, network: Network) -> "nx.MultiDiGraph[Vertex]":
     graph: nx.MultiDiGraph[Vertex] = nx.MultiDiGraph(name=ports.name)
-    nodes, nets = _sources(ports), net_names(ports, wiring)
-    parts = named_parts(ports, wiring)
+    nodes, nets = _sources(ports), net_names(ports, network)
+    parts = named_parts(ports, network)
     names = {signal: part.name for part in parts for signal in part.outputs.values()}
     graph.add_nodes_from(nodes[FIRST_INPUT:])
-    for number, (cell, pins, _) in enumerate(wiring.instances):
+    for number, (cell, pins, _) in enumerate(network.nodes):
         signal = len(nodes)
         nodes.append(("cell", number))
         graph.add_node(nodes[signal], cell=cell, name=names[signal], net=nets[signal])
         for pin, source in zip(cell.pins, pins):
             graph.add_edge(nodes[source], nodes[signal], key=pin, pin=pin)
-    for name, signal in zip(ports.outputs, wiring.outputs):
+    for name, signal in zip(ports.outputs, network.outputs):
         graph.add_edge(nodes[signal], ("output", name), key=name, pin=name)
     return graph
 
 
-def wiring_of(graph: "nx.MultiDiGraph[Any]", ports: Ports) -> Wiring:
+def network_of(graph: "nx.MultiDiGraph[Any]", ports: Ports) -> Network:
     """Return the cells that the outputs depend on, in the graph's order where that is possible."""
     if not isinstance(graph, nx.MultiDiGraph):
         raise InputError(f"expected a networkx MultiDiGraph, not {type(graph).__name__}")

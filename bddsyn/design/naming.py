@@ -4,15 +4,15 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from bddsyn.design.cells import Cell
-from bddsyn.design.wiring import Wiring
-from bddsyn.logic.ports import Ports
+from bddsyn.network.boundary import Ports
+from bddsyn.network.cells import Cell
+from bddsyn.network.mapped import Network
 
 _NUMBERED = re.compile(r"([A-Za-z]+)[0-9]+(\[.*)?")
 
 
 class Part(NamedTuple):
-    """One physical cell. An adder is one part, but an instance of the wiring for each output."""
+    """One physical cell. An adder is one part, but an instance of the network for each output."""
 
     name: str
     cell: Cell
@@ -35,26 +35,26 @@ def unused_prefix(letter: str, names: Iterable[str]) -> str:
     return prefix
 
 
-def numbered_nets(ports: Ports, wiring: Wiring) -> list[str]:
+def numbered_nets(ports: Ports, network: Network) -> list[str]:
     """Return a name for each signal: `0`, `1`, the inputs' names, and `n0`, `n1`, …."""
     prefix = unused_prefix("n", ports.names)
-    return ["0", "1", *ports.inputs, *(f"{prefix}{i}" for i in range(len(wiring.instances)))]
+    return ["0", "1", *ports.inputs, *(f"{prefix}{i}" for i in range(len(network.nodes)))]
 
 
-def net_names(ports: Ports, wiring: Wiring) -> list[str]:
+def net_names(ports: Ports, network: Network) -> list[str]:
     """Return `numbered_nets`, but for a net that drives a port, the first such port's name."""
-    names, inputs = numbered_nets(ports, wiring), set(ports.inputs)
-    for name, signal in reversed(list(zip(ports.primary_outputs, wiring.outputs))):
-        if signal >= wiring.first_cell and name not in inputs:
+    names, inputs = numbered_nets(ports, network), set(ports.inputs)
+    for name, signal in reversed(list(zip(ports.primary_outputs, network.outputs))):
+        if signal >= network.first_cell and name not in inputs:
             names[signal] = name
     return names
 
 
-def named_parts(ports: Ports, wiring: Wiring) -> list[Part]:
+def named_parts(ports: Ports, network: Network) -> list[Part]:
     """Return the physical cells, each after those that it reads; `g5` drives the net `n5`."""
-    prefix, first, parts = unused_prefix("g", ports.names), wiring.first_cell, []
-    for signals in wiring.parts():
-        cell, pins, _ = wiring.instances[signals[0] - first]
-        outputs = {wiring.instances[signal - first].cell.output: signal for signal in signals}
+    prefix, first, parts = unused_prefix("g", ports.names), network.first_cell, []
+    for signals in network.parts():
+        cell, pins, _ = network.nodes[signals[0] - first]
+        outputs = {network.nodes[signal - first].cell.output: signal for signal in signals}
         parts.append(Part(f"{prefix}{signals[0] - first}", cell, pins, outputs))
     return parts

@@ -10,19 +10,18 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import networkx as nx
 
 from bddsyn.bdd.managers import Manager
-from bddsyn.design.cells import Cell
 from bddsyn.design.function import Function, check_arguments, function_from
-from bddsyn.design.graphs import graph_of, wiring_of
+from bddsyn.design.graphs import graph_of, network_of
 from bddsyn.design.naming import named_parts, net_names, numbered_nets
 from bddsyn.design.outlining import outlined
-from bddsyn.design.specification import Design, Specification, spec_of
-from bddsyn.design.variants import distinct_names, ports_with
+from bddsyn.design.specification import Design, Specification, distinct_names, ports_with, spec_of
 from bddsyn.design.view import View
-from bddsyn.design.wiring import FIRST_INPUT, ONE, ZERO, Wiring
 from bddsyn.errors import InfeasibleError, InputError
 from bddsyn.limits import DEFAULT_LIMITS, Limits
-from bddsyn.logic.aig import FALSE, Aig, Circuit
-from bddsyn.logic.ports import Ports
+from bddsyn.network.aig import FALSE, Aig, Circuit
+from bddsyn.network.boundary import Ports
+from bddsyn.network.cells import Cell
+from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Network
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -46,15 +45,15 @@ class Netlist(Design):
     as a picture.
     """
 
-    def __init__(self, ports: Ports, wiring: Wiring) -> None:
-        self._ports, self._wiring = ports, wiring
+    def __init__(self, ports: Ports, wiring: Network) -> None:
+        self._ports, self._network = ports, wiring
 
     @property
     def verified(self) -> bool:
         """Whether these very cells have been proved equal to a specification."""
-        parts = self._ports.frame.modules.values()
+        parts = self._ports.boundary.modules.values()
         are_parts_proved = all(part.verified for part in parts if isinstance(part, Netlist))
-        return self._wiring.is_proved and are_parts_proved
+        return self._network.is_proved and are_parts_proved
 
     @property
     def name(self) -> str:
@@ -79,15 +78,15 @@ class Netlist(Design):
     @property
     def counts(self) -> dict[str, int]:
         """The number of cells of each name."""
-        counts, frame = Counter(self._wiring.counts), self._ports.frame
-        for part in (frame.modules.get(box.kind) for box in frame.boxes):
+        counts, boundary = Counter(self._network.counts), self._ports.boundary
+        for part in (boundary.modules.get(instance.kind) for instance in boundary.instances):
             counts.update(part.counts if isinstance(part, Netlist) else {})
         return dict(counts)
 
     @property
     def depth(self) -> int:
         """The most cells on a path, inverters included."""
-        return self._wiring.depth
+        return self._network.depth
 
     @cached_property
     def instances(self) -> tuple[Instance, ...]:
@@ -96,7 +95,7 @@ class Netlist(Design):
         The free inverters of `aig` and `xaig` are among them, though `cells` leaves them out.
         """
         nets, found = self._nets, []
-        for name, cell, inputs, outputs in named_parts(self._ports, self._wiring):
+        for name, cell, inputs, outputs in named_parts(self._ports, self._network):
             signals = dict(zip(cell.pins, inputs)) | outputs
             found.append(Instance(name, cell, {pin: nets[s] for pin, s in signals.items()}))
         return tuple(found)
@@ -105,7 +104,7 @@ class Netlist(Design):
     def drivers(self) -> dict[str, str | int]:
         """The net, or the constant 0 or 1, at each output."""
         nets = self._nets
-        return {name: nets[signal] for name, signal in zip(self.outputs, self._wiring.outputs)}
+        return {name: nets[signal] for name, signal in zip(self.outputs, self._network.outputs)}
 
     def write(
         self,
@@ -163,7 +162,7 @@ class Netlist(Design):
         `("output", name)`. A cell's node has the attributes `cell`, `name` and `net`, and an edge
         has `pin`. An adder has a node for each output that is used, and they share a `name`.
         """
-        return graph_of(self._ports, self._wiring)
+        return graph_of(self._ports, self._network)
 
     @staticmethod
     def from_networkx(graph: "nx.MultiDiGraph[Any]", function: Design) -> "Netlist":
@@ -176,13 +175,13 @@ class Netlist(Design):
         from bddsyn.proof.equivalence import compare
 
         spec = spec_of(function)
-        wiring = wiring_of(graph, spec.ports)
-        if difference := compare(spec, flatten(spec.ports, wiring)):
+        network = network_of(graph, spec.ports)
+        if difference := compare(spec, flatten(spec.ports, network)):
             where = " ".join(f"{name}={bit}" for name, bit in difference.counterexample.items())
             raise InfeasibleError(
                 f"the graph differs from {spec.name} at output {difference.output}, on {where}"
             )
-        return Netlist(spec.ports, wiring.proved())
+        return Netlist(spec.ports, network.proved())
 
     def __repr__(self) -> str:
         return f"<Netlist {self.name}: {self.cells} cells, depth {self.depth}>"
@@ -190,31 +189,31 @@ class Netlist(Design):
     @property
     def _nets(self) -> list[str | int]:
         """The constants are numbers, because an input may be called 0."""
-        return [ZERO, ONE, *net_names(self._ports, self._wiring)[FIRST_INPUT:]]
+        return [ZERO, ONE, *net_names(self._ports, self._network)[FIRST_INPUT:]]
 
     def _gates(self, signals: Iterable[str] | None) -> Circuit:
         """Return the cells as plain gates, with the named nets for outputs if there are any."""
         if signals is None:
             return self._spec.circuit
         names = distinct_names("signals", [signals] if isinstance(signals, str) else signals)
-        nets = numbered_nets(self._ports, self._wiring)
+        nets = numbered_nets(self._ports, self._network)
         numbers = {net: signal for signal, net in enumerate(nets) if signal >= FIRST_INPUT}
-        numbers.update(zip(self.outputs, self._wiring.outputs))
+        numbers.update(zip(self.outputs, self._network.outputs))
         if strays := [name for name in names if name not in numbers]:
             raise InputError(f"{self.name} has no net {strays[0]!r}")
-        tapped = replace(self._wiring, outputs=tuple(numbers[name] for name in names))
+        tapped = replace(self._network, outputs=tuple(numbers[name] for name in names))
         return flatten(ports_with(self._ports, names), tapped)
 
     @cached_property
     def _spec(self) -> Specification:  # type: ignore[override]
-        return Specification.of_gates(outlined(self._ports, self._wiring), DEFAULT_LIMITS)
+        return Specification.of_gates(outlined(self._ports, self._network), DEFAULT_LIMITS)
 
 
-def contents_of(netlist: Netlist) -> tuple[Ports, Wiring]:
-    return netlist._ports, netlist._wiring
+def contents_of(netlist: Netlist) -> tuple[Ports, Network]:
+    return netlist._ports, netlist._network
 
 
-def flatten(ports: Ports, wiring: Wiring) -> Circuit:
+def flatten(ports: Ports, network: Network) -> Circuit:
     """Return the cells as plain gates."""
-    aig = Aig(wiring.input_count)
-    return Circuit(ports, aig, wiring.to_aig(aig, aig.inputs), [FALSE] * len(wiring.outputs))
+    aig = Aig(network.input_count)
+    return Circuit(ports, aig, network.to_aig(aig, aig.inputs), [FALSE] * len(network.outputs))

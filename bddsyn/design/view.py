@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from bddsyn.errors import InputError
-from bddsyn.logic.ports import Ports
+from bddsyn.network.boundary import Ports
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from bddsyn.bdd.diagram import Diagram
 from bddsyn.design.view import View
 from bddsyn.drawing.labels import markup, shortened
 from bddsyn.drawing.pictures import BLUE, Picture
-from bddsyn.logic.ports import Ports
+from bddsyn.network.boundary import Ports
 
 _MOST_NODES_ON_SHARED_TERMINALS = 12
 

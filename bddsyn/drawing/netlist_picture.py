@@ -4,16 +4,16 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
-from bddsyn.design.cells import is_free, packaging_of
 from bddsyn.design.naming import Part, named_parts, net_names
 from bddsyn.design.view import View
-from bddsyn.design.wiring import FIRST_INPUT, Wiring
 from bddsyn.drawing.cell_labels import CellLabels, Tag
 from bddsyn.drawing.labels import shortened, wrapped
 from bddsyn.drawing.pictures import BLUE, BODY, INK, RED, Picture
 from bddsyn.drawing.rendering import Outline
 from bddsyn.drawing.symbols import boxed, symbol_of
-from bddsyn.logic.ports import Latch, Ports
+from bddsyn.network.boundary import Latch, Ports
+from bddsyn.network.cells import is_free, packaging_of
+from bddsyn.network.mapped import FIRST_INPUT, Network
 
 _MOST_NAMES_IN_CAPTION = 12
 _MOST_WIRES = 80
@@ -24,28 +24,28 @@ _INITIAL = {0: ", starts as 0", 1: ", starts as 1"}
 _CLOCK_PINS = {"fe": "▷ falling", "ah": "open at 1", "al": "open at 0", "as": "async"}
 
 
-def longest_path(wiring: Wiring, outputs: Sequence[int]) -> list[int]:
+def longest_path(network: Network, outputs: Sequence[int]) -> list[int]:
     """Return the signals along a path with the most cells, from an input to one of `outputs`."""
-    arrival = wiring.arrivals().__getitem__
-    path = [max((wiring.outputs[output] for output in outputs), key=arrival, default=0)]
-    while path[-1] >= wiring.first_cell:
-        pins = wiring.instances[path[-1] - wiring.first_cell].pins
+    arrival = network.arrivals().__getitem__
+    path = [max((network.outputs[output] for output in outputs), key=arrival, default=0)]
+    while path[-1] >= network.first_cell:
+        pins = network.nodes[path[-1] - network.first_cell].pins
         path.append(max(pins, key=lambda pin: (arrival(pin), pin), default=0))
     return path[::-1]
 
 
-def netlist_picture(ports: Ports, wiring: Wiring, view: View) -> Picture:
+def netlist_picture(ports: Ports, network: Network, view: View) -> Picture:
     """Draw cells under their written names; a multiplexer tree gets one column for each level."""
-    return _Schematic(ports, wiring, view).drawn()
+    return _Schematic(ports, network, view).drawn()
 
 
 class _Schematic:
-    def __init__(self, ports: Ports, wiring: Wiring, view: View) -> None:
-        self._ports, self._wiring, self._view = ports, wiring, view
-        self._outputs, self._arrivals = view.outputs(ports), wiring.arrivals()
-        cone = set(wiring.cone((wiring.outputs[output] for output in self._outputs), ()))
-        self._parts = [p for p in named_parts(ports, wiring) if cone & {*p.outputs.values()}]
-        self._path = longest_path(wiring, self._outputs)
+    def __init__(self, ports: Ports, network: Network, view: View) -> None:
+        self._ports, self._network, self._view = ports, network, view
+        self._outputs, self._arrivals = view.outputs(ports), network.arrivals()
+        cone = set(network.cone((network.outputs[output] for output in self._outputs), ()))
+        self._parts = [p for p in named_parts(ports, network) if cone & {*p.outputs.values()}]
+        self._path = longest_path(network, self._outputs)
         self._feeds_on_path = {signal: source for source, signal in pairwise(self._path)}
         self._driver = {
             signal: f"{part.name}:y{signal}:e"
@@ -57,14 +57,14 @@ class _Schematic:
         self._wired: set[int] = set()
         self._library_prefix = _library_prefix(self._parts)
         self._picture, self._labels = Picture(ports.name, self._caption(), True), CellLabels()
-        self._picture.net_names = net_names(ports, wiring)
+        self._picture.net_names = net_names(ports, network)
         self._names = shortened(self._picture.net_names)
 
     def drawn(self) -> Picture:
         for part in sorted(self._parts, key=self._arrival_of):
             self._draw_cell(part)
         latches = {latch.data: latch for latch in self._ports.latches}
-        drivers = [self._wiring.outputs[output] for output in self._outputs]
+        drivers = [self._network.outputs[output] for output in self._outputs]
         last = self._outputs[drivers.index(self._path[-1])] if drivers else None
         for output in self._outputs:
             if output in latches:
@@ -90,7 +90,7 @@ class _Schematic:
             lines.append("most long wires are left out; follow the names")
         if self._view.cone is not None:
             return [f"the cone of {self._view.cone}", *lines]
-        used = {*self._wiring.outputs, *(pin for part in self._parts for pin in part.inputs)}
+        used = {*self._network.outputs, *(pin for part in self._parts for pin in part.inputs)}
         clocks = {latch.clock for latch in self._ports.latches}
         inputs = enumerate(self._ports.inputs, FIRST_INPUT)
         if unused := [name for signal, name in inputs if signal not in used and name not in clocks]:
@@ -103,7 +103,7 @@ class _Schematic:
             colour, fill = RED, "#ffe3e3"
         elif signal < FIRST_INPUT:
             colour, fill = "#888888", "white"
-        elif signal < self._wiring.first_cell:
+        elif signal < self._network.first_cell:
             colour, fill = BLUE, "#f4f8fe"
         return Tag(port, prefix + self._names[signal], signal, colour, fill)
 
@@ -152,7 +152,7 @@ class _Schematic:
         return kind
 
     def _draw_output(self, output: int, on_path: bool) -> None:
-        signal = self._wiring.outputs[output]
+        signal = self._network.outputs[output]
         identity = self._labels.net_id(signal)
         key = self._picture.output(output, self._ports.outputs[output], id=identity)
         if signal in self._driver:
@@ -164,7 +164,7 @@ class _Schematic:
 
     def _draw_register(self, latch: Latch, on_path: bool) -> None:
         """Its state goes back to the logic by name, as an input does."""
-        key, data = f"register{latch.state}", self._wiring.outputs[latch.data]
+        key, data = f"register{latch.state}", self._network.outputs[latch.data]
         pins, names = [self._tag("d", data, on_path)], ["D"]
         if latch.clock is not None:
             pins.append(self._tag("c", self._signal_of(latch.clock)))
@@ -179,7 +179,7 @@ class _Schematic:
     def _signal_of(self, port: str) -> int:
         if port in self._ports.inputs:
             return FIRST_INPUT + self._ports.inputs.index(port)
-        return self._wiring.outputs[self._ports.outputs.index(port)]
+        return self._network.outputs[self._ports.outputs.index(port)]
 
     def _make_room_for_wires(self) -> None:
         """Wires between tall columns are steep, and need a wide gap to stay apart."""
@@ -190,13 +190,13 @@ class _Schematic:
         self._picture.graph.attr(ranksep=f"{inches:.2f}")
 
     def _line_up_levels(self) -> None:
-        wiring, levels = self._wiring, defaultdict(list)
+        network, levels = self._network, defaultdict(list)
         for part in self._parts:
-            level = wiring.instances[min(part.outputs.values()) - wiring.first_cell].level
+            level = network.nodes[min(part.outputs.values()) - network.first_cell].level
             if level is not None and part.cell.name.startswith("MUX"):
                 levels[level].append(part.name)
         for level, keys in sorted(levels.items(), reverse=True):
-            selects = " ".join(self._names[FIRST_INPUT + i] for i in wiring.levels[level])
+            selects = " ".join(self._names[FIRST_INPUT + i] for i in network.levels[level])
             self._picture.row(keys, f"level {level + 1}<BR/><B>{wrapped(selects)}</B>")
 
 

@@ -5,9 +5,8 @@ from collections.abc import Iterable, Sequence
 
 import graphviz
 
-from bddsyn.drawing.highlighting import highlighted
 from bddsyn.drawing.labels import wrapped
-from bddsyn.drawing.rendering import Outline, rendered
+from bddsyn.drawing.rendering import Outline, highlighted, rendered
 from bddsyn.errors import InputError, LimitError
 
 MAX_LAYOUT_POINTS = 20_000

@@ -5,10 +5,10 @@ from functools import lru_cache
 from itertools import permutations
 from typing import NamedTuple
 
-from bddsyn.design.cells import ACT1, ACT2, Cell, packaging_of, standard_cell
 from bddsyn.drawing import outlines
 from bddsyn.drawing.labels import width_of
-from bddsyn.logic import truth
+from bddsyn.network import truth
+from bddsyn.network.cells import ACT1, ACT2, Cell, packaging_of, standard_cell
 
 PIN_FONT = 8
 _MOST_RECOGNISED_PINS = 6

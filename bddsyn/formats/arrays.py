@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from bddsyn.design.variants import distinct_names
+from bddsyn.design.specification import distinct_names
 from bddsyn.errors import InputError
 from bddsyn.formats.names import labelled_ports
 from bddsyn.formats.sboxes import bit_tables
 from bddsyn.formats.source import Source
 from bddsyn.formats.tables import circuit_of
 from bddsyn.limits import Limits
-from bddsyn.logic.aig import Circuit
+from bddsyn.network.aig import Circuit
 
 Names = Sequence[str] | None
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from bddsyn.formats.source import Source
-from bddsyn.logic.aig import Aig
+from bddsyn.network.aig import Aig
 
 Plane = dict[int, list[int]]
 """The products of each output."""

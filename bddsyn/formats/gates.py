@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from bddsyn.design.cells import FREE_NOT, lut
-from bddsyn.design.wiring import ONE, ZERO, Builder, Wiring
-from bddsyn.logic.aig import FALSE, TRUE, Aig
+from bddsyn.network.aig import FALSE, TRUE, Aig
+from bddsyn.network.cells import FREE_NOT, lut
+from bddsyn.network.mapped import ONE, ZERO, Builder, Network
 
 
-def gate_wiring(aig: Aig, roots: Sequence[int]) -> Wiring:
+def gate_network(aig: Aig, roots: Sequence[int]) -> Network:
     """Return a gate for each AND, which takes in the inverters on its operands."""
     builder = Builder(len(aig.inputs))
     signals = dict(enumerate(builder.inputs, 1))

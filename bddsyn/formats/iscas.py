@@ -6,7 +6,7 @@ from bddsyn.formats.source import Source, quoted
 from bddsyn.formats.structure.flattening import flatten_modules
 from bddsyn.formats.structure.modules import HIGH, LOW, OPERATORS, Module, Register, tied_to
 from bddsyn.formats.tables import expand_table, hex_values
-from bddsyn.logic.aig import Circuit
+from bddsyn.network.aig import Circuit
 
 _PORT = re.compile(r"(input|output)\s*\((.+)\)", re.IGNORECASE)
 _GATE = re.compile(r"(\w+)(?:\s+0x([0-9a-f]+))?\s*(?:\((.*)\))?", re.IGNORECASE)

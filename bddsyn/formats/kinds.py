@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from bddsyn.design.cells import Cell, formula_of, packaging_of
-from bddsyn.design.wiring import Wiring
 from bddsyn.formats.names import Namespace, distinct
-from bddsyn.logic.formulas import Formula
-from bddsyn.logic.ports import Ports
+from bddsyn.network.boundary import Ports
+from bddsyn.network.cells import Cell, formula_of, packaging_of
+from bddsyn.network.formulas import Formula
+from bddsyn.network.mapped import Network
 
 
 class Kind(NamedTuple):
@@ -21,16 +21,18 @@ class Kind(NamedTuple):
 
 
 def kinds_of(
-    designs: Sequence[tuple[Ports, Wiring]], legal: Callable[[str], str]
+    designs: Sequence[tuple[Ports, Network]], legal: Callable[[str], str]
 ) -> tuple[Namespace, dict[Cell, Kind]]:
     """Return the modules' names, and the kind of each cell that is not written in place.
 
-    A module gives way to a box of the same name, which means something else.
+    A module gives way to an instance of the same name, which means something else.
     """
     kinds: dict[Cell, Kind] = {}
     names: dict[object, str] = {}
-    space = Namespace(legal(box.kind) for ports, _ in designs for box in ports.frame.boxes)
-    for cell in dict.fromkeys(i.cell for _, wiring in designs for i in wiring.instances):
+    space = Namespace(
+        legal(instance.kind) for ports, _ in designs for instance in ports.boundary.instances
+    )
+    for cell in dict.fromkeys(i.cell for _, network in designs for i in network.nodes):
         role, output, others, *_ = packaging_of(cell)
         if role in ("module", "library"):
             # The outputs of an adder are two cells, but one kind.

@@ -1,12 +1,14 @@
-"""Giving signals names that do not clash."""
+"""Names that do not clash, and strings and real numbers as Verilog and BLIF spell them."""
 
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
 from bddsyn.formats.source import Source
-from bddsyn.logic.ports import Ports
+from bddsyn.network.boundary import Ports
 from bddsyn.reporting import note
+
+_ESCAPES = {"n": "\n", "t": "\t"}
 
 
 class Namespace:
@@ -90,3 +92,31 @@ def note_renamed(cause: str, old: Sequence[str], new: Sequence[str]) -> None:
     if changed := [(before, after) for before, after in zip(old, new) if before != after]:
         more = f", and {len(changed) - 1} more likewise" if len(changed) > 1 else ""
         note(f"{cause}: {changed[0][0]!r} becomes {changed[0][1]!r}{more}")
+
+
+def unquoted(text: str) -> str:
+    r"""Return the string between the quotes.
+
+    >>> unquoted(r'"a\"\101"')
+    'a"A'
+    """
+
+    def character(found: re.Match[str]) -> str:
+        return chr(int(found[1], 8)) if found[1] else _ESCAPES.get(found[2], found[2])
+
+    return re.sub(r"\\(?:([0-7]{1,3})|(.))", character, text[1:-1])
+
+
+def in_quotes(text: str) -> str:
+    """Quote a string. A `#` or a run of spaces would not survive in BLIF, nor a backtick."""
+    text = re.sub(r'["\\]', r"\\\g<0>", text)
+    return '"' + re.sub(r"[\x00-\x1f#`]| (?= )", lambda found: f"\\{ord(found[0]):03o}", text) + '"'
+
+
+def real_text(value: float) -> str:
+    """Spell a real parameter with six decimals, as Yosys does, unless that would round it.
+
+    >>> real_text(2.5), real_text(2.5e-7)
+    ('2.500000', '2.5e-07')
+    """
+    return f"{value:f}" if float(f"{value:f}") == value else repr(value)

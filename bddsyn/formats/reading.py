@@ -7,18 +7,17 @@ from functools import partial
 from pkgutil import resolve_name
 
 from bddsyn.bdd.managers import Manager
-from bddsyn.design.cells import Cell, cell_from
 from bddsyn.design.function import Function, check_arguments, function_from
 from bddsyn.design.specification import spec_of
 from bddsyn.errors import InputError
-from bddsyn.formats.collector import collector_paused
 from bddsyn.formats.equations import read_expression
-from bddsyn.formats.files import as_path, encoded
+from bddsyn.formats.files import as_path, collector_paused, encoded
 from bddsyn.formats.libraries import Paths, read_library
 from bddsyn.formats.source import Source, load
 from bddsyn.formats.tables import read_hex
 from bddsyn.limits import DEFAULT_LIMITS, Limits
-from bddsyn.logic.aig import Circuit
+from bddsyn.network.aig import Circuit
+from bddsyn.network.cells import Cell, cell_from
 from bddsyn.reporting import note, without_notes
 
 ROW_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -28,8 +27,8 @@ READERS = {
     ".blif": "blif.reader:read_blif",
     ".eblif": "blif.reader:read_blif",
     ".bench": "iscas:read_bench",
-    ".aig": "aiger.reader:read_aiger",
-    ".aag": "aiger.reader:read_aiger",
+    ".aig": "aiger:read_aiger",
+    ".aag": "aiger:read_aiger",
     ".truth": "tables:read_truth",
     ".json": "yosys.reader:read_json",
     ".dddmp": "dumps.dddmp:read_dddmp",
@@ -141,7 +140,7 @@ def read_cell(path: str | os.PathLike[str]) -> Cell:
     """Read a module of one output. It takes the file's model name and input names, if any."""
     file = as_path(path)
     circuit = _parse(load(file, DEFAULT_LIMITS, unnamed_input="I"), file.suffix)
-    if circuit.ports.latches or circuit.ports.frame.boxes:
+    if circuit.ports.latches or circuit.ports.boundary.instances:
         raise InputError(f"{path}: a cell cannot have latches or black boxes")
     try:
         return cell_from(function_from(circuit, DEFAULT_LIMITS), circuit.ports.name)

@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from bddsyn.design.library import Library
 from bddsyn.errors import InputError
 from bddsyn.limits import Limits, enforce
+from bddsyn.network.library import Library
 from bddsyn.reporting import note, printable
 
 _CHUNK = 1 << 20

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from bddsyn.design.specification import Specification
 from bddsyn.formats.names import labelled_ports
 from bddsyn.formats.source import Source, quoted
-from bddsyn.logic.aig import FALSE, TRUE, Aig, Circuit
+from bddsyn.network.aig import FALSE, TRUE, Aig, Circuit
 
 _HEXADECIMAL = re.compile(r"(?:0x)?([0-9a-f]+)", re.IGNORECASE)
 

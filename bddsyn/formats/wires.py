@@ -4,31 +4,43 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 
-from bddsyn.design.cells import Cell, packaging_of, standard_cell
-from bddsyn.design.wiring import FIRST_INPUT, ONE, ZERO, Wiring
 from bddsyn.formats.names import Namespace, note_renamed
-from bddsyn.logic.frame import BLACK_BOX, Bit, Box, Level, Pin, Wire, protections
-from bddsyn.logic.ports import Ports
+from bddsyn.network.boundary import (
+    BLACK_BOX,
+    Bit,
+    FixedInstance,
+    Level,
+    Pin,
+    Ports,
+    Wire,
+    protections,
+)
+from bddsyn.network.cells import Cell, packaging_of, standard_cell
+from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Network
 from bddsyn.reporting import note, printable
 
 _BIT = re.compile(r"(.+)\[(0|[1-9][0-9]{0,8})\]")
 
 
-def marks_of(box: Box) -> dict[str, str]:
+def marks_of(instance: FixedInstance) -> dict[str, str]:
     """Return the attributes that make a reader, bddsyn too, leave an instance as it is."""
-    marks = {mark: box.attributes[mark] for mark in protections(box.attributes)}
-    return marks | {BLACK_BOX: "1"} if box.is_black_box and standard_cell(box.kind) else marks
+    marks = {mark: instance.attributes[mark] for mark in protections(instance.attributes)}
+    return (
+        marks | {BLACK_BOX: "1"}
+        if instance.is_black_box and standard_cell(instance.kind)
+        else marks
+    )
 
 
-def note_signs(box: Box, form: str) -> None:
-    for pin in box.pins:
+def note_signs(instance: FixedInstance, form: str) -> None:
+    for pin in instance.pins:
         if pin.signed:
-            cause = f"{form} cannot say that {box.name}.{pin.name} is signed"
-            note(printable(f"{cause}; if the pin is wider, declare {box.kind} as a black box"))
+            cause = f"{form} cannot say that {instance.name}.{pin.name} is signed"
+            note(printable(f"{cause}; if the pin is wider, declare {instance.kind} as a black box"))
 
 
 class Wires:
-    """Wires whose bits are the signals of a wiring, under names that a format allows.
+    """Wires whose bits are the signals of a network, under names that a format allows.
 
     A signal has its home on one bit, a port's if it can; the other bits that carry it are copies.
     `registers` are the inputs that cannot share a bus with others, as a `reg` in Verilog.
@@ -37,20 +49,22 @@ class Wires:
     def __init__(
         self,
         ports: Ports,
-        wiring: Wiring,
+        network: Network,
         buses: bool,
         form: str,
         legal: Callable[[str], str] = str,
         registers: Collection[str] = (),
     ) -> None:
-        self._ports, self._ties = ports, wiring.ties
+        self._ports, self._ties = ports, network.ties
         self._inputs = {name: signal for signal, name in enumerate(ports.inputs, FIRST_INPUT)}
-        self._outputs = dict(zip(ports.outputs, wiring.outputs))
+        self._outputs = dict(zip(ports.outputs, network.outputs))
         wires = self._declared()
         self.all = _joined(wires, ports.inputs) if buses else wires
         outputs = {bit for wire in wires if wire.direction == "output" for bit in wire.bits}
         declared = {bit for wire in wires if wire.direction == "inout" for bit in wire.bits}
-        self.floating = {self._inputs[name] for name in ports.frame.inouts} & (outputs - declared)
+        self.floating = {self._inputs[name] for name in ports.boundary.inouts} & (
+            outputs - declared
+        )
         """The signals of output ports that the design leaves at `z`."""
         self.homes: dict[int, tuple[int, int]] = {}
         """For each named signal, the index of its wire and its position there."""
@@ -66,39 +80,39 @@ class Wires:
         return self._inputs[name]
 
     def signal(self, bit: Bit) -> int | Level:
-        """Return what a box's pin, or a latch's clock, is connected to."""
+        """Return what an instance's pin, or a latch's clock, is connected to."""
         if isinstance(bit, Level):
             return {Level.LOW: ZERO, Level.HIGH: ONE}.get(bit, bit)
         return self._inputs[bit] if bit in self._inputs else self._outputs[bit]
 
-    def on_pin(self, box: Box, pin: Pin) -> list[int | Level]:
-        """Return what a box's pin is connected to, with any constant from its tie cell."""
-        ties = self._ties if box.takes_ties(pin) else {}
+    def on_pin(self, instance: FixedInstance, pin: Pin) -> list[int | Level]:
+        """Return what an instance's pin is connected to, with any constant from its tie cell."""
+        ties = self._ties if instance.takes_ties(pin) else {}
         return [ties.get(x, x) if isinstance(x, int) else x for x in map(self.signal, pin.bits)]
 
     def supplies_of(self, cell: Cell) -> list[tuple[str, int]]:
         """Return the cell's power pins that the design connects, each with its signal."""
-        nets = self._ports.frame.supplies
+        nets = self._ports.boundary.supplies
         return [(pin, self.input(nets[pin])) for pin in packaging_of(cell).supplies if pin in nets]
 
     def _declared(self) -> list[Wire[int | None]]:
-        ports, frame = self._ports, self._ports.frame
-        wires = list(frame.wires)
+        ports, boundary = self._ports, self._ports.boundary
+        wires = list(boundary.wires)
         if not any(wire.direction for wire in wires):
-            ways = [(n, "inout" if n in frame.inouts else "input") for n in ports.primary_inputs]
+            ways = [(n, "inout" if n in boundary.inouts else "input") for n in ports.primary_inputs]
             ways += ((name, "output") for name in ports.primary_outputs)
             wires[:0] = [Wire(name, direction, [name]) for name, direction in ways]
         outputs = {name: self._outputs[name] for name in ports.primary_outputs}
         signals = {"input": self._inputs, "output": self._inputs | outputs}
         signals[""] = self._outputs | self._inputs
-        signals["inout"] = outputs | {name: self._inputs[name] for name in frame.inouts}
+        signals["inout"] = outputs | {name: self._inputs[name] for name in boundary.inouts}
         return [w.on([bit and signals[w.direction][bit] for bit in w.bits]) for w in wires]
 
     def _find_homes(self, registers: Collection[int]) -> None:
         """A signal is at home on its port, or else on a bit of its own name, which may be new."""
         ports, homes = self._ports, self.homes
         first_inner = FIRST_INPUT + len(ports.primary_inputs)
-        inouts = {self._inputs[name] for name in ports.frame.inouts}
+        inouts = {self._inputs[name] for name in ports.boundary.inouts}
         for index, wire in enumerate(self.all):
             found = {}
             for position, (label, signal) in enumerate(zip(wire.labels(), wire.bits)):

@@ -1,26 +1,31 @@
-"""From a netlist, or a function's BDD, to files."""
+"""From a netlist or a function to files."""
 
 import os
 import shutil
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bddsyn.design.function import Function
 from bddsyn.design.netlist import Netlist, contents_of
 from bddsyn.design.specification import Design, Specification, spec_of
 from bddsyn.design.view import WHOLE, View
-from bddsyn.design.wiring import Wiring
 from bddsyn.errors import BddsynError, InputError
-from bddsyn.formats.aiger.writer import aiger_bytes
+from bddsyn.formats.aiger import aiger_bytes
 from bddsyn.formats.blif.writer import blif_text
-from bddsyn.formats.collector import collector_paused
-from bddsyn.formats.files import as_path, check_destination, write_all
-from bddsyn.formats.gates import gate_wiring
+from bddsyn.formats.dumps.dd_json import dd_json_text
+from bddsyn.formats.files import as_path, check_destination, collector_paused, write_all
+from bddsyn.formats.gates import gate_network
+from bddsyn.formats.pla import pla_text
+from bddsyn.formats.rows import rows_text
+from bddsyn.formats.tables import truth_text
 from bddsyn.formats.verilog.writer import verilog_text
 from bddsyn.formats.yosys.writer import json_text
-from bddsyn.logic.aig import FALSE, Circuit
-from bddsyn.logic.ports import Ports
+from bddsyn.network.aig import FALSE, Circuit
+from bddsyn.network.boundary import Ports
+from bddsyn.network.mapped import Network
 from bddsyn.reporting import note
 
 if TYPE_CHECKING:
@@ -52,10 +57,10 @@ def check_writable(paths: Iterable[PathLike], suffixes: Sequence[str] = NETLIST_
 
 
 def check_fits(design: Design, paths: Iterable[PathLike]) -> None:
-    """Refuse, before a long search, a format that cannot hold the design's registers or boxes."""
+    """Refuse, before a long search, a format that cannot hold the design's registers or instances."""
     spec = spec_of(design)
     is_aiger = any(as_path(path).suffix.lower() in (".aig", ".aag") for path in paths)
-    if is_aiger and (spec.ports.frame.boxes or spec.ports.latches):
+    if is_aiger and (spec.ports.boundary.instances or spec.ports.latches):
         aiger_bytes(spec.circuit, binary=True)
 
 
@@ -80,17 +85,17 @@ def _picture(design: Design, view: View = WHOLE) -> "Picture":
     return bdd_picture(spec.ports, spec.diagram, view)
 
 
-def _with_parts(ports: Ports, wiring: Wiring) -> list[tuple[Ports, Wiring]]:
+def _with_parts(ports: Ports, network: Network) -> list[tuple[Ports, Network]]:
     """Return a design, and each kept module under it once."""
-    parts: dict[str, tuple[Ports, Wiring]] = {}
-    for part in ports.frame.modules.values():
+    parts: dict[str, tuple[Ports, Network]] = {}
+    for part in ports.boundary.modules.values():
         circuit = spec_of(part).circuit
         if isinstance(part, Netlist):
             found = _with_parts(*contents_of(part))
         else:
-            found = _with_parts(circuit.ports, gate_wiring(circuit.aig, circuit.on))
+            found = _with_parts(circuit.ports, gate_network(circuit.aig, circuit.on))
         parts |= {design[0].name: design for design in found}
-    return [(ports, wiring), *parts.values()]
+    return [(ports, network), *parts.values()]
 
 
 @collector_paused()
@@ -116,14 +121,14 @@ def gates_content(spec: Specification, suffix: str, *, buses: bool = False) -> s
     aig, has_dont_cares = circuit.aig.copy(), set(circuit.dont_care) != {FALSE}
     on = [aig.and_(value, free ^ 1) for value, free in zip(circuit.on, circuit.dont_care)]
     if suffix == ".blif":
-        dont_cares = gate_wiring(aig, circuit.dont_care) if has_dont_cares else None
-        return blif_text(_with_parts(ports, gate_wiring(aig, on)), dont_cares)
+        dont_cares = gate_network(aig, circuit.dont_care) if has_dont_cares else None
+        return blif_text(_with_parts(ports, gate_network(aig, on)), dont_cares)
     if has_dont_cares:
         note(f"a {suffix} file cannot hold don't cares, so they are written as 0")
     if suffix == ".v":
-        return verilog_text(_with_parts(ports, gate_wiring(aig, on)), buses)
+        return verilog_text(_with_parts(ports, gate_network(aig, on)), buses)
     if suffix == ".json":
-        return json_text(_with_parts(ports, gate_wiring(aig, on)), buses)
+        return json_text(_with_parts(ports, gate_network(aig, on)), buses)
     return aiger_bytes(Circuit(ports, aig, on, [FALSE] * len(on)), binary=suffix == ".aig")
 
 
@@ -177,3 +182,40 @@ def notebook_view(design: Design) -> dict[str, str]:
         with suppress(BddsynError):  # Graphviz may be missing.
             view["image/svg+xml"] = picture.render("svg").decode()
     return view
+
+
+_DD_JSON = ".bdd.json"
+_WITHOUT_LATCHES: dict[str, Callable[[Specification], str]] = {
+    ".pla": pla_text,
+    ".csv": partial(rows_text, separator=","),
+    ".tsv": partial(rows_text, separator="\t"),
+    ".txt": partial(rows_text, separator=" "),
+    ".truth": truth_text,
+    _DD_JSON: dd_json_text,
+}
+FUNCTION_SUFFIXES = (*GATE_SUFFIXES, *_WITHOUT_LATCHES)
+
+
+def write_function(spec: Specification, paths: Iterable[PathLike], *, buses: bool = False) -> None:
+    """Write a function in the format of each path's suffix: all the files, or none."""
+    targets = [as_path(path) for path in paths]
+    for path in targets:
+        if _suffix(path) == _DD_JSON:
+            check_destination(path)
+        else:
+            check_writable([path], FUNCTION_SUFFIXES)
+    write_all({path: _content(spec, _suffix(path), buses) for path in targets})
+
+
+def _suffix(path: Path) -> str:
+    return _DD_JSON if path.name.lower().endswith(_DD_JSON) else path.suffix.lower()
+
+
+def _content(spec: Specification, suffix: str, buses: bool) -> str | bytes:
+    if suffix in GATE_SUFFIXES:
+        return gates_content(spec, suffix, buses=buses)
+    if spec.ports.latches or spec.ports.boundary.instances:
+        note(
+            f"a {suffix} file cannot hold latches or instances, so it has only the logic between them"
+        )
+    return _WITHOUT_LATCHES[suffix](spec)

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from bddsyn.bdd.collapse import variable_name
 from bddsyn.bdd.diagram import Diagram, export
 from bddsyn.bdd.managers import new_manager
-from bddsyn.design.cells import NOT, XOR2, multiplexer
-from bddsyn.design.wiring import ONE, ZERO, Builder, Wiring
 from bddsyn.limits import Limits
+from bddsyn.network.cells import NOT, XOR2, multiplexer
+from bddsyn.network.mapped import ONE, ZERO, Builder, Network
 
 
 class Vertex(NamedTuple):
@@ -65,7 +65,7 @@ class TreeGraph:
             built += layer[0], ~layer[0]
         return export(bdd, index_of, [built[edge] for edge in self.outputs])
 
-    def to_wiring(self, k: int) -> Wiring:
+    def to_network(self, k: int) -> Network:
         """Return `MUXk`, `XOR2` and `NOT` cells. A select that a level does not need is 0."""
         chosen = self._choose_phases()
         used = sorted({vertex.level for vertex, _, _ in chosen})

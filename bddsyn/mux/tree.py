@@ -4,19 +4,20 @@ from collections.abc import Sequence
 from typing import Literal
 
 from bddsyn.bdd.managers import node_guard
-from bddsyn.design.cells import NOT, XOR2, multiplexer
 from bddsyn.design.netlist import Netlist, contents_of
-from bddsyn.design.specification import Design, Specification, spec_of
-from bddsyn.errors import check_choice, check_count
-from bddsyn.mux.given import given_tree, level_indices
+from bddsyn.design.specification import Design, Specification, input_indices, spec_of
+from bddsyn.errors import InputError, check_choice, check_count
 from bddsyn.mux.graph import TreeGraph
 from bddsyn.mux.greedy import greedy_levels, window
-from bddsyn.mux.levels import build_graph
+from bddsyn.mux.levels import Level, build_graph
 from bddsyn.mux.parts import Parts
 from bddsyn.mux.search import BEST, QUICK, search_tree
+from bddsyn.network.cells import NOT, XOR2, multiplexer
 from bddsyn.proof import prove
 from bddsyn.proof.loops import with_safe_dont_cares
 from bddsyn.reporting import Progress, note, silent
+
+Selects = tuple[int, ...]
 
 
 class MuxTree(Netlist):
@@ -40,7 +41,7 @@ class MuxTree(Netlist):
     @property
     def levels(self) -> list[list[str]]:
         """Each level's selects, from the outputs down; the last select drives `S0`."""
-        return [[self.inputs[index] for index in level] for level in self._wiring.levels]
+        return [[self.inputs[index] for index in level] for level in self._network.levels]
 
 
 def mux_tree(
@@ -81,7 +82,7 @@ def mux_tree(
         with node_guard(spec.limits, spec.name):
             work = QUICK if effort == "quick" else BEST
             graph = search_tree(spec, k, work, xor=xor, progress=progress)
-    return MuxTree(*contents_of(prove(spec, graph.to_wiring(k))))
+    return MuxTree(*contents_of(prove(spec, graph.to_network(k))))
 
 
 def published_tree(
@@ -96,3 +97,31 @@ def published_tree(
                 f"{width} of the {len(spec.inputs)} inputs in the BDD's order"
             )
         return build_graph(parts, greedy_levels(parts, k, width, progress), xor)
+
+
+def level_indices(
+    spec: Specification, levels: Sequence[Sequence[str]], k: int | None
+) -> list[Selects]:
+    """Return the selects of each level by index, or refuse the levels."""
+    if not isinstance(levels, list | tuple):
+        raise InputError(f"levels is a list of lists of inputs, not {levels!r}")
+    indices = [tuple(input_indices(spec, "a level", level)) for level in levels]
+    input_indices(spec, "levels", [spec.inputs[i] for level in indices for i in level])
+    if not all(indices):
+        raise InputError("a level needs at least one select")
+    if k is not None and (widest := max(map(len, indices), default=0)) > k:
+        raise InputError(f"a level has {widest} selects, but k is {k}")
+    return indices
+
+
+def given_tree(spec: Specification, given: Sequence[Selects], k: int, xor: bool) -> TreeGraph:
+    """Return the tree of these levels, and then of the other inputs in the order of the BDDs."""
+    taken = {select for level in given for select in level}
+    rest = [index for index in spec.diagram.order if index not in taken]
+    added = [tuple(rest[start : start + k]) for start in range(0, len(rest), k)]
+    with node_guard(spec.limits, spec.name):
+        parts = Parts(spec.diagram, spec.limits, spec.name)
+        graph = build_graph(parts, [Level(selects) for selects in (*given, *added)], xor)
+    if given and any(vertex.level >= len(given) for vertex in graph.edges):
+        note("the given levels do not finish the tree, so levels of the other inputs follow")
+    return graph

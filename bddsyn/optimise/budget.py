@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import TypeVar
 
-from bddsyn.optimise.walker import Walker
+from bddsyn.optimise.annealer import Annealer
 from bddsyn.reporting import Progress, note
 
 T = TypeVar("T")
@@ -54,9 +54,13 @@ class Budget:
         return self._interrupted or (self.is_timed and not self.left)
 
     def walk(
-        self, walker: Walker, work: int, heat: Callable[[float], float], is_needed: bool = False
+        self,
+        annealer: Annealer,
+        work: int,
+        temperature: Callable[[float], float],
+        is_needed: bool = False,
     ) -> Iterator[None]:
-        """Let a walker spend `work`, at a heat that depends on the share that is done.
+        """Let a annealer spend `work`, at a temperature that depends on the share that is done.
 
         It yields after each slice. Unless the walk `is_needed`, it ends with the search.
         """
@@ -64,15 +68,15 @@ class Budget:
         while spent < work and (is_needed or not self.is_stopped()):
             began = time.monotonic()
             if self._counts_steps:
-                steps = walker.advance(heat(spent / work), steps=-(-portion // STEP))[1]
+                steps = annealer.advance(temperature(spent / work), steps=-(-portion // STEP))[1]
                 used = steps * STEP
             else:
-                used, steps = walker.advance(heat(spent / work), portion)
+                used, steps = annealer.advance(temperature(spent / work), portion)
             with self._lock:
                 self.steps += steps
             if self.is_timed:
                 used = 1 + int((time.monotonic() - began) * SECOND)
-            # A walker without cells cannot move, and has nothing left to gain.
+            # A annealer without cells cannot move, and has nothing left to gain.
             spent += self.spend(used if steps else work - spent)
             yield
 

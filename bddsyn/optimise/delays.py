@@ -7,23 +7,23 @@ from statistics import fmean
 
 import numpy as np
 
-from bddsyn.design.library import FALL, RISE, Library, Table
 from bddsyn.jit import ints
+from bddsyn.network.library import FALL, RISE, Library, Table
+from bddsyn.optimise.cell_types import CellType
 from bddsyn.optimise.kernels.records import Arcs
-from bddsyn.optimise.kinds import Kind
 
 _STEPS = 1000
 """A typical delay, and a typical load, are at least so many of the kernels' units."""
-_TYPICAL_READERS = 2
+_TYPICAL_FANOUTS = 2
 _MOST_POINTS = 12
 
 
 class Delays:
-    def __init__(self, library: Library, kinds: Sequence[Kind]) -> None:
-        timings = [library.timings[kind.cell] for kind in kinds]
+    def __init__(self, library: Library, cell_types: Sequence[CellType]) -> None:
+        timings = [library.timings[cell_type.cell] for cell_type in cell_types]
         arcs = [arc for timing in timings for arc in timing.arcs]
         pin_load = float(np.median([max(load) for timing in timings for load in timing.loads]))
-        load = _TYPICAL_READERS * pin_load
+        load = _TYPICAL_FANOUTS * pin_load
         self._slews = _axis(Counter(tuple(arc.delay.slews) for arc in arcs).most_common(1)[0][0])
         slew = float(np.median([_resampled(arc.slew, self._slews[:1], (load,)) for arc in arcs]))
         typical = [
@@ -34,8 +34,8 @@ class Delays:
         """In the library's unit."""
         self._load_unit = _unit_for(pin_load)
         self.typical = np.maximum(1, self._times(typical))
-        """Each kind's delay at a typical slew and load."""
-        self.arcs = self._record(library, kinds)
+        """Each cell_type's delay at a typical slew and load."""
+        self.arcs = self._record(library, cell_types)
 
     def _times(self, values: object) -> np.ndarray:
         return _whole(values, self.time_unit)
@@ -43,22 +43,24 @@ class Delays:
     def _loads(self, values: object) -> np.ndarray:
         return _whole(values, self._load_unit)
 
-    def _record(self, library: Library, kinds: Sequence[Kind]) -> Arcs:
-        timings = [library.timings[kind.cell] for kind in kinds]
+    def _record(self, library: Library, cell_types: Sequence[CellType]) -> Arcs:
+        timings = [library.timings[cell_type.cell] for cell_type in cell_types]
         own_axes = [_axis(t.arcs[0].delay.loads if t.arcs else ()) for t in timings]
         points = max(map(len, own_axes))
         axes = [_axis(axis, points) for axis in own_axes]
-        ranges, ends, values = ints(len(kinds), 3), list[tuple[int, int]](), []
-        pin_loads = np.zeros((len(kinds), 2 * max(kind.arity for kind in kinds)))
-        for index, (kind, timing) in enumerate(zip(kinds, timings)):
-            for literal, load in zip(kind.tie, timing.loads):
+        ranges, ends, values = ints(len(cell_types), 3), list[tuple[int, int]](), []
+        pin_loads = np.zeros(
+            (len(cell_types), 2 * max(cell_type.arity for cell_type in cell_types))
+        )
+        for index, (cell_type, timing) in enumerate(zip(cell_types, timings)):
+            for literal, load in zip(cell_type.tie, timing.loads):
                 if literal > 1:
                     pin_loads[index, literal - 2 : literal] += load
             for edge in (RISE, FALL):
                 ranges[index, edge] = len(ends)
                 for arc in timing.arcs:
-                    if arc.edge == edge and kind.tie[arc.pin] > 1:
-                        ends.append((kind.tie[arc.pin] // 2 - 1, arc.pin_edge))
+                    if arc.edge == edge and cell_type.tie[arc.pin] > 1:
+                        ends.append((cell_type.tie[arc.pin] // 2 - 1, arc.pin_edge))
                         pair = [
                             _resampled(t, self._slews, axes[index]) for t in (arc.delay, arc.slew)
                         ]

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from bddsyn.jit import BLOCK_WORDS, ints
-from bddsyn.optimise.families.recipes import MOST_CELLS
 from bddsyn.optimise.families.sample import MAX_SAMPLE
+from bddsyn.optimise.families.structures import MOST_CELLS
 from bddsyn.optimise.kernels import records
 from bddsyn.optimise.kernels.annealing import NODE_HEADER
 from bddsyn.optimise.kernels.loads import EDGE_FIELDS
@@ -27,26 +27,26 @@ def _rows(count: int, blocks: int) -> Any:
 
 
 def new_network(
-    kinds: records.Kinds, patterns: np.ndarray, context: int, outputs: int, cells: int
-) -> records.Network:
+    cell_types: records.CellTypes, patterns: np.ndarray, context: int, outputs: int, cells: int
+) -> records.LiveNetwork:
     """Return a network with a row of `patterns` for each input, and room for so many nodes."""
     inputs, words = patterns.shape
     first_context = 2 + inputs
     first_cell = first_context + context + outputs
-    size, pin_bits = first_cell + cells, (kinds.width - 1).bit_length()
+    size, pin_bits = first_cell + cells, (cell_types.width - 1).bit_length()
     values = _rows(2 * size + 1, words // BLOCK_WORDS)
     values[1], values[2:first_context, :words] = -1, patterns
-    support, lags, arrival = ints(size), ints(size, kinds.width) + 1, ints(size)
+    support, lags, arrival = ints(size), ints(size, cell_types.width) + 1, ints(size)
     support[2:first_context] = 1 << np.arange(inputs) % 64
     lags[first_context + context : first_cell] = 0
     arrival[first_context + context : first_cell] = -NEVER
-    return records.Network(
-        kinds=kinds,
+    return records.LiveNetwork(
+        cell_types=cell_types,
         agenda=records.Agenda(
             first=ints(size + 1) + NONE, following=ints(size), waiting=ints(size)
         ),
         journal=records.Journal(
-            nodes=ints(size), touched_in=ints(size), definitions=ints(size, 3 + kinds.width)
+            nodes=ints(size), touched_in=ints(size), definitions=ints(size, 3 + cell_types.width)
         ),
         timing=records.Timing(
             tick=1,
@@ -60,7 +60,7 @@ def new_network(
         first_output=first_context + context,
         first_cell=first_cell,
         capacity=size,
-        pins=ints(size, kinds.width),
+        pins=ints(size, cell_types.width),
         pin_bits=pin_bits,
         place=ints(size) + NONE,
         first_wire=ints(size) + NONE,
@@ -70,10 +70,10 @@ def new_network(
         values=values,
         words=values,
         blocks=words // BLOCK_WORDS,
-        draft=ints(max(kinds.width, MAX_TABLE_PINS)),
-        queue=ints(size + kinds.width),
+        draft=ints(max(cell_types.width, MAX_TABLE_PINS)),
+        queue=ints(size + cell_types.width),
         random=1,
-        **_vectors(size, "kind table arity dont_care readers strict_outputs level"),
+        **_vectors(size, "cell_type table arity dont_care fanouts strict_outputs level"),
     )
 
 
@@ -81,11 +81,11 @@ def _vectors(size: int, names: str) -> dict[str, Any]:
     return {name: ints(size) for name in names.split()}
 
 
-def new_walk(net: records.Network) -> records.Walk:
-    size, width = net.capacity, net.kinds.width
+def new_annealing(net: records.LiveNetwork) -> records.Annealing:
+    size, width = net.capacity, net.cell_types.width
     sets, regions = _rows(2, net.blocks), _rows(MAX_TABLE_PINS + 1, net.blocks)
     regions[0] = -1
-    return records.Walk(
+    return records.Annealing(
         net=net,
         care=records.Care(
             sets=sets,
@@ -117,9 +117,9 @@ def new_walk(net: records.Network) -> records.Walk:
     )
 
 
-def new_check(net: records.Network, address: int) -> records.Check:
+def new_check(net: records.LiveNetwork, address: int) -> records.Check:
     """A node has a variable for each of its two rows, and one for the path."""
-    size, width = net.capacity, net.kinds.width
+    size, width = net.capacity, net.cell_types.width
     variables = 3 * size + 1
     solver = records.Solver(
         clauses=ints(_CLAUSE_WORDS),

@@ -5,15 +5,15 @@ from functools import cached_property
 import numpy as np
 
 from bddsyn.jit import BLOCK_WORDS, Program, ints
-from bddsyn.logic import truth
+from bddsyn.network import truth
 from bddsyn.optimise import layout
+from bddsyn.optimise.cell_types import cell_types_of, cell_types_record, family_of
+from bddsyn.optimise.database import database_of, known_matches
 from bddsyn.optimise.delays import Delays
 from bddsyn.optimise.kernels.family import match_table
-from bddsyn.optimise.kernels.records import MATCH_HEADER, VARIABLES, Matches, Recipes
-from bddsyn.optimise.kinds import family_of, kinds_of, kinds_record
-from bddsyn.optimise.lookups import known_matches, recipes_of
+from bddsyn.optimise.kernels.records import MATCH_HEADER, VARIABLES, Database, Matches
 from bddsyn.optimise.translation import Translator
-from bddsyn.targets.target import Target
+from bddsyn.technology.targets import Target
 
 MAX_LEAVES = 8
 """Of a cut, whose table is one block."""
@@ -31,9 +31,9 @@ class Technology:
 
     def __init__(self, target: Target, program: Program) -> None:
         self.target, self.program, self.family = target, program, family_of(target)
-        self.kinds = kinds_of(target)
-        self.record = kinds_record(target, self.kinds)
-        self.delays = Delays(target.library, self.kinds) if target.library.timings else None
+        self.cell_types = cell_types_of(target)
+        self.record = cell_types_record(target, self.cell_types)
+        self.delays = Delays(target.library, self.cell_types) if target.library.timings else None
         if self.delays:
             self.record.delays = self.delays.typical
         inverter = []
@@ -44,14 +44,14 @@ class Technology:
             self.record.multiplexer = np.array(self._pins_for(~select & low | select & high, 3))
         elif self.family == "gates" and not self.record.inverts_freely:
             for match in self.matches_of(~VARIABLES[0], 1)[:1]:
-                self.record.inverter_kind, self.record.inverter = match[0], np.array([2])
-        self.translator = Translator(target, self.kinds, inverter)
+                self.record.inverter_cell_type, self.record.inverter = match[0], np.array([2])
+        self.translator = Translator(target, self.cell_types, inverter)
 
     @cached_property
-    def recipes(self) -> Recipes:
+    def database(self) -> Database:
         if self.family != "gates":
-            return Recipes()
-        return recipes_of(self.kinds, self.record, self.program)
+            return Database()
+        return database_of(self.cell_types, self.record, self.program)
 
     @cached_property
     def area_unit(self) -> float:
@@ -69,7 +69,7 @@ class Technology:
 
     @cached_property
     def _known_matches(self) -> tuple[np.ndarray, np.ndarray]:
-        return known_matches(self.kinds, self.record)
+        return known_matches(self.cell_types, self.record)
 
     def new_matches(self, room: int) -> Matches:
         """Return a record with room for so many matches."""
@@ -81,8 +81,8 @@ class Technology:
             matches.known_tables, matches.known = self._known_matches
         elif matches.searches:
             rows = np.stack([LEAF_TABLES, ~LEAF_TABLES], axis=1).reshape(-1, BLOCK_WORDS)
-            matches.walk = layout.new_walk(layout.new_network(self.record, rows, 0, 0, 1))
-            matches.walk.care.cell = matches.walk.net.first_cell
+            matches.state = layout.new_annealing(layout.new_network(self.record, rows, 0, 0, 1))
+            matches.state.care.cell = matches.state.net.first_cell
         return matches
 
     def matches_of(self, table: int, leaves: int) -> list[list[int]]:

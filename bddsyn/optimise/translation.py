@@ -1,6 +1,6 @@
-"""Between a `Wiring` and the kernels' nodes.
+"""Between a `Network` and the kernels' nodes.
 
-Where inversion is free, the kernels hold it in their tables and on their outputs, and a wiring
+Where inversion is free, the kernels hold it in their tables and on their outputs, and a network
 holds it in free inverters or in the tables of its LUTs.
 """
 
@@ -8,49 +8,51 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from bddsyn.design.cells import AND_GATE, FREE_NOT, XOR_GATE, Cell, is_free, lut
-from bddsyn.design.wiring import ONE, ZERO, Builder, Wiring
+from bddsyn.network.cells import AND_GATE, FREE_NOT, XOR_GATE, Cell, is_free, lut
+from bddsyn.network.mapped import ONE, ZERO, Builder, Network
+from bddsyn.optimise.cell_types import CellType, depends_on, plain_cell_type, signed
 from bddsyn.optimise.kernels.records import NONE, VARIABLES
-from bddsyn.optimise.kinds import Kind, depends_on, plain_kind, signed
-from bddsyn.targets.target import Target
+from bddsyn.technology.targets import Target
 
 _XOR = VARIABLES[0] ^ VARIABLES[1]
 
 
 class Node(NamedTuple):
-    kind: int
+    cell_type: int
     """`NONE` for a free inverter."""
     table: int
     pins: Sequence[int]
 
 
 class Translator:
-    def __init__(self, target: Target, kinds: Sequence[Kind], inverter: Sequence[int]) -> None:
-        self._style, self._kinds, self._inverter = target.style, kinds, inverter
+    def __init__(
+        self, target: Target, cell_types: Sequence[CellType], inverter: Sequence[int]
+    ) -> None:
+        self._style, self._cell_types, self._inverter = target.style, cell_types, inverter
         self._known: dict[Cell, tuple[int, int]] = {}
-        self._index = {k.cell: i for i, k in enumerate(kinds) if k == plain_kind(k.cell)}
+        self._index = {k.cell: i for i, k in enumerate(cell_types) if k == plain_cell_type(k.cell)}
 
     def to_nodes(
-        self, wiring: Wiring, inputs: Iterable[int], first: int
+        self, network: Network, inputs: Iterable[int], first: int
     ) -> tuple[list[Node], list[int]]:
-        """Return nodes numbered from `first`, and the literal of each of the wiring's signals."""
+        """Return nodes numbered from `first`, and the literal of each of the network's signals."""
         nodes: list[Node] = []
         image = [2 * ZERO, 2 * ONE, *inputs]
-        for cell, pins, _ in wiring.instances:
+        for cell, pins, _ in network.nodes:
             literals = [image[pin] for pin in pins]
             if cell not in self._known:
-                self._known[cell] = self._index.get(cell, NONE), plain_kind(cell).table
-            kind, table = self._known[cell]
+                self._known[cell] = self._index.get(cell, NONE), plain_cell_type(cell).table
+            cell_type, table = self._known[cell]
             if not pins or is_free(cell):
                 image.append(literals[0] ^ 1 if pins else 2 * (table & 1))
                 continue
             if self._style in ("luts", "gates"):
-                kind = max(kind, 0)
+                cell_type = max(cell_type, 0)
                 table = _with_inversions(table, [literal & 1 for literal in literals])
-            elif kind == NONE:  # A NOT beside the only module, which can invert too.
-                kind, literals = 0, [literals[0] if s > 1 else 2 * s for s in self._inverter]
+            elif cell_type == NONE:  # A NOT beside the only module, which can invert too.
+                cell_type, literals = 0, [literals[0] if s > 1 else 2 * s for s in self._inverter]
             image.append(2 * (first + len(nodes)))
-            nodes.append(Node(kind, table, [literal >> 1 for literal in literals]))
+            nodes.append(Node(cell_type, table, [literal >> 1 for literal in literals]))
         return nodes, image
 
     def build(
@@ -66,8 +68,8 @@ class Translator:
         """
         image = {ZERO: 2 * ZERO, ONE: 2 * ONE, **inputs}
         if self._style not in ("luts", "gates"):
-            for number, (kind, _, pins) in nodes.items():
-                cell, tie, _, _ = self._kinds[kind]
+            for number, (cell_type, _, pins) in nodes.items():
+                cell, tie, _, _ = self._cell_types[cell_type]
                 signals = [s if s < 2 else image[pins[s // 2 - 1]] >> 1 for s in tie]
                 image[number] = 2 * builder.add(cell, signals)
             return [image[literal >> 1] >> 1 for literal in outputs], image
@@ -75,13 +77,13 @@ class Translator:
         wanted = {}
         for literal in reversed(outputs):
             number, phase = literal >> 1, literal & 1
-            if number in nodes and nodes[number].kind == NONE:
+            if number in nodes and nodes[number].cell_type == NONE:
                 number, phase = nodes[number].pins[0], phase ^ 1
             wanted[number] = phase
         tables: dict[int, tuple[int, list[int]]] = {}
-        for number, (kind, table, pins) in nodes.items():
+        for number, (cell_type, table, pins) in nodes.items():
             literals = [image[pin] for pin in pins]
-            table, signals = _simplified(~VARIABLES[0] if kind == NONE else table, literals)
+            table, signals = _simplified(~VARIABLES[0] if cell_type == NONE else table, literals)
             if len(signals) < 2:
                 image[number] = 2 * signals[0] + (table & 1) if signals else 2 * (table & 1)
             elif self._style == "gates":

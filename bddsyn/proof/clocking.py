@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from bddsyn.design.specification import Specification
 from bddsyn.limits import Limits
-from bddsyn.logic.aig import FALSE, Aig, Circuit
-from bddsyn.logic.ports import Latch, Ports
+from bddsyn.network.aig import FALSE, Aig, Circuit
+from bddsyn.network.boundary import Latch, Ports
 from bddsyn.proof.equivalence import compare
 from bddsyn.proof.port_matching import rewired
 from bddsyn.reporting import note

@@ -8,11 +8,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from bddsyn.design.cells import instantiate
 from bddsyn.design.netlist import Netlist
 from bddsyn.design.specification import Specification
-from bddsyn.design.wiring import ONE, ZERO, Builder, Wiring
-from bddsyn.logic.aig import FALSE, TRUE, Aig
+from bddsyn.network.aig import FALSE, TRUE, Aig
+from bddsyn.network.cells import instantiate
+from bddsyn.network.mapped import ONE, ZERO, Builder, Network
 from bddsyn.proof.equivalence import prove, wrong_result
 from bddsyn.proof.sat import Prover, is_equal_nearby
 from bddsyn.proof.sweeping import is_equal_on, is_equal_on_a_cut, sweep
@@ -24,33 +24,33 @@ _MOST_LEAVES = 12
 
 
 class Patch(NamedTuple):
-    """Other cells for some signals of a wiring."""
+    """Other cells for some signals of a network."""
 
     leaves: Sequence[int]
     """The signals that may be taken as free. All paths to the others below meet one."""
     inputs: Sequence[int]
     outputs: Sequence[int]
-    cells: Wiring
+    cells: Network
 
 
 class ProvedPatch(NamedTuple):
-    base: Wiring
+    base: Network
     patch: Patch
 
 
 @dataclass(frozen=True)
 class Derivation:
-    """A wiring that is known to equal its specification. Only `derive` and `patched` make one."""
+    """A network that is known to equal its specification. Only `derive` and `patched` make one."""
 
     spec: Specification
-    wiring: Wiring
+    network: Network
 
     def check(self, patch: Patch) -> ProvedPatch | None:
         """Prove that a patch changes none of its outputs; None if that is too hard."""
-        aig, wiring = Aig(len(patch.leaves)), self.wiring
+        aig, network = Aig(len(patch.leaves)), self.network
         image = {ZERO: FALSE, ONE: TRUE, **dict(zip(patch.leaves, aig.inputs))}
-        for signal in wiring.cone([*patch.inputs, *patch.outputs], image):
-            cell, pins, _ = wiring.instances[signal - wiring.first_cell]
+        for signal in network.cone([*patch.inputs, *patch.outputs], image):
+            cell, pins, _ = network.nodes[signal - network.first_cell]
             image[signal] = instantiate(cell, aig, [image[pin] for pin in pins])
         new = patch.cells.to_aig(aig, [image[signal] for signal in patch.inputs])
         old = [image[signal] for signal in patch.outputs]
@@ -62,32 +62,32 @@ class Derivation:
                 return None
             if answer != "equal":
                 raise wrong_result(self.spec, "in a window")
-        return ProvedPatch(wiring, patch)
+        return ProvedPatch(network, patch)
 
     def patched(self, patches: Iterable[ProvedPatch], keeps_twins: bool = False) -> "Derivation":
         """Put patches in. Each signal keeps its function, so any order is right.
 
         The old cells go only if each patch comes after those that it reads.
         """
-        wiring, builder = self.wiring, Builder(self.wiring.input_count, keeps_twins)
-        image = {signal: signal for signal in range(wiring.first_cell)}
+        network, builder = self.network, Builder(self.network.input_count, keeps_twins)
+        image = {signal: signal for signal in range(network.first_cell)}
 
         def images(signals: Sequence[int]) -> list[int]:
-            for signal in wiring.cone(signals, image):
-                cell, pins, _ = wiring.instances[signal - wiring.first_cell]
+            for signal in network.cone(signals, image):
+                cell, pins, _ = network.nodes[signal - network.first_cell]
                 image[signal] = builder.add(cell, [image[pin] for pin in pins])
             return [image[signal] for signal in signals]
 
         for base, patch in patches:
-            assert base is wiring
+            assert base is network
             image.update(zip(patch.outputs, builder.splice(patch.cells, images(patch.inputs))))
-        return Derivation(self.spec, builder.finish(images(wiring.outputs)))
+        return Derivation(self.spec, builder.finish(images(network.outputs)))
 
-    def netlist(self, finished: Wiring) -> Netlist:
-        """Return the netlist of a wiring that is this one with small changes, such as tie cells."""
-        if finished is not self.wiring:
-            aig = Aig(self.wiring.input_count)
-            old, new = (wiring.to_aig(aig, aig.inputs) for wiring in (self.wiring, finished))
+    def netlist(self, finished: Network) -> Netlist:
+        """Return the netlist of a network that is this one with small changes, such as tie cells."""
+        if finished is not self.network:
+            aig = Aig(self.network.input_count)
+            old, new = (network.to_aig(aig, aig.inputs) for network in (self.network, finished))
             if old != new:
                 circuit = replace(self.spec.circuit, aig=aig, on=old, dont_care=[FALSE] * len(old))
                 prove(Specification.of_gates(circuit, self.spec.limits), finished)
@@ -95,14 +95,14 @@ class Derivation:
 
 
 def derive(
-    spec: Specification, wiring: Wiring, literals: Mapping[int, int], progress: Progress = silent
+    spec: Specification, network: Network, literals: Mapping[int, int], progress: Progress = silent
 ) -> Derivation:
-    """Prove a wiring, given for many of its signals the literal of `spec.circuit` that each is."""
+    """Prove a network, given for many of its signals the literal of `spec.circuit` that each is."""
     aig = spec.circuit.aig.copy()
     image = [FALSE, TRUE, *aig.inputs]
-    for signal, (cell, pins, _) in enumerate(wiring.instances, wiring.first_cell):
+    for signal, (cell, pins, _) in enumerate(network.nodes, network.first_cell):
         if signal % _CELLS_PER_REPORT == 0:
-            progress(signal / (wiring.first_cell + len(wiring.instances)), "proving the cover")
+            progress(signal / (network.first_cell + len(network.nodes)), "proving the cover")
         operands = [image[pin] for pin in pins]
         literal = instantiate(cell, aig, operands)
         claimed = literals.get(signal, literal)
@@ -114,9 +114,9 @@ def derive(
             or is_equal_nearby(aig, literal, claimed)
         )
         image.append(claimed if is_right else literal)
-    pairs = zip([image[signal] for signal in wiring.outputs], spec.circuit.on, strict=True)
+    pairs = zip([image[signal] for signal in network.outputs], spec.circuit.on, strict=True)
     if not all(
         a == b or is_equal_on_a_cut(aig, a, b) or is_equal_nearby(aig, a, b) for a, b in pairs
     ):
-        prove(spec, wiring, progress)
-    return Derivation(spec, wiring)
+        prove(spec, network, progress)
+    return Derivation(spec, network)

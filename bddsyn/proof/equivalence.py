@@ -1,14 +1,15 @@
 """Comparing a netlist with its specification."""
 
+from itertools import chain
 from typing import NamedTuple
 
+from bddsyn.bdd.managers import Node
 from bddsyn.design.netlist import Netlist, flatten
 from bddsyn.design.specification import Specification
-from bddsyn.design.wiring import Wiring
-from bddsyn.errors import BddsynError
-from bddsyn.logic.aig import Aig, Circuit
+from bddsyn.errors import BddsynError, LimitError
+from bddsyn.network.aig import Aig, Circuit
+from bddsyn.network.mapped import Network
 from bddsyn.proof.miter import find_witness
-from bddsyn.proof.trees import tree_matches
 from bddsyn.reporting import Progress, silent
 
 _LARGE_TREE = 2000
@@ -28,14 +29,14 @@ def wrong_result(spec: Specification, where: str) -> BddsynError:
     )
 
 
-def prove(spec: Specification, wiring: Wiring, progress: Progress = silent) -> Netlist:
-    """Return the wiring as a netlist, once it is proved equal to `spec` on the care set."""
-    is_large_tree = wiring.levels and len(wiring.instances) > _LARGE_TREE
-    if is_large_tree and tree_matches(spec, wiring):
-        return Netlist(spec.ports, wiring.proved())
-    if difference := compare(spec, flatten(spec.ports, wiring), progress):
+def prove(spec: Specification, network: Network, progress: Progress = silent) -> Netlist:
+    """Return the network as a netlist, once it is proved equal to `spec` on the care set."""
+    is_large_tree = network.levels and len(network.nodes) > _LARGE_TREE
+    if is_large_tree and tree_matches(spec, network):
+        return Netlist(spec.ports, network.proved())
+    if difference := compare(spec, flatten(spec.ports, network), progress):
         raise wrong_result(spec, f"at output {difference.output}")
-    return Netlist(spec.ports, wiring.proved())
+    return Netlist(spec.ports, network.proved())
 
 
 def compare(spec: Specification, other: Circuit, progress: Progress = silent) -> Difference | None:
@@ -55,3 +56,23 @@ def compare(spec: Specification, other: Circuit, progress: Progress = silent) ->
         return None
     values = {name: int(value) for name, value in zip(spec.inputs, witness.values)}
     return Difference(spec.outputs[witness.position], values)
+
+
+def tree_matches(spec: Specification, network: Network) -> bool:
+    """Return True if the tree is proved right; False if it is wrong or the nodes ran out."""
+    aig = Aig(network.input_count)
+    roots, space = network.to_aig(aig, aig.inputs), spec.workspace()
+    built = [space.bdd.false, *space.variables]
+
+    def image(literal: int) -> Node:
+        return ~built[literal >> 1] if literal & 1 else built[literal >> 1]
+
+    try:
+        with space.guard():
+            space.reorder(list(dict.fromkeys(chain(*network.levels, spec.diagram.order))))
+            for a, b in aig.fanins[len(built) :]:
+                built.append(image(a) & image(b))
+            sets = zip(roots, space.on, space.dont_care)
+            return all(image(root) & ~free == on for root, on, free in sets)
+    except LimitError:
+        return False

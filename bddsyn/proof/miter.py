@@ -10,8 +10,8 @@ from bddsyn.bdd.collapse import build, structural_order, variable_name
 from bddsyn.bdd.managers import new_manager, node_guard
 from bddsyn.errors import LimitError
 from bddsyn.limits import Limits
-from bddsyn.logic import truth
-from bddsyn.logic.aig import FALSE, Aig
+from bddsyn.network import truth
+from bddsyn.network.aig import FALSE, Aig
 from bddsyn.reporting import Progress, silent
 
 _EXHAUSTIVE_BIT_OPERATIONS = 1 << 34

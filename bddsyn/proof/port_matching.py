@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from bddsyn.errors import InputError
-from bddsyn.logic.aig import Aig, Circuit
-from bddsyn.logic.ports import Ports
+from bddsyn.network.aig import Aig, Circuit
+from bddsyn.network.boundary import Ports
 from bddsyn.reporting import note
 
 Match = Literal["name", "position"]

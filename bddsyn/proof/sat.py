@@ -7,7 +7,7 @@ from typing import Literal
 
 from pysat.solvers import Cadical153, Minisat22
 
-from bddsyn.logic.aig import Aig
+from bddsyn.network.aig import Aig
 
 Answer = dict[int, bool] | Literal["equal", "undecided"]
 """Values of some inputs, by index, that show a difference; or why there are none."""

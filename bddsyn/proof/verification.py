@@ -6,11 +6,11 @@ from typing import get_args
 
 from bddsyn.design.specification import Design, Specification, spec_of
 from bddsyn.errors import check_choice
-from bddsyn.logic.aig import Circuit
-from bddsyn.logic.frame import NO_FRAME
-from bddsyn.proof.boxes import BoxDifference, open_boxes
+from bddsyn.network.aig import Circuit
+from bddsyn.network.boundary import NO_BOUNDARY
 from bddsyn.proof.clocking import latch_difference, without_added_clock
 from bddsyn.proof.equivalence import compare
+from bddsyn.proof.instances import InstanceDifference, open_instances
 from bddsyn.proof.port_matching import Match, MatchedBy, match_ports, rewired
 from bddsyn.reporting import note
 
@@ -54,19 +54,21 @@ def verify(spec: Design, netlist: Design, *, match: Match | None = None) -> Verd
         check_choice("matching rule", match, get_args(Match))
     wanted, given = _keeping_the_same(spec_of(spec), spec_of(netlist))
     ours, theirs = wanted.circuit, given.circuit
-    for name, part in ours.ports.frame.modules.items():
-        partner = theirs.ports.frame.modules.get(name)
+    for name, part in ours.ports.boundary.modules.items():
+        partner = theirs.ports.boundary.modules.get(name)
         if partner and not (inner := verify(part, partner, match=match)):
-            box = next(box for box in ours.ports.frame.boxes if box.kind == name)
+            instance = next(
+                instance for instance in ours.ports.boundary.instances if instance.kind == name
+            )
             reason = f"its module {name} differs at {inner.output}"
-            return replace(inner, latch=None, instance=box.name, reason=reason)
+            return replace(inner, latch=None, instance=instance.name, reason=reason)
     sides = ours.ports, theirs.ports
-    has_boxes = any(p.frame.boxes for p in sides)
-    can_compare_boxes = all(p.may_have_latches for p in sides) or not has_boxes
-    if not (can_compare_boxes and (has_boxes or any(p.frame.feeding for p in sides))):
+    has_instances = any(p.boundary.instances for p in sides)
+    can_compare_instances = all(p.may_have_latches for p in sides) or not has_instances
+    if not (can_compare_instances and (has_instances or any(p.boundary.feeding for p in sides))):
         return _verdict(wanted, theirs, match)
-    opened = open_boxes(ours, theirs, match)
-    if isinstance(opened, BoxDifference):
+    opened = open_instances(ours, theirs, match)
+    if isinstance(opened, InstanceDifference):
         name, reason = opened
         return Verdict(False, name, {}, match or "name", reason=reason, instance=name)
     verdict = _verdict(Specification.of_gates(opened.spec, wanted.limits), opened.netlist, match)
@@ -89,7 +91,7 @@ def _keeping_the_same(
         return ours, theirs
     unwanted = {name: False for name, kind in given.items() if kind not in wanted.values()}
     theirs = _read_again(theirs, unwanted | dict.fromkeys(wanted, True))
-    kinds, parts = set(_kept(theirs).values()), ours.ports.frame.modules
+    kinds, parts = set(_kept(theirs).values()), ours.ports.boundary.modules
     flattened = {
         name: False for name, kind in wanted.items() if kind in parts and kind not in kinds
     }
@@ -97,7 +99,11 @@ def _keeping_the_same(
 
 
 def _kept(spec: Specification) -> dict[str, str]:
-    return {box.name: box.kind for box in spec.ports.frame.boxes if box.is_kept}
+    return {
+        instance.name: instance.kind
+        for instance in spec.ports.boundary.instances
+        if instance.is_kept
+    }
 
 
 def _read_again(spec: Specification, kept: Mapping[str, bool]) -> Specification:
@@ -130,9 +136,11 @@ def _verdict(wanted: Specification, theirs: Circuit, match: Match | None) -> Ver
 
 def _comparable(circuit: Circuit, other: Circuit) -> Circuit:
     """Allow for what the format of one side forces on it."""
-    if (circuit.ports.latches or circuit.ports.frame.boxes) and not other.ports.may_have_latches:
+    if (
+        circuit.ports.latches or circuit.ports.boundary.instances
+    ) and not other.ports.may_have_latches:
         note("one side cannot hold latches, so only the logic between them is compared")
-        return replace(circuit, ports=replace(circuit.ports, latches=(), frame=NO_FRAME))
+        return replace(circuit, ports=replace(circuit.ports, latches=(), boundary=NO_BOUNDARY))
     return without_added_clock(circuit, other.ports)
 
 

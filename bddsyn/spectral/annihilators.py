@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bddsyn.logic import truth
+from bddsyn.network import truth
 from bddsyn.spectral.dense import term_sizes
 from bddsyn.spectral.layers import Array
 

@@ -4,8 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from bddsyn.bdd.diagram import Diagram
-from bddsyn.design.specification import Design, Specification, spec_of
-from bddsyn.design.variants import with_outputs
+from bddsyn.design.specification import Design, Specification, spec_of, with_outputs
 from bddsyn.errors import InputError, check_choice, check_count
 from bddsyn.spectral.basis import (
     Basis,

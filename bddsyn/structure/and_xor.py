@@ -5,10 +5,9 @@ from collections.abc import Sequence
 
 from bddsyn.andxor.expansions import expand
 from bddsyn.andxor.products import Cover, cost
-from bddsyn.logic.aig import TRUE
+from bddsyn.network.aig import TRUE
 from bddsyn.spectral.sparse import members
-from bddsyn.structure.remainder import Remainder
-from bddsyn.structure.work import Work
+from bddsyn.structure.remainder import Remainder, Work
 
 _MOST_PRODUCTS = 300
 

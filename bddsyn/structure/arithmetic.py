@@ -3,7 +3,7 @@
 from collections import defaultdict, deque
 from collections.abc import Iterable, Sequence
 
-from bddsyn.logic.aig import Aig
+from bddsyn.network.aig import Aig
 
 Term = tuple[int, int]
 """A literal, and the positive weight that it adds to a sum when it is true."""

@@ -9,8 +9,7 @@ import numpy as np
 from bddsyn.bdd.diagram import Diagram
 from bddsyn.bdd.managers import Node
 from bddsyn.structure.chow import chow_parameters
-from bddsyn.structure.remainder import Remainder
-from bddsyn.structure.work import Work
+from bddsyn.structure.remainder import Remainder, Work
 
 _MOST_BANDS = 64
 

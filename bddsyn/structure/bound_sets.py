@@ -14,8 +14,7 @@ from bddsyn.bdd.diagram import Diagram
 from bddsyn.bdd.managers import Node
 from bddsyn.bdd.workspace import Workspace
 from bddsyn.structure.gathering import gathered
-from bddsyn.structure.remainder import Remainder, selected
-from bddsyn.structure.work import Work
+from bddsyn.structure.remainder import Remainder, Work, selected
 
 MOST_CLASSES = 8
 _MOST_VARIABLES = 10

@@ -12,10 +12,9 @@ from bddsyn.structure.bands import bands_of
 from bddsyn.structure.bound_sets import MOST_CLASSES, bound_sets, rounds
 from bddsyn.structure.linear import linearised
 from bddsyn.structure.output_xors import differenced
-from bddsyn.structure.remainder import Remainder
+from bddsyn.structure.remainder import Remainder, Work
 from bddsyn.structure.symmetry import symmetric_groups
 from bddsyn.structure.thresholds import least_weights
-from bddsyn.structure.work import Work
 
 _WORK = 3_000_000
 """For each kind of structure."""

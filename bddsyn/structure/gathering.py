@@ -13,8 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bddsyn.bdd.diagram import Diagram
-from bddsyn.structure.remainder import Remainder
-from bddsyn.structure.work import Work
+from bddsyn.structure.remainder import Remainder, Work
 
 _PRIME = 2**31 - 1
 

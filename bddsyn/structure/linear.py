@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 
 from bddsyn.spectral.butterfly import butterflies
 from bddsyn.spectral.layers import layers_of, truth_vector
-from bddsyn.structure.remainder import Remainder
-from bddsyn.structure.work import Work
+from bddsyn.structure.remainder import Remainder, Work
 
 _MOST_VARIABLES = 16
 _PRICE_OF_XOR = 0.02

@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from bddsyn.structure.remainder import Remainder
-from bddsyn.structure.work import Work
+from bddsyn.structure.remainder import Remainder, Work
 
 _WORTHWHILE = 0.7
 """The share of an output's nodes that its XOR with another may have."""

@@ -7,12 +7,28 @@ from bddsyn.bdd.diagram import Diagram
 from bddsyn.bdd.managers import Node
 from bddsyn.bdd.workspace import Workspace
 from bddsyn.limits import DEFAULT_LIMITS
-from bddsyn.logic import truth
-from bddsyn.logic.aig import Aig
-from bddsyn.logic.formulas import build, short_formula
+from bddsyn.network import truth
+from bddsyn.network.aig import Aig
+from bddsyn.network.formulas import build, short_formula
 
 _MOST_FACTORED_VARIABLES = 8
 _MOST_FACTORED_OUTPUTS = 32
+
+
+@dataclass
+class Work:
+    """What a test may still spend, in units of about a microsecond."""
+
+    left: int
+    ran_out: bool = False
+
+    def affords(self, units: int) -> bool:
+        """Spend `units` if that many are left."""
+        if units > self.left:
+            self.ran_out = True
+            return False
+        self.left -= units
+        return True
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,10 @@ from random import Random
 
 from bddsyn.bdd.managers import Node
 from bddsyn.bdd.workspace import Workspace
-from bddsyn.logic.aig import Aig
+from bddsyn.network.aig import Aig
 from bddsyn.structure.arithmetic import added, sorted_bits, sums_of
 from bddsyn.structure.chow import chow_parameters
-from bddsyn.structure.remainder import Remainder, selected
-from bddsyn.structure.work import Work
+from bddsyn.structure.remainder import Remainder, Work, selected
 
 Group = list[tuple[int, int]]
 """Variables, each with 1 if it is its complement that is counted."""

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from bddsyn.bdd.diagram import Diagram
-from bddsyn.logic.aig import TRUE
+from bddsyn.network.aig import TRUE
 from bddsyn.structure.arithmetic import added, signed_powers, sums_of
 from bddsyn.structure.bands import Bands, Values
 from bddsyn.structure.remainder import Remainder, selected

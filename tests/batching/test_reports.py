@@ -9,8 +9,7 @@ from markdown_it import MarkdownIt
 
 import bddsyn
 from bddsyn.batching import Row
-from bddsyn.batching.comparison import Comparison
-from bddsyn.batching.references import joined, read_references
+from bddsyn.batching.comparison import Comparison, joined, read_references
 from bddsyn.batching.reports import main_table, means_table, write_reports
 from tests.batching.support import saved
 

@@ -5,8 +5,8 @@ from bddsyn.bdd.collapse import collapse
 from bddsyn.bdd.managers import has_cudd
 from bddsyn.design.function import function_from
 from bddsyn.design.specification import spec_of
-from bddsyn.logic.aig import Aig, Circuit
-from bddsyn.logic.ports import Ports
+from bddsyn.network.aig import Aig, Circuit
+from bddsyn.network.boundary import Ports
 from tests import circuits
 
 

@@ -3,20 +3,20 @@ import random
 import pytest
 
 import bddsyn
-from bddsyn.cover.expansion import expand
 from bddsyn.decomposition.phases import with_fewer_inverters
-from bddsyn.design.cells import NOT
 from bddsyn.design.specification import spec_of
-from bddsyn.design.wiring import ONE, ZERO, Builder, Instance
-from bddsyn.targets.target import resolve
+from bddsyn.mapper.expansion import expand
+from bddsyn.network.cells import NOT
+from bddsyn.network.mapped import ONE, ZERO, Builder, Instance
+from bddsyn.technology.targets import resolve
 from tests.oracles import assert_implements, from_tables, random_table
 
 
 def test_three_inverters_round_a_majority_vanish():
     majority, builder = resolve("maj3").only_module, Builder(2)
     a, b = (builder.add(NOT, [signal]) for signal in builder.inputs)
-    wiring = builder.finish([builder.add(NOT, [builder.add(majority, [a, b, ZERO])])])
-    assert with_fewer_inverters(wiring, majority).instances == (Instance(majority, (2, 3, ONE)),)
+    network = builder.finish([builder.add(NOT, [builder.add(majority, [a, b, ZERO])])])
+    assert with_fewer_inverters(network, majority).instances == (Instance(majority, (2, 3, ONE)),)
 
 
 @pytest.mark.parametrize("module", ["maj3", "wesselkamper", "mux1", "nand2"])
@@ -24,7 +24,7 @@ def test_the_function_is_kept(bdd, module):
     rng, target = random.Random(0), resolve(module, inverters=True)
     tables = [random_table(rng, 5) for _ in range(3)]
     function = from_tables(bdd, *tables)
-    wiring = expand(spec_of(function), target)
-    smaller = with_fewer_inverters(wiring, target.only_module)
-    assert len(smaller.instances) <= len(wiring.instances)
+    network = expand(spec_of(function), target)
+    smaller = with_fewer_inverters(network, target.only_module)
+    assert len(smaller.instances) <= len(network.nodes)
     assert_implements(bddsyn.Netlist(spec_of(function).ports, smaller), *tables)

@@ -9,11 +9,11 @@ import pytest
 
 import bddsyn
 from bddsyn.design import evaluation
-from bddsyn.design.cells import AND_GATE, FREE_NOT, XOR_GATE, lut
-from bddsyn.design.wiring import ONE, ZERO, Builder
 from bddsyn.formats.libraries import read_library
 from bddsyn.limits import DEFAULT_LIMITS
-from bddsyn.logic.ports import Ports
+from bddsyn.network.boundary import Ports
+from bddsyn.network.cells import AND_GATE, FREE_NOT, XOR_GATE, lut
+from bddsyn.network.mapped import ONE, ZERO, Builder
 from tests.oracles import random_table
 
 INPUTS = ("a", "b", "0", "n1")
@@ -22,7 +22,7 @@ POINTS = np.array(list(itertools.product((0, 1), repeat=len(INPUTS))))
 
 @pytest.fixture(params=["library", "luts", "gates"])
 def netlist(request, library):
-    """Random wirings of cells of each kind; the library's adders have both outputs in use."""
+    """Random networks of cells of each kind; the library's adders have both outputs in use."""
     rng, builder = random.Random(request.param), Builder(len(INPUTS))
     cells = {
         "library": list(read_library(library, DEFAULT_LIMITS).areas),
@@ -80,8 +80,8 @@ def test_instances_are_those_of_the_verilog(carry, tmp_path):
     tree = bddsyn.mux_tree(carry)
     tree.write(tmp_path / "carry.v")
     text = (tmp_path / "carry.v").read_text().replace("1'b", "")
-    assert len(tree.instances) == tree.cells
-    for name, cell, pins in tree.instances:
+    assert len(tree.nodes) == tree.cells
+    for name, cell, pins in tree.nodes:
         line = re.search(rf"{cell.name} {name} ?\((.*)\);", text)[1]
         assert dict(re.findall(r"\.(\w+)\((\w+)\)", line)) == {p: str(n) for p, n in pins.items()}
 

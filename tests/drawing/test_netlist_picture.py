@@ -5,9 +5,9 @@ import networkx as nx
 import pytest
 
 import bddsyn
-from bddsyn.design.cells import ACT1, ACT2, AND2, NOT, Cell, multiplexer
 from bddsyn.drawing.labels import shortened
 from bddsyn.drawing.pictures import RED
+from bddsyn.network.cells import ACT1, ACT2, AND2, NOT, Cell, multiplexer
 from tests.drawing.test_pictures import laid_out, texts
 from tests.formats.test_writing import named_netlist, random_netlist
 from tests.oracles import needs

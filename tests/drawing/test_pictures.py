@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 import bddsyn
-from bddsyn.design.cells import ACT1
+from bddsyn.network.cells import ACT1
 from tests.formats.support import tool
 from tests.formats.test_writing import NAMES, named_netlist, random_netlist
 from tests.oracles import needs

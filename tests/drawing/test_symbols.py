@@ -2,9 +2,9 @@ from itertools import permutations, product
 
 import pytest
 
-from bddsyn.design.cells import Cell
 from bddsyn.drawing.outlines import GATE_WIDTH, ROW
 from bddsyn.drawing.symbols import symbol_of
+from bddsyn.network.cells import Cell
 
 
 def read_gate(symbol, pins):

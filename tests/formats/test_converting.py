@@ -8,7 +8,7 @@ import pytest
 
 import bddsyn
 from bddsyn.bdd.managers import cudd
-from bddsyn.formats.pla import writer
+from bddsyn.formats import pla as writer
 from tests.circuits import adder
 from tests.oracles import from_tables, needs, random_table
 

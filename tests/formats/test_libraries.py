@@ -7,8 +7,8 @@ import re
 import pytest
 
 import bddsyn
-from bddsyn.design.library import FALL, RISE
 from bddsyn.formats.libraries import read_library
+from bddsyn.network.library import FALL, RISE
 from tests.formats.support import tables, tool, yosys
 from tests.oracles import needs
 

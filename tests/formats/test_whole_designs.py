@@ -8,7 +8,7 @@ from itertools import product
 import pytest
 
 import bddsyn
-from bddsyn.logic.flip_flops import flip_flop
+from bddsyn.network.registers import flip_flop
 from tests.formats.support import tool, yosys
 from tests.oracles import needs
 

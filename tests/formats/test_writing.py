@@ -6,11 +6,11 @@ from pathlib import Path
 import pytest
 
 import bddsyn
-from bddsyn.design.cells import ACT1, ACT2, AND2, NOT, XOR2, Cell, multiplexer
 from bddsyn.design.netlist import Netlist
-from bddsyn.design.wiring import Builder
 from bddsyn.formats import files, write
-from bddsyn.logic.ports import Ports
+from bddsyn.network.boundary import Ports
+from bddsyn.network.cells import ACT1, ACT2, AND2, NOT, XOR2, Cell, multiplexer
+from bddsyn.network.mapped import Builder
 from tests.formats.support import CASES, GOOD, latches, tables, tool, yosys
 from tests.oracles import assert_implements, needs
 

@@ -6,8 +6,8 @@ import pytest
 import bddsyn
 from bddsyn.design.netlist import contents_of
 from bddsyn.design.specification import spec_of
+from bddsyn.mux.greedy import score
 from bddsyn.mux.levels import Level, build_graph
-from bddsyn.mux.local import score
 from bddsyn.mux.parts import Parts
 from bddsyn.mux.search import completed_diagram
 from tests.oracles import assert_implements, from_tables, random_table
@@ -75,7 +75,7 @@ def test_the_score_decides_between_equal_numbers_of_modules(bdd):
 )
 def test_published_counts_of_symmetric_functions(bdd, count, k, per_level):
     tree = bddsyn.mux_tree(from_tables(bdd, *ones_counter(count)), k, effort="paper")
-    levels = [i.level for i in contents_of(tree)[1].instances if i.cell.name == f"MUX{k}"]
+    levels = [i.level for i in contents_of(tree)[1].nodes if i.cell.name == f"MUX{k}"]
     assert [levels.count(level) for level in range(len(tree.levels))] == per_level
 
 
@@ -94,10 +94,10 @@ def test_random_trees_are_right_and_keep_to_their_levels(bdd, seed):
         assert set(tree.counts) <= {f"MUX{k}", "NOT", "XOR2" if xor else "NOT"}
         assert tree.modules + tree.xors <= trees[effort, False].modules
         assert tree.modules <= trees["paper", False].modules
-        _, wiring = contents_of(tree)
-        for cell, pins, level in wiring.instances:
+        _, network = contents_of(tree)
+        for cell, pins, level in network.nodes:
             if cell.name.startswith("MUX"):
-                assert [pin - 2 for pin in pins[:k] if pin][::-1] == list(wiring.levels[level])
+                assert [pin - 2 for pin in pins[:k] if pin][::-1] == list(network.levels[level])
 
 
 def test_the_search_finds_the_best_order(bdd):
@@ -158,7 +158,7 @@ def test_every_davio_level_is_right(bdd, pivot, sparing):
     function = from_tables(bdd, *tables)
     levels = [Level((1, 3), pivot, sparing), Level((0,), pivot & 1), Level((2, 4), 3 - pivot)]
     graph = build_graph(Parts(spec_of(function).diagram, bddsyn.Limits(), ""), levels, xor=True)
-    netlist = bddsyn.Netlist(spec_of(function).ports, graph.to_wiring(2))
+    netlist = bddsyn.Netlist(spec_of(function).ports, graph.to_network(2))
     assert netlist.counts["XOR2"] > 0
     assert_implements(netlist, *tables)
 

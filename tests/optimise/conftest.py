@@ -1,7 +1,7 @@
 import pytest
 
-from bddsyn.mapping.programs import technology_of
-from bddsyn.targets.target import resolve
+from bddsyn.flow.programs import technology_of
+from bddsyn.technology.targets import resolve
 
 pytest.register_assert_rewrite("tests.optimise.model")
 

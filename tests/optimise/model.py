@@ -5,13 +5,14 @@ from functools import cache
 
 import numpy as np
 
-from bddsyn.design.cells import FREE_NOT, lut
-from bddsyn.design.wiring import Builder, Wiring
 from bddsyn.jit import Program
-from bddsyn.optimise.kernels import care, checking, detours, network, solver, timing
+from bddsyn.network.cells import FREE_NOT, lut
+from bddsyn.network.mapped import Builder, Network
+from bddsyn.optimise.annealer import Annealer, Constraint
+from bddsyn.optimise.context import Context
+from bddsyn.optimise.kernels import care, checking, solver, timing, uphill
+from bddsyn.optimise.kernels import editing as network
 from bddsyn.optimise.kernels.records import NONE
-from bddsyn.optimise.patterns import Surroundings
-from bddsyn.optimise.walker import Bound, Walker
 
 # The family of gates evaluates a cell by its cubes or its table, so it can stand in for any other.
 PROBES = Program(
@@ -20,8 +21,8 @@ PROBES = Program(
         *(care.find_care_set, care.is_independent, care.wrong_pattern, care.commit),
         *(network.begin_move, network.undo_move, network.new_cell, network.release),
         *(timing.settle, timing.refresh, checking.check_move, checking.adopt_counterexample),
-        *(detours.split, detours.unshare, detours.complement, detours.invent),
-        *(detours.resize, detours.share_load),
+        *(uphill.split, uphill.unshare, uphill.complement, uphill.invent),
+        *(uphill.resize, uphill.share_load),
         *(solver.reset, solver.new_variable, solver.add_clause, solver.solve, solver.restart),
     ],
     family="bddsyn.optimise.families.gates",
@@ -41,27 +42,27 @@ def columns_of(minterms):
 EVERY_MINTERM = columns_of(range(2**INPUTS))
 
 
-def look_up(bits, operands):
-    """Apply a table, in whose index the first operand is the lowest bit. -1 is true everywhere."""
+def look_up(bits, fanins):
+    """Apply a table, in whose index the first fanin is the lowest bit. -1 is true everywhere."""
     layer = [-bit for bit in bits]
-    for operand in operands:
-        layer = [low & ~operand | high & operand for low, high in zip(layer[::2], layer[1::2])]
+    for fanin in fanins:
+        layer = [low & ~fanin | high & fanin for low, high in zip(layer[::2], layer[1::2])]
     return layer[0]
 
 
-def cell_output(cell, operands):
-    return look_up(map(int, cell.table), operands[::-1])
+def cell_output(cell, fanins):
+    return look_up(map(int, cell.table), fanins[::-1])
 
 
-def outputs_of(wiring):
+def outputs_of(network):
     """The truth table of each output."""
     values = [0, -1, *EVERY_MINTERM]
-    for cell, pins, _ in wiring.instances:
+    for cell, pins, _ in network.nodes:
         values.append(cell_output(cell, [values[pin] for pin in pins]))
-    return [values[signal] & ALL for signal in wiring.outputs]
+    return [values[signal] & ALL for signal in network.outputs]
 
 
-def random_wiring(rng, target, cells, outputs):
+def random_network(rng, target, cells, outputs):
     """A pin mostly reads a recent signal, so that paths are long and meet again."""
     builder = Builder(INPUTS)
     signals = [0, 1] * (target.style == "modules") + list(builder.inputs)
@@ -80,35 +81,35 @@ def random_wiring(rng, target, cells, outputs):
 
 
 class Model:
-    """A walker on a random netlist, some of whose outputs have don't cares.
+    """A annealer on a random netlist, some of whose outputs have don't cares.
 
     Unless it is `exhaustive`, it has so few distinct patterns that many wrong moves look right.
     """
 
     def __init__(self, rng, technology, exhaustive=True, cells=16, bound=None):
-        target, self.kinds = technology.target, technology.kinds
-        self.start, free = random_wiring(rng, target, cells, 4), random_wiring(rng, target, 5, 2)
+        target, self.cell_types = technology.target, technology.cell_types
+        self.start, free = random_network(rng, target, cells, 4), random_network(rng, target, 5, 2)
         handed = (*range(2, 2 + INPUTS), *free.outputs, 0, 0)
-        context = Wiring(INPUTS, free.instances, handed)
+        context = Network(INPUTS, free.nodes, handed)
         self.cared = [~table & ALL for table in outputs_of(context)[INPUTS:]]
         minterms = rng.sample(range(2**INPUTS), 2**INPUTS if exhaustive else 6)
         minterms += rng.choices(minterms, k=512 - len(minterms))
         data = b"".join(column.to_bytes(64, "little") for column in columns_of(minterms))
         rows = np.frombuffer(data, np.int64).reshape(INPUTS, -1)
-        surroundings, seed = Surroundings(rows, exhaustive, context), rng.getrandbits(32)
-        self.walker = Walker(technology, surroundings, self.start, bound or Bound(), seed)
-        self.walker.advance(0, steps=0)
-        self.walk, self.net = self.walker.walk, self.walker.net
+        surroundings, seed = Context(rows, exhaustive, context), rng.getrandbits(32)
+        self.annealer = Annealer(technology, surroundings, self.start, bound or Constraint(), seed)
+        self.annealer.advance(0, steps=0)
+        self.state, self.net = self.annealer.state, self.annealer.net
         self.outputs = range(self.net.first_output, self.net.first_cell)
 
     def cells(self):
         return sorted(self.net.pool[self.net.first_live : self.net.first_spare].tolist())
 
     def nodes(self):
-        """The kind, table and pins of each node in use."""
+        """The cell_type, table and pins of each node in use."""
         net = self.net
         return {
-            node: (int(net.kind[node]), int(net.table[node]), net.pins[node, :arity].tolist())
+            node: (int(net.cell_type[node]), int(net.table[node]), net.pins[node, :arity].tolist())
             for node in [*range(net.first_context, net.first_cell), *self.cells()]
             for arity in [net.arity[node]]
         }
@@ -128,14 +129,14 @@ class Model:
         def value(signal):
             if signal in known:
                 return known[signal]
-            kind, table, pins = nodes[signal]
-            operands = list(map(value, pins))
+            cell_type, table, pins = nodes[signal]
+            fanins = list(map(value, pins))
             if signal in self.outputs:
-                return operands[0] ^ -table
-            if self.net.kinds.inverts_freely:
-                return look_up([table >> m & 1 for m in range(1 << len(pins))], operands)
-            cell, tie, *_ = self.kinds[kind]
-            return cell_output(cell, [-t if t < 2 else operands[t // 2 - 1] for t in tie])
+                return fanins[0] ^ -table
+            if self.net.cell_types.inverts_freely:
+                return look_up([table >> m & 1 for m in range(1 << len(pins))], fanins)
+            cell, tie, *_ = self.cell_types[cell_type]
+            return cell_output(cell, [-t if t < 2 else fanins[t // 2 - 1] for t in tie])
 
         return value
 
@@ -156,20 +157,20 @@ class Model:
     def look_alikes(self, cell):
         """The literals that may be read in place of the cell in hand, going by the patterns."""
         net, signals = self.net, {*range(2 + INPUTS), *self.cells()} - self.dependants(cell)
-        phases = range(1 + net.kinds.inverts_outputs)
+        phases = range(1 + net.cell_types.inverts_outputs)
         literals = [2 * signal + phase for signal in sorted(signals) for phase in phases]
-        return [x for x in literals if call(care.wrong_pattern, net, self.walk.care, x) == NONE]
+        return [x for x in literals if call(care.wrong_pattern, net, self.state.care, x) == NONE]
 
     def new_look_alike(self, rng, cell):
         """Return the literal of a new cell that is like the one in hand but for a pin, if any."""
-        net, (kind, table, pins) = self.net, self.nodes()[cell]
+        net, (cell_type, table, pins) = self.net, self.nodes()[cell]
         signals = sorted({*range(2, 2 + INPUTS), *self.cells()} - self.dependants(cell))
         for _ in range(10):
-            phase = rng.randrange(1 + net.kinds.inverts_freely)
+            phase = rng.randrange(1 + net.cell_types.inverts_freely)
             net.draft[: len(pins)] = pins
             net.draft[rng.randrange(len(pins))] = rng.choice(signals)
-            literal = 2 * call(network.new_cell, net, kind, table ^ -phase, len(pins)) + phase
-            if call(care.wrong_pattern, net, self.walk.care, literal) == NONE:
+            literal = 2 * call(network.new_cell, net, cell_type, table ^ -phase, len(pins)) + phase
+            if call(care.wrong_pattern, net, self.state.care, literal) == NONE:
                 return literal
             call(network.release, net, literal >> 1)
         call(timing.settle, net)
@@ -186,11 +187,11 @@ class Model:
         self._assert_wires()
         self._assert_times()
         parts = {}
-        for cell, (kind, _, pins) in self.nodes().items():
+        for cell, (cell_type, _, pins) in self.nodes().items():
             if cell >= self.net.first_cell:
-                is_half = self.net.kinds.other_half[kind] != NONE
-                part = (self.kinds[kind].cell.name, *pins) if is_half else cell
-                parts[part] = self.net.kinds.costs[kind]
+                is_half = self.net.cell_types.other_half[cell_type] != NONE
+                part = (self.cell_types[cell_type].cell.name, *pins) if is_half else cell
+                parts[part] = self.net.cell_types.costs[cell_type]
         assert self.net.cost == sum(parts.values())
 
     def _assert_values(self):
@@ -211,7 +212,7 @@ class Model:
                 listed.append(wire)
                 wire = net.next_wire[wire]
             assert sorted(listed) == sorted(wires.get(signal, []))
-            assert (net.readers[signal], net.strict_outputs[signal]) == (
+            assert (net.fanouts[signal], net.strict_outputs[signal]) == (
                 len(listed),
                 strict[signal],
             )
@@ -230,4 +231,4 @@ class Model:
             call(timing.refresh, net)
             assert times.arrival[live].tolist() == kept
             late = times.arrival[self.outputs] - times.required[self.outputs]
-            assert times.lateness == late.clip(0).sum()
+            assert times.negative_slack == late.clip(0).sum()

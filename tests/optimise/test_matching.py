@@ -4,10 +4,10 @@ import itertools
 
 import pytest
 
-from bddsyn.logic import truth
-from bddsyn.mapping.programs import technology_of
-from bddsyn.optimise.kinds import signed
-from bddsyn.targets.target import resolve
+from bddsyn.flow.programs import technology_of
+from bddsyn.network import truth
+from bddsyn.optimise.cell_types import signed
+from bddsyn.technology.targets import resolve
 
 
 def mux(select, low, high):
@@ -31,6 +31,9 @@ def test_the_matcher_finds_every_function_of_three_variables_that_a_cell_gives(t
     for table in range(256):
         matches = technology.matches_of(signed(int.from_bytes(bytes([table]) * 8)), 3)
         assert bool(matches) == (table in given)
-        for kind, _, _, *leaves in matches:
-            tie = [pin if pin < 2 else leaves[pin // 2 - 1] for pin in technology.kinds[kind].tie]
+        for cell_type, _, _, *leaves in matches:
+            tie = [
+                pin if pin < 2 else leaves[pin // 2 - 1]
+                for pin in technology.cell_types[cell_type].tie
+            ]
             assert cell(*(signals[pin] for pin in tie)) & 255 == table

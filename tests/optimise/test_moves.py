@@ -4,14 +4,15 @@ import random
 
 import pytest
 
-from bddsyn.mapping.programs import technology_of
-from bddsyn.optimise.kernels import detours, network, timing
+from bddsyn.flow.programs import technology_of
+from bddsyn.optimise.annealer import Constraint
+from bddsyn.optimise.kernels import editing as network
+from bddsyn.optimise.kernels import timing, uphill
 from bddsyn.optimise.kernels.records import NONE
-from bddsyn.optimise.walker import Bound
-from bddsyn.targets.target import resolve
+from bddsyn.technology.targets import resolve
 from tests.optimise.model import Model, call, outputs_of
 
-DETOURS = {
+UPHILLS = {
     "act1": "split unshare complement invent",
     "mux2": "split unshare complement invent",
     "lut4": "split unshare",
@@ -26,24 +27,24 @@ def technology(target, library):
 
 
 @pytest.mark.parametrize(
-    ("target", "name"), [(target, n) for target, names in DETOURS.items() for n in names.split()]
+    ("target", "name"), [(target, n) for target, names in UPHILLS.items() for n in names.split()]
 )
 def test_a_detour_changes_no_function_and_undoing_it_restores_every_node(technology, name):
     rng, taken = random.Random(5), 0
     for _ in range(4):
-        model = Model(rng, technology, bound=Bound(3, by_load=True))
-        net, walk = model.net, model.walk
+        model = Model(rng, technology, bound=Constraint(3, by_load=True))
+        net, state = model.net, model.walk
         for _ in range(5):
             before, cost = model.nodes(), net.cost
             call(network.begin_move, net)
             for _ in range(rng.randint(1, 3)):  # One move may touch a node several times.
-                walk.planned, tied_pin = 0, [NONE] * (name == "invent")
-                call(getattr(detours, name), walk, rng.choice(model.cells()), *tied_pin)
+                state.planned, tied_pin = 0, [NONE] * (name == "invent")
+                call(getattr(uphill, name), state, rng.choice(model.cells()), *tied_pin)
                 call(timing.settle, net)
                 taken += model.nodes() != before
-                for cell in walk.invented[: walk.invented_count]:
+                for cell in state.invented[: state.invented_count]:
                     call(network.release, net, cell)
-                walk.invented_count = 0
+                state.invented_count = 0
                 call(timing.settle, net)
             model.assert_sound()
             if rng.random() < 0.6:
@@ -60,14 +61,14 @@ def test_a_detour_changes_no_function_and_undoing_it_restores_every_node(technol
 )
 def test_a_hot_walk_stays_sound(technology, exhaustive):
     rng, steps = random.Random(6), 0
-    for bound in (Bound(), Bound(4), Bound(0, by_load=True)):
+    for bound in (Constraint(), Constraint(4), Constraint(0, by_load=True)):
         model = Model(rng, technology, exhaustive, 30, bound)
-        first = model.walker.score
-        for heat in (3, 0.5, 0):
-            steps += model.walker.advance(heat, steps=300)[1]
+        first = model.annealer.score
+        for temperature in (3, 0.5, 0):
+            steps += model.annealer.advance(temperature, steps=300)[1]
             model.assert_sound()
-        model.walker.tidy()
+        model.annealer.tidy()
         model.assert_sound()
-        model.assert_meets_its_specification(outputs_of(model.walker.best()))
-        assert model.walker.score.lateness <= first.lateness
+        model.assert_meets_its_specification(outputs_of(model.annealer.best()))
+        assert model.annealer.score.negative_slack <= first.negative_slack
     assert steps

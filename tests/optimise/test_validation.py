@@ -3,7 +3,8 @@
 import random
 from collections import Counter
 
-from bddsyn.optimise.kernels import care, checking, network, timing, validation
+from bddsyn.optimise.kernels import care, checking, timing, validation
+from bddsyn.optimise.kernels import editing as network
 from bddsyn.optimise.kernels.checking import PROVED, REFUTED, UNDECIDED
 from bddsyn.optimise.kernels.records import NEVER, NONE
 from tests.optimise.model import ALL, EVERY_MINTERM, Model, call
@@ -13,27 +14,27 @@ def test_a_proved_move_is_right_and_a_refuted_one_has_a_counterexample(technolog
     rng, seen = random.Random(4), Counter()
     for _ in range(25):
         model = Model(rng, technology, exhaustive=False, cells=rng.choice([10, 40]))
-        net, walk = model.net, model.walk
+        net, state = model.net, model.walk
         for cell in rng.sample(model.cells(), min(5, len(model.cells()))):
             reach = rng.choice([3, 8, NEVER])
             call(network.begin_move, net)
-            call(care.find_care_set, net, walk.care, cell, reach)
+            call(care.find_care_set, net, state.care, cell, reach)
             literal = rng.choice(model.look_alikes(cell) or [NONE])
             if literal == NONE or rng.random() < 0.3:
                 literal = model.new_look_alike(rng, cell)
             if literal == NONE:
                 continue
-            verdict = call(checking.check_move, walk, literal)
+            verdict = call(checking.check_move, state, literal)
             # That may have ended on a small cut, without asking the solver.
-            assert validation.PROGRAM.call(validation.validate, walk) in (verdict, UNDECIDED)
-            seen[verdict, walk.check.changes_values] += 1
+            assert validation.PROGRAM.call(validation.validate, state) in (verdict, UNDECIDED)
+            seen[verdict, state.check.changes_values] += 1
 
             value = model.values(EVERY_MINTERM)
             replacement = value(literal >> 1) ^ -(literal & 1)
             shown = model.shown(EVERY_MINTERM, cell, replacement) & ALL
             differing = (replacement ^ value(cell)) & ALL
             if verdict == PROVED:
-                assert not shown and (walk.check.changes_values or not differing)
+                assert not shown and (state.check.changes_values or not differing)
 
             call(timing.settle, net)
             if verdict == REFUTED:
@@ -46,10 +47,10 @@ def test_a_proved_move_is_right_and_a_refuted_one_has_a_counterexample(technolog
 
 
 def assert_the_counterexample_holds(model, cell, literal, reach):
-    pattern = model.walk.check.pattern
-    call(checking.adopt_counterexample, model.walk)
+    pattern = model.state.check.pattern
+    call(checking.adopt_counterexample, model.state)
     value = model.values(model.patterns())
     replacement = value(literal >> 1) ^ -(literal & 1)
     assert (replacement ^ value(cell)) >> pattern & 1
-    if model.walk.check.changes_values and reach == NEVER:
+    if model.state.check.changes_values and reach == NEVER:
         assert model.shown(model.patterns(), cell, replacement) >> pattern & 1

@@ -7,36 +7,36 @@ from dataclasses import replace
 import pytest
 
 import bddsyn
-from bddsyn.design.cells import AND2, NOT
 from bddsyn.design.specification import spec_of
-from bddsyn.design.wiring import Builder, Instance
-from bddsyn.logic.aig import Aig
+from bddsyn.network.aig import Aig
+from bddsyn.network.cells import AND2, NOT
+from bddsyn.network.mapped import Builder, Instance
 from bddsyn.proof import derivation
 from bddsyn.proof.derivation import Patch, derive
-from bddsyn.targets.target import resolve
+from bddsyn.technology.targets import resolve
 from tests.circuits import of_gates
-from tests.optimise.model import INPUTS, outputs_of, random_wiring
+from tests.optimise.model import INPUTS, outputs_of, random_network
 from tests.proof.hard import both_products
 
 TARGETS = ["act1", "lut3", "and2,xor2,not"]
 
 
-def specification(wiring):
-    """Return that of a wiring, and the literal of each cell in its gates."""
-    aig, first = Aig(wiring.input_count), wiring.first_cell
-    cells = range(first, first + len(wiring.instances))
-    literals = replace(wiring, outputs=tuple(cells)).to_aig(aig, aig.inputs)
-    spec = spec_of(of_gates(aig, wiring.to_aig(aig, aig.inputs)))
+def specification(network):
+    """Return that of a network, and the literal of each cell in its gates."""
+    aig, first = Aig(network.input_count), network.first_cell
+    cells = range(first, first + len(network.nodes))
+    literals = replace(network, outputs=tuple(cells)).to_aig(aig, aig.inputs)
+    spec = spec_of(of_gates(aig, network.to_aig(aig, aig.inputs)))
     return spec, dict(zip(cells, literals))
 
 
-def with_a_pin_moved(rng, wiring):
-    instances, index = list(wiring.instances), rng.randrange(len(wiring.instances))
+def with_a_pin_moved(rng, network):
+    instances, index = list(network.nodes), rng.randrange(len(network.nodes))
     cell, pins, _ = instances[index]
     moved = list(pins)
-    moved[rng.randrange(len(pins))] = rng.randrange(wiring.first_cell + index)
+    moved[rng.randrange(len(pins))] = rng.randrange(network.first_cell + index)
     instances[index] = Instance(cell, tuple(moved))
-    return replace(wiring, instances=tuple(instances))
+    return replace(network, instances=tuple(instances))
 
 
 def is_refused(step, *arguments):
@@ -52,7 +52,7 @@ def is_refused(step, *arguments):
 def test_a_cover_passes_only_if_it_is_right_whatever_it_claims(target):
     rng, seen = random.Random(1), Counter()
     for _ in range(30):
-        right = random_wiring(rng, resolve(target), 20, 3)
+        right = random_network(rng, resolve(target), 20, 3)
         spec, claims = specification(right)
         cover = with_a_pin_moved(rng, right)
         is_wrong = outputs_of(cover) != outputs_of(right)
@@ -63,19 +63,17 @@ def test_a_cover_passes_only_if_it_is_right_whatever_it_claims(target):
     assert len(seen) == 2
 
 
-def window_of(wiring, root):
+def window_of(network, root):
     """Return a patch that repeats the two levels of cells below a signal, if it has few leaves."""
-    first = wiring.first_cell
-    inner = sorted({root, *(pin for pin in wiring.instances[root - first].pins if pin >= first)})
-    leaves = sorted(
-        {pin for s in inner for pin in wiring.instances[s - first].pins} - {0, 1, *inner}
-    )
+    first = network.first_cell
+    inner = sorted({root, *(pin for pin in network.nodes[root - first].pins if pin >= first)})
+    leaves = sorted({pin for s in inner for pin in network.nodes[s - first].pins} - {0, 1, *inner})
     builder = Builder(INPUTS)
     image = {0: 0, 1: 1, **dict(zip(leaves, builder.inputs))}
     if len(leaves) > INPUTS:
         return None
     for signal in inner:
-        cell, pins, _ = wiring.instances[signal - first]
+        cell, pins, _ = network.nodes[signal - first]
         image[signal] = builder.add(cell, [image[pin] for pin in pins])
     # Inputs that the cells do not read get a leaf of their own too.
     spare = [s for s in range(2, first) if s not in leaves][: INPUTS - len(leaves)]
@@ -88,21 +86,21 @@ def window_of(wiring, root):
 def test_a_window_passes_only_if_each_output_is_right(target):
     rng, seen = random.Random(2), Counter()
     for _ in range(10):
-        wiring = random_wiring(rng, resolve(target), 20, 3)
-        spec, claims = specification(wiring)
-        proved, accepted = derive(spec, wiring, claims), []
-        for same in filter(None, (window_of(wiring, root) for root in claims)):
+        network = random_network(rng, resolve(target), 20, 3)
+        spec, claims = specification(network)
+        proved, accepted = derive(spec, network, claims), []
+        for same in filter(None, (window_of(network, root) for root in claims)):
             patch = same._replace(cells=with_a_pin_moved(rng, same.cells))
             is_wrong = outputs_of(patch.cells) != outputs_of(same.cells)
             seen[is_wrong] += 1
             assert is_refused(proved.check, patch) == is_wrong
             accepted += [] if is_wrong else [proved.check(patch)]
         rng.shuffle(accepted)
-        assert outputs_of(proved.patched(accepted).wiring) == outputs_of(wiring)
+        assert outputs_of(proved.patched(accepted).network) == outputs_of(network)
     assert len(seen) == 2
 
 
-def wiring_of(aig, root):
+def network_of(aig, root):
     builder = Builder(len(aig.inputs))
     signals = {literal >> 1: signal for literal, signal in zip(aig.inputs, builder.inputs)}
 
@@ -116,7 +114,7 @@ def wiring_of(aig, root):
 
 def test_a_window_that_is_too_hard_is_left_out(monkeypatch):
     aig = Aig(10)
-    old, new = (wiring_of(aig, root) for root in both_products(aig, 5))
+    old, new = (network_of(aig, root) for root in both_products(aig, 5))
     spec, claims = specification(old)
     proved, inputs = derive(spec, old, claims), range(2, old.first_cell)
     patch = Patch(inputs, inputs, old.outputs, new)
@@ -127,13 +125,13 @@ def test_a_window_that_is_too_hard_is_left_out(monkeypatch):
 
 
 def test_a_cover_that_is_too_hard_for_the_quick_proofs_gets_the_full_one(monkeypatch):
-    def give_up(spec, wiring, progress):
+    def give_up(spec, network, progress):
         raise bddsyn.LimitError("undecided")
 
     aig = Aig(16)
-    old, new = (wiring_of(aig, root) for root in both_products(aig, 8))
+    old, new = (network_of(aig, root) for root in both_products(aig, 8))
     spec, claims = specification(old)
     monkeypatch.setattr(derivation, "prove", give_up)
-    assert derive(spec, old, claims).wiring is old
+    assert derive(spec, old, claims).network is old
     with pytest.raises(bddsyn.LimitError):
         derive(spec, new, {new.outputs[0]: spec.circuit.on[0]})

@@ -3,13 +3,13 @@ import random
 import pytest
 
 import bddsyn
-from bddsyn.design.cells import NOT
 from bddsyn.design.netlist import contents_of
 from bddsyn.design.specification import spec_of
-from bddsyn.design.wiring import Builder
-from bddsyn.logic.aig import Aig
+from bddsyn.network.aig import Aig
+from bddsyn.network.cells import NOT
+from bddsyn.network.mapped import Builder
 from bddsyn.proof import miter, prove
-from bddsyn.proof.trees import tree_matches
+from bddsyn.proof.equivalence import tree_matches
 from tests.circuits import multiplier, of_gates
 from tests.oracles import from_tables, random_table
 

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import pytest
 
-from bddsyn.logic.aig import Aig
+from bddsyn.network.aig import Aig
 from bddsyn.proof.sat import Prover, is_equal_nearby
 from tests.proof.hard import both_products
 
 INTERRUPTED_TWICE = """
 import signal, sys, time
-from bddsyn.logic.aig import Aig
+from bddsyn.network.aig import Aig
 from bddsyn.proof import sat
 from tests.proof.hard import both_products
 

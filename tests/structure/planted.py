@@ -5,7 +5,7 @@ from itertools import product
 from bddsyn import Function
 from bddsyn.bdd.managers import new_manager
 from bddsyn.design.specification import spec_of
-from bddsyn.logic import truth
+from bddsyn.network import truth
 from bddsyn.structure import forms
 
 

@@ -2,7 +2,7 @@ from random import Random
 
 import pytest
 
-from bddsyn.logic.aig import Aig
+from bddsyn.network.aig import Aig
 from bddsyn.structure.arithmetic import added, full_adder, signed_powers, sorted_bits
 from tests.structure.planted import points
 

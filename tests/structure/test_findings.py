@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 import bddsyn
-from bddsyn.logic.aig import Aig
+from bddsyn.network.aig import Aig
 from bddsyn.structure import findings
 from bddsyn.structure.arithmetic import sorted_bits
 from tests.circuits import of_gates

@@ -4,8 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 
-from bddsyn.formats.blif.boxes import annotated, declare_black_box, with_buses
-from bddsyn.formats.blif.inference import infer_ports
+from bddsyn.formats.blif.ports import annotated, declare_black_box, infer_ports, with_buses
 from bddsyn.formats.cubes import product
 from bddsyn.formats.source import Source, quoted
 from bddsyn.formats.structure.flattening import flatten_modules
@@ -21,8 +20,8 @@ from bddsyn.formats.structure.modules import (
     tied_to,
     zero_with_note,
 )
-from bddsyn.logic.aig import Aig, Circuit
-from bddsyn.logic.frame import Level
+from bddsyn.network.aig import Aig, Circuit
+from bddsyn.network.boundary import Level
 from bddsyn.reporting import note
 
 _TRIGGERS = ("re", "fe", "ah", "al", "as")

@@ -1,19 +1,20 @@
 """Writing a netlist as BLIF: the design, and then a model for each kind of cell."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import product
 
-from bddsyn.design.cells import Cell
 from bddsyn.design.naming import named_parts, numbered_nets, unused_prefix
-from bddsyn.design.wiring import FIRST_INPUT, ONE, ZERO, Wiring
-from bddsyn.formats.blif.box_writer import black_box_models, box_lines
 from bddsyn.formats.kinds import Kind, kinds_of
-from bddsyn.formats.names import Namespace, note_renamed, plain_word
-from bddsyn.logic import truth
-from bddsyn.logic.formulas import Formula
-from bddsyn.logic.frame import Bit, Level
-from bddsyn.logic.ports import Ports
+from bddsyn.formats.names import Namespace, in_quotes, note_renamed, plain_word, real_text
+from bddsyn.formats.wires import marks_of, note_signs
+from bddsyn.network import truth
+from bddsyn.network.boundary import Bit, Boundary, Constant, FixedInstance, Level, Pin, Ports
+from bddsyn.network.cells import Cell
+from bddsyn.network.formulas import Formula
+from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Network
+from bddsyn.network.registers import flip_flop
+from bddsyn.reporting import note
 
 _LEVELS = {
     Level.LOW: "$false",
@@ -22,15 +23,93 @@ _LEVELS = {
 }
 
 
+def _labels(pin: Pin) -> list[str]:
+    name = plain_word(pin.name)
+    if pin.indices is None and len(pin.bits) == 1:
+        return [name]
+    return [f"{name}[{index}]" for index in pin.indices or range(len(pin.bits))]
+
+
+def _value(constant: Constant) -> str:
+    """Bits have no sign, so a negative number gets the width at which it is read as one."""
+    if constant.other is None:
+        is_negative = (constant.number or 0) < 0
+        return constant.bits.rjust(32 * is_negative, "1") or '""'
+    other = constant.other
+    return in_quotes(real_text(other) if isinstance(other, float) else other)
+
+
+def _as_latch(instance: FixedInstance, boundary: Boundary, net: Callable[[Bit], str]) -> str | None:
+    """Return BLIF's own line for one of Yosys's plain flip-flops or latches."""
+    behaviour = flip_flop(instance.kind)
+    if behaviour is None or behaviour.trigger is None:
+        return None
+    bits = {pin.name: pin.bits[0] for pin in instance.pins}
+    control, initial = bits[behaviour.controls[0].pin], boundary.initial.get(str(bits["Q"]), 3)
+    return f".latch {net(bits['D'])} {net(bits['Q'])} {behaviour.trigger} {net(control)} {initial}"
+
+
+def instance_lines(
+    boundary: Boundary, net: Callable[[Bit], str], ties: Mapping[Bit, str]
+) -> Iterator[str]:
+    """Yield the instances; `net` names what a pin is connected to, but for the nets of `ties`."""
+    has_initial_values = False
+    for instance in boundary.instances:
+        if latch := _as_latch(instance, boundary, net):
+            yield latch
+            continue
+        note_signs(instance, "BLIF")
+        pairs, pins = [], []
+        for pin in instance.pins:
+            for label, bit in zip(_labels(pin), pin.bits):
+                if bit is not Level.FLOATING:
+                    pairs.append((label, bit))
+                    is_tied = bit in ties and instance.takes_ties(pin)
+                    pins.append(f"{label}={ties[bit] if is_tied else net(bit)}")
+        yield " ".join([".subckt", plain_word(instance.kind), *pins])
+        if instance.is_named:
+            yield f".cname {plain_word(instance.name)}"
+        yield from (
+            f".param {plain_word(key)} {_value(v)}" for key, v in instance.parameters.items()
+        )
+        is_part = instance.kind in boundary.modules
+        yield from (
+            f".attr {mark} 1" for mark in marks_of(instance) or ["keep_hierarchy"] * is_part
+        )
+        for label, bit in pairs:
+            if bit in boundary.initial and label.split("[")[0] == "Q":
+                has_initial_values = True
+                if label == "Q":
+                    yield f".attr init {boundary.initial[str(bit)]}"
+    if has_initial_values:
+        note(
+            "other tools ignore an instance's initial value in BLIF; write JSON or Verilog for them"
+        )
+
+
+def black_box_models(instances: Sequence[FixedInstance], defined: Container[str]) -> Iterator[str]:
+    """Declare each kind of instance whose pins' directions are known, but for Yosys's own."""
+    kinds: dict[str, dict[str, str]] = {}
+    for instance in instances:
+        directions = kinds.setdefault(instance.kind, {})
+        directions |= {label: pin.direction for pin in instance.pins for label in _labels(pin)}
+    for kind, directions in kinds.items():
+        if all(directions.values()) and not kind.startswith("$") and kind not in defined:
+            inputs = [pin for pin, direction in directions.items() if direction != "output"]
+            outputs = [pin for pin, direction in directions.items() if direction != "input"]
+            yield from ("", f".model {plain_word(kind)}", " ".join([".inputs", *inputs]))
+            yield from (" ".join([".outputs", *outputs]), ".blackbox", ".end")
+
+
 class _Names:
     """What the file calls the ports. An output that is the input of its name shares that net."""
 
-    def __init__(self, ports: Ports, wiring: Wiring) -> None:
+    def __init__(self, ports: Ports, network: Network) -> None:
         self.space = space = Namespace(ports.names)
         self.inputs = [space.legalise(name, plain_word) for name in ports.inputs]
         index_of = {name: index for index, name in enumerate(ports.inputs)}
         self.outputs = []
-        for name, signal in zip(ports.outputs, wiring.outputs):
+        for name, signal in zip(ports.outputs, network.outputs):
             index = signal - FIRST_INPUT
             is_shared = index_of.get(name) == index
             self.outputs.append(
@@ -108,7 +187,7 @@ def _constant(signal: int, net: str) -> list[str]:
     return [f".names {net}", "1"] if signal == ONE else [f".names {net}"]
 
 
-def _latches_and_boxes(ports: Ports, names: _Names, ties: Mapping[Bit, str]) -> Iterator[str]:
+def _latches_and_instances(ports: Ports, names: _Names, ties: Mapping[Bit, str]) -> Iterator[str]:
     for latch in ports.latches:
         control = (
             [latch.trigger, names.net(latch.clock) if latch.clock else "NIL"]
@@ -117,25 +196,25 @@ def _latches_and_boxes(ports: Ports, names: _Names, ties: Mapping[Bit, str]) -> 
         )
         data, state = names.outputs[latch.data], names.inputs[latch.state]
         yield " ".join([".latch", data, state, *control, str(latch.initial)])
-    yield from box_lines(ports.frame, names.net, ties)
+    yield from instance_lines(ports.boundary, names.net, ties)
     for constant, net in names.levels.items():
         yield from _constant(ONE if constant == "$true" else ZERO, net)
 
 
-def _nets(ports: Ports, wiring: Wiring, names: _Names) -> list[str]:
+def _nets(ports: Ports, network: Network, names: _Names) -> list[str]:
     """Return a name for each signal; a cell drives the net of its first output itself."""
-    nets = numbered_nets(ports, wiring)
-    for name, signal in reversed(list(zip(names.outputs, wiring.outputs))):
-        if signal >= wiring.first_cell and "=" not in name:
+    nets = numbered_nets(ports, network)
+    for name, signal in reversed(list(zip(names.outputs, network.outputs))):
+        if signal >= network.first_cell and "=" not in name:
             nets[signal] = name
     return nets
 
 
 def _logic(
-    ports: Ports, wiring: Wiring, names: _Names, kinds: Mapping[Cell, Kind]
+    ports: Ports, network: Network, names: _Names, kinds: Mapping[Cell, Kind]
 ) -> Iterator[str]:
-    nets = _nets(ports, wiring, names)
-    used = {pin for instance in wiring.instances for pin in instance.pins}
+    nets = _nets(ports, network, names)
+    used = {pin for instance in network.nodes for pin in instance.pins}
     for signal in sorted(used & {ZERO, ONE}):
         nets[signal] = names.space.fresh("one" if signal == ONE else "zero")
         yield from _constant(signal, nets[signal])
@@ -145,7 +224,7 @@ def _logic(
         if "=" in name and signal in used:
             nets[signal] = names.space.fresh(_pin_word(name))
             yield from _buffer(name, nets[signal])
-    for name, cell, inputs, outputs in named_parts(ports, wiring):
+    for name, cell, inputs, outputs in named_parts(ports, network):
         sources = [nets[signal] for signal in inputs]
         if kind := kinds.get(cell):
             pins = dict(zip(kind.pins, sources))
@@ -157,7 +236,7 @@ def _logic(
             yield " ".join([".names", *sources, nets[outputs[cell.output]]])
             yield from _cover(cell)
     given = set(names.inputs)
-    for name, signal in zip(names.outputs, wiring.outputs):
+    for name, signal in zip(names.outputs, network.outputs):
         if name in given:
             continue
         if signal in (ZERO, ONE):
@@ -168,24 +247,24 @@ def _logic(
 
 def _kept_wires(ports: Ports, names: _Names) -> Iterator[str]:
     """Name each kept net that the logic has under another name."""
-    for wire in ports.frame.wires:
+    for wire in ports.boundary.wires:
         for label, bit in zip(map(plain_word, wire.labels()), wire.bits):
             if bit and wire.is_kept and not wire.direction and label != names.net(bit):
                 yield from _buffer(names.net(bit), names.space.claim(label))
 
 
 def _design(
-    ports: Ports, wiring: Wiring, kinds: Mapping[Cell, Kind], dont_cares: Wiring | None
+    ports: Ports, network: Network, kinds: Mapping[Cell, Kind], dont_cares: Network | None
 ) -> list[str]:
-    names = _Names(ports, wiring)
-    nets = _nets(ports, wiring, names)
-    ties: dict[Bit, str] = {Level(str(value)): nets[s] for value, s in wiring.ties.items()}
-    inouts = [names.net(name) for name in ports.primary_inputs if name in ports.frame.inouts]
+    names = _Names(ports, network)
+    nets = _nets(ports, network, names)
+    ties: dict[Bit, str] = {Level(str(value)): nets[s] for value, s in network.ties.items()}
+    inouts = [names.net(name) for name in ports.primary_inputs if name in ports.boundary.inouts]
     lines = [
         " ".join([".inputs", *names.inputs[: len(ports.primary_inputs)]]),
         " ".join([".outputs", *names.outputs[: len(ports.primary_outputs)], *inouts]),
-        *_latches_and_boxes(ports, names, ties),
-        *_logic(ports, wiring, names, kinds),
+        *_latches_and_instances(ports, names, ties),
+        *_logic(ports, network, names, kinds),
         *_kept_wires(ports, names),
     ]
     if dont_cares:
@@ -197,16 +276,16 @@ def _design(
     return [*lines, ".end"]
 
 
-def blif_text(designs: Sequence[tuple[Ports, Wiring]], dont_cares: Wiring | None = None) -> str:
+def blif_text(designs: Sequence[tuple[Ports, Network]], dont_cares: Network | None = None) -> str:
     """Return a design, its kept parts and their cells. `dont_cares` is its `.exdc` network."""
     space, kinds = kinds_of(designs, _pin_word)
     top, *parts = designs
     lines = [f".model {space.claim(plain_word(top[0].name))}", *_design(*top, kinds, dont_cares)]
-    for ports, wiring in parts:
-        lines += ["", f".model {plain_word(ports.name)}", *_design(ports, wiring, kinds, None)]
+    for ports, network in parts:
+        lines += ["", f".model {plain_word(ports.name)}", *_design(ports, network, kinds, None)]
     models = {kind.name: kind for kind in kinds.values()}
     for kind in models.values():
         lines += _model(kind)
-    boxes = [box for ports, _ in designs for box in ports.frame.boxes]
+    instances = [instance for ports, _ in designs for instance in ports.boundary.instances]
     defined = {*models, *(ports.name for ports, _ in parts)}
-    return "\n".join([*lines, *black_box_models(boxes, defined), ""])
+    return "\n".join([*lines, *black_box_models(instances, defined), ""])

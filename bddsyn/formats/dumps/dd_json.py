@@ -12,7 +12,7 @@ from typing import Any
 from bddsyn.design.specification import Specification
 from bddsyn.formats.names import Namespace, labelled_ports
 from bddsyn.formats.source import Source, quoted
-from bddsyn.logic.aig import FALSE, TRUE, Aig, Circuit
+from bddsyn.network.aig import FALSE, TRUE, Aig, Circuit
 
 _TRUE = 1
 _CONSTANTS = {"T": _TRUE, "F": -_TRUE}

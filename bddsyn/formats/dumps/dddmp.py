@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from bddsyn.formats.names import first_repeat, labelled_ports
 from bddsyn.formats.source import Source, quoted
-from bddsyn.logic.aig import FALSE, TRUE, Aig, Circuit
+from bddsyn.network.aig import FALSE, TRUE, Aig, Circuit
 
 Lines = Iterator[tuple[int, str]]
 

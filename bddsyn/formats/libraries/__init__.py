@@ -10,13 +10,13 @@ from functools import reduce
 from pathlib import Path
 from typing import Any
 
-from bddsyn.design.library import Library
 from bddsyn.errors import InputError
 from bddsyn.formats.files import as_path
 from bddsyn.formats.libraries.genlib import read_genlib
 from bddsyn.formats.libraries.liberty import read_liberty
 from bddsyn.formats.source import Source, load
 from bddsyn.limits import DEFAULT_LIMITS, Limits
+from bddsyn.network.library import Library
 
 _READERS = {".lib": read_liberty, ".liberty": read_liberty, ".genlib": read_genlib}
 _GZIP_MARK = b"\x1f\x8b"

@@ -5,11 +5,11 @@ import re
 from collections.abc import Container, Mapping, Sequence
 from fractions import Fraction
 
-from bddsyn.design.cells import MAX_TABLE_PINS, Cell, Packaging
-from bddsyn.design.library import FALL, RISE
 from bddsyn.formats.source import Source, quoted
-from bddsyn.logic import truth
-from bddsyn.logic.formulas import short_formula
+from bddsyn.network import truth
+from bddsyn.network.cells import MAX_TABLE_PINS, Cell, Packaging
+from bddsyn.network.formulas import short_formula
+from bddsyn.network.library import FALL, RISE
 
 TOKEN = re.compile(r"[^\s()!~'*&+|^]+|\S")
 CONSTANTS = {"0": 0, "1": 1, "CONST0": 0, "CONST1": 1}

@@ -5,8 +5,6 @@ from collections import defaultdict
 from fractions import Fraction
 from typing import NamedTuple
 
-from bddsyn.design.cells import Cell
-from bddsyn.design.library import FALL, RISE, Arc, Library, Table, Timing
 from bddsyn.formats.libraries.cell_functions import (
     area_in,
     cells_of,
@@ -15,6 +13,8 @@ from bddsyn.formats.libraries.cell_functions import (
     number_in,
 )
 from bddsyn.formats.source import Source, quoted
+from bddsyn.network.cells import Cell
+from bddsyn.network.library import FALL, RISE, Arc, Library, Table, Timing
 
 _START = re.compile(r"(?<![^\s;])(?=(?:GATE|LATCH)\s)", re.IGNORECASE)
 _GATE = re.compile(r"\w+\s+(\S+)\s+(\S+)\s+([^\s=]+)\s*=([^;]*);(.*)", re.DOTALL)

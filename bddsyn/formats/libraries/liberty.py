@@ -4,8 +4,6 @@ import re
 from collections.abc import Iterator
 from functools import reduce
 
-from bddsyn.design.cells import Cell
-from bddsyn.design.library import FALL, RISE, Arc, Library, Table, Timing
 from bddsyn.formats.libraries.cell_functions import (
     area_in,
     cells_of,
@@ -15,6 +13,8 @@ from bddsyn.formats.libraries.cell_functions import (
 )
 from bddsyn.formats.libraries.liberty_syntax import Group, parse_groups
 from bddsyn.formats.source import Source, quoted
+from bddsyn.network.cells import Cell
+from bddsyn.network.library import FALL, RISE, Arc, Library, Table, Timing
 
 _STATE = ("ff", "ff_bank", "latch", "latch_bank", "statetable", "memory", "bus", "bundle")
 _SPECIAL = (

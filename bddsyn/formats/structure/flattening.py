@@ -1,4 +1,4 @@
-"""From modules to one circuit, with the latches and boxes cut out."""
+"""From modules to one circuit, with the latches and instances cut out."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -6,8 +6,9 @@ from dataclasses import replace
 from bddsyn.design.function import Function, function_from
 from bddsyn.formats.names import Namespace, distinct, note_renamed
 from bddsyn.formats.source import quoted
-from bddsyn.formats.structure.framing import (
-    BoxFinder,
+from bddsyn.formats.structure.hierarchy import Linked, link, undefined
+from bddsyn.formats.structure.instances import (
+    InstanceFinder,
     Place,
     is_part,
     kept_wires,
@@ -15,20 +16,18 @@ from bddsyn.formats.structure.framing import (
     memories_of,
     state_wires,
 )
-from bddsyn.formats.structure.hierarchy import Linked, link, undefined
 from bddsyn.formats.structure.modules import Module, Net, shown
 from bddsyn.formats.structure.outlining import Outliner
 from bddsyn.formats.structure.scopes import Scope, build
-from bddsyn.logic.aig import FALSE, TRUE, Aig, Circuit
-from bddsyn.logic.frame import Frame
-from bddsyn.logic.ports import Latch, Ports
+from bddsyn.network.aig import FALSE, TRUE, Aig, Circuit
+from bddsyn.network.boundary import Boundary, Latch, Ports
 from bddsyn.reporting import note, printable
 
 
 def flatten_modules(
     top: Module, modules: Mapping[str, Module], dont_cares: Module | None = None
 ) -> Circuit:
-    """Return `top` as plain gates. Logic that reaches no output, latch or box is dropped.
+    """Return `top` as plain gates. Logic that reaches no output, latch or instance is dropped.
 
     `dont_cares` is a second module whose outputs say where those of `top` do not matter.
     """
@@ -61,7 +60,7 @@ class _Flattener:
         self.loose = {*dont_cares.drivers} if dont_cares else set()
         """The nets that may have don't cares, and so share their output with no other net."""
         self.scopes = root.stateful_scopes()
-        self.finder = BoxFinder(self.scopes)
+        self.finder = InstanceFinder(self.scopes)
         self.registers = [(s, r) for s in self.scopes for r in s.linked.module.registers.values()]
         places: list[Place] = [(root, name) for name in self.top.inputs]
         places += [*self.finder.driven, *((s, r.state) for s, r in self.registers)]
@@ -75,7 +74,7 @@ class _Flattener:
         self.space = Namespace(self.inputs)
         self.outputs: dict[str, Place] = {}
         self.port_names: dict[Net, str] = {**self.input_names}  # type: ignore[dict-item]
-        """The input, or the output for boxes and clocks, that each literal or loose net is."""
+        """The input, or the output for instances and clocks, that each literal or loose net is."""
 
     def circuit(self) -> Circuit:
         top, inouts = self.top, self.finder.inouts
@@ -86,14 +85,14 @@ class _Flattener:
         for name, (net, line) in zip(names, primary):
             self._add_output(self.space.claim(name), self.root, net, line)
         initial = self._initial_values()
-        boxes = self.finder.boxes(self._port_for)
+        instances = self.finder.instances(self._port_for)
         kept = list(kept_wires(self.scopes, self._port_for))
         feeding = len(self.outputs) - len(names)
         latches = self._latches(initial)
-        frame = self._frame(dict(zip((net for net, _ in primary), names)), initial)
+        boundary = self._boundary(dict(zip((net for net, _ in primary), names)), initial)
         if not self.outputs:
             raise top.source.error(top.line, f"{quoted(top.name)} has no outputs")
-        self._note_boxes()
+        self._note_instances()
         ports = Ports(
             top.name,
             self.inputs,
@@ -102,7 +101,9 @@ class _Flattener:
             made_up_inputs=frozenset(self.inputs).difference(self.declared),
             made_up_outputs=frozenset(self.outputs).difference(listed),
             may_have_latches=True,
-            frame=replace(frame, boxes=boxes, feeding=feeding, wires=[*frame.wires, *kept]),
+            boundary=replace(
+                boundary, instances=instances, feeding=feeding, wires=[*boundary.wires, *kept]
+            ),
         )
         on = [scope.values[net] for scope, net in self.outputs.values()]
         outline = self.outliner.outline(self.outputs.values())
@@ -140,8 +141,8 @@ class _Flattener:
                     values[name] = value
         return values
 
-    def _frame(self, output_names: Mapping[str, str], initial: Mapping[str, int]) -> Frame:
-        """Return the frame, but for its boxes."""
+    def _boundary(self, output_names: Mapping[str, str], initial: Mapping[str, int]) -> Boundary:
+        """Return the boundary, but for its instances."""
         top, first = self.top, len(self.top.inputs)
         names: dict[Net, str] = dict(zip(top.inputs, self.inputs))
         inouts = frozenset(names[net] for net in self.finder.inouts)
@@ -149,7 +150,7 @@ class _Flattener:
         ports = [w.on([names[net] for net in w.bits]) for w in top.wires if w.direction]
         states = dict(zip(self.aig.inputs[first:], self.inputs[first:]))
         driven = self.inputs[first : first + len(self.finder.driven)]
-        return Frame(
+        return Boundary(
             driven=len(driven),
             inouts=inouts,
             initial={name: initial[name] for name in driven if name in initial},
@@ -202,7 +203,7 @@ class _Flattener:
         plain = {FALSE, TRUE, *self.aig.inputs}
         return any(scope.values[net] not in plain for scope, net in self.outputs.values())
 
-    def _note_boxes(self) -> None:
+    def _note_instances(self) -> None:
         source, uses = self.top.source, [use for _, use in self.finder.uses]
         strangers = [use for use in uses if use.directions is None and use.pins]
         strangers = [use for use in strangers if not use.is_black_box]

@@ -9,11 +9,11 @@ from bddsyn.bdd.managers import allow_recursion
 from bddsyn.formats.source import Source, quoted
 from bddsyn.formats.structure.known_cells import add_lut, known_module, library_cells
 from bddsyn.formats.structure.modules import LOW, OPEN, Module, Net, Use, shown, tied_to
-from bddsyn.logic.flip_flops import flip_flop
-from bddsyn.logic.frame import BLACK_BOX, Wire, protections
+from bddsyn.network.boundary import BLACK_BOX, Wire, protections
+from bddsyn.network.registers import flip_flop
 
 Declaration = Mapping[str, Wire[Any]]
-"""A box's ports by name. One without bits has no known width."""
+"""An instance's ports by name. One without bits has no known width."""
 
 _THREE_STATE = {"A": "input", "E": "input", "Y": "output"}
 # Yosys's cells for names, timing, printing and formal checks.
@@ -36,12 +36,12 @@ class Linked:
     module: Module
     size: int
     stateful: int
-    """The number of registers, boxes and kept wires."""
+    """The number of registers, instances and kept wires."""
     depth: int = 0
     is_cell: bool = False
     """Whether it is an instance's model, with single nets for ports and only gates inside."""
     children: list[Child] = field(default_factory=list)
-    boxes: list[Use] = field(default_factory=list)
+    instances: list[Use] = field(default_factory=list)
     """The instances that are not logic. Their `directions` are None if nothing declares them."""
     from_child: dict[Net, tuple[int, str]] = field(default_factory=dict)
     """For a net that an instance drives, the instance's index and its own name for the net."""
@@ -58,14 +58,14 @@ def _declared(directions: Mapping[str, str], buses: Mapping[str, range]) -> Decl
 
 def _is_known(source: Source, name: str) -> bool:
     """Tell whether Yosys or the library has a cell, which a file may then declare as well."""
-    is_box = bool(source.library and name in source.library.boxes)
-    return is_box or bool(library_cells(source, name)) or name.startswith("$_")
+    is_instance = bool(source.library and name in source.library.boxes)
+    return is_instance or bool(library_cells(source, name)) or name.startswith("$_")
 
 
 def definition_of(
     source: Source, use: Use, modules: Mapping[str, Module]
 ) -> Module | Declaration | None:
-    """Return the logic of an instance, or the ports of a box, if either is known."""
+    """Return the logic of an instance, or the ports of an instance, if either is known."""
     library = source.library
     if library and use.model in library.boxes:
         return _declared(library.boxes[use.model], library.buses.get(use.model, {}))
@@ -128,7 +128,7 @@ class _Linker:
             if isinstance(model, Linked):
                 _add_child(linked, use, model)
             else:
-                linked.boxes.append(_as_box(module, use, model))
+                linked.instances.append(_as_instance(module, use, model))
                 linked.stateful += 1
         _settle_inouts(linked)
         source.enforce("nesting", linked.depth)
@@ -183,7 +183,7 @@ def _add_child(parent: Linked, use: Use, child: Linked) -> None:
     parent.children.append(Child(use, child, _connect(parent, use, child.module)))
 
 
-def _as_box(module: Module, use: Use, declared: Declaration | None) -> Use:
+def _as_instance(module: Module, use: Use, declared: Declaration | None) -> Use:
     """Return the instance with its pins' names, directions and widths, as far as they are known."""
     source, ports = module.source, declared or {}
     if declared is None and use.is_from_library:

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
-from bddsyn.design.cells import Cell, instantiate, standard_cell
 from bddsyn.formats.source import Source
 from bddsyn.formats.structure.modules import OPERATORS, Module, Operator, Register, Use
-from bddsyn.logic import formulas, truth
-from bddsyn.logic.aig import Aig
+from bddsyn.network import formulas, truth
+from bddsyn.network.aig import Aig
+from bddsyn.network.cells import Cell, instantiate, standard_cell
 
 _MOST_LUT_INPUTS = 12
 # ABC adds these to a library that has no tie cells of its own.

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from bddsyn.formats.source import Source, quoted
-from bddsyn.logic.aig import FALSE, TRUE, Aig
-from bddsyn.logic.frame import Constant, Level, Wire
+from bddsyn.network.aig import FALSE, TRUE, Aig
+from bddsyn.network.boundary import Constant, Level, Wire
 from bddsyn.reporting import note
 
 Net = str | int
@@ -14,7 +14,7 @@ Net = str | int
 LOW, HIGH = 0, 1
 """The constant nets of every module."""
 OPEN = -1
-"""The net of a box's bit that is not connected."""
+"""The net of an instance's bit that is not connected."""
 BIT_MARK = "\0"
 """Keeps bit 3 of the vector `a` apart from a single net that is named `a[3]`."""
 
@@ -121,7 +121,7 @@ class Module:
     undriven: Driver | None = None
     """What stands in for a missing driver, where the format allows that."""
     levels: dict[Net, Level] = field(default_factory=_LEVELS.copy)
-    """The nets that a box's pin takes as fixed levels."""
+    """The nets that an instance's pin takes as fixed levels."""
     wires: list[Wire[Net]] = field(default_factory=list)
     """The ports, where the format has buses or the module is a black box, and then other names."""
     memories: Mapping[str, Any] = field(default_factory=dict)

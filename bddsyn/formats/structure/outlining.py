@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from bddsyn.formats.structure.hierarchy import Linked
 from bddsyn.formats.structure.modules import HIGH, LOW, OPERATORS, Driver, Net
 from bddsyn.formats.structure.scopes import Scope, build
-from bddsyn.logic import truth
-from bddsyn.logic.aig import Aig
-from bddsyn.logic.outline import MOST_MODEL_PINS, Model, Outline, Piece
+from bddsyn.network import truth
+from bddsyn.network.aig import Aig
+from bddsyn.network.outline import MOST_MODEL_PINS, Model, Outline, Piece
 
 _WIDEST_LUT = 6
 

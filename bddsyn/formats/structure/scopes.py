@@ -6,7 +6,7 @@ from bddsyn.errors import InputError
 from bddsyn.formats.source import quoted
 from bddsyn.formats.structure.hierarchy import Child, Linked
 from bddsyn.formats.structure.modules import CONSTANTS, OPERATORS, Driver, Net, shown
-from bddsyn.logic.aig import Aig
+from bddsyn.network.aig import Aig
 
 _OPEN = -1
 """The value of a net whose operands are being built."""
@@ -28,7 +28,7 @@ class Scope:
         return f"{self.parent[0].path}{self.parent[1].use.name}." if self.parent else ""
 
     def stateful_scopes(self) -> "list[Scope]":
-        """Return this scope and those in it that hold registers or boxes, each before its own."""
+        """Return this scope and those in it that hold registers or instances, each before its own."""
         found, stack = [], [self]
         while stack:
             found.append(stack.pop())

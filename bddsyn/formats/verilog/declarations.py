@@ -5,11 +5,10 @@ from collections.abc import Mapping, Sequence
 
 from bddsyn.formats.source import quoted
 from bddsyn.formats.structure.modules import HIGH, LOW, OPERATORS, Net
-from bddsyn.formats.verilog.constants import UNSIZED_BITS
 from bddsyn.formats.verilog.nets import NetParser
 from bddsyn.formats.verilog.tokens import IMPLICIT_CLOCK, attribute, protections_in
-from bddsyn.formats.verilog.values import ADVICE
-from bddsyn.logic.frame import Constant, Level, Wire
+from bddsyn.formats.verilog.values import ADVICE, UNSIZED_BITS
+from bddsyn.network.boundary import Constant, Level, Wire
 
 DIRECTIONS = ("input", "output", "inout")
 NET_TYPES = ("wire", "reg", "logic", "tri", "trireg", "supply0", "supply1")

@@ -2,10 +2,17 @@
 
 from bddsyn.bdd.managers import allow_recursion
 from bddsyn.formats.structure.modules import LOW, Module
-from bddsyn.formats.verilog.constants import ARITHMETIC, SCALINGS, calculate
 from bddsyn.formats.verilog.tokens import Tokens
-from bddsyn.formats.verilog.values import ADVICE, Gates, Value, in_one_context
-from bddsyn.logic.frame import Constant
+from bddsyn.formats.verilog.values import (
+    ADVICE,
+    ARITHMETIC,
+    SCALINGS,
+    Gates,
+    Value,
+    calculate,
+    in_one_context,
+)
+from bddsyn.network.boundary import Constant
 
 _FROM_THE_WEAKEST = "||, &&, |, ^ ~^ ^~, &, == != === !==, < <= > >=, << >> <<< >>>, + -, * / %, **"
 _PRECEDENCE = {

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 
 from bddsyn.formats.source import quoted
 from bddsyn.formats.structure.modules import Module
-from bddsyn.formats.verilog import declarations, instances, registers, switches
+from bddsyn.formats.verilog import declarations, instances, registers
+from bddsyn.formats.verilog import instances as switches
 from bddsyn.formats.verilog.nets import NetParser
 from bddsyn.formats.verilog.tokens import KEYWORDS, Tokens, protections_in
 from bddsyn.formats.verilog.values import ADVICE
-from bddsyn.logic.frame import Constant
+from bddsyn.network.boundary import Constant
 
 _STATEMENTS = ("assign", "defparam", "name", *instances.GATES, *switches.SWITCHES)
 

@@ -2,14 +2,20 @@
 
 from collections.abc import Sequence
 
+from bddsyn.formats.names import unquoted
 from bddsyn.formats.source import quoted
-from bddsyn.formats.strings import unquoted
 from bddsyn.formats.structure.modules import BIT_MARK, HIGH, LOW, Module, Net
-from bddsyn.formats.verilog.constants import UNSIZED_BITS, from_integer, parse_number, to_integer
 from bddsyn.formats.verilog.expressions import ExpressionParser
 from bddsyn.formats.verilog.tokens import Tokens
-from bddsyn.formats.verilog.values import ADVICE, Value
-from bddsyn.logic.frame import Constant
+from bddsyn.formats.verilog.values import (
+    ADVICE,
+    UNSIZED_BITS,
+    Value,
+    from_integer,
+    parse_number,
+    to_integer,
+)
+from bddsyn.network.boundary import Constant
 
 _LARGEST_INDEX = 10**18
 

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from bddsyn.formats.strings import in_quotes
+from bddsyn.formats.names import in_quotes
 from bddsyn.formats.verilog.tokens import KEYWORDS
-from bddsyn.logic.formulas import Gate
-from bddsyn.logic.frame import Constant
+from bddsyn.network.boundary import Constant
+from bddsyn.network.formulas import Gate
 
 # Many tools read every file as SystemVerilog, and Icarus adds bool, wone and wreal.
 _LATER_KEYWORDS = """

@@ -6,7 +6,7 @@ import re
 from bddsyn.errors import InputError
 from bddsyn.formats.source import Source, quoted
 from bddsyn.limits import exceeded
-from bddsyn.logic.frame import BLACK_BOX, protections
+from bddsyn.network.boundary import BLACK_BOX, protections
 
 IMPLICIT_CLOCK = "bddsyn_implicit_clock"
 """Marks the input that stands for the clock of latches that name none.

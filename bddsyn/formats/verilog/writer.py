@@ -1,21 +1,29 @@
 """Writing a netlist as Verilog-2001: the design, and then a module for each kind of cell.
 
-A library's cells and the design's boxes have instances only. LUTs and gates are assignments.
+A library's cells and the design's instances have instances only. LUTs and gates are assignments.
 """
 
 from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 
-from bddsyn.design.cells import Cell, formula_of
 from bddsyn.design.naming import named_parts, numbered_nets
-from bddsyn.design.wiring import FIRST_INPUT, Wiring
 from bddsyn.errors import InputError
 from bddsyn.formats.kinds import Kind, kinds_of
 from bddsyn.formats.verilog.spelling import connections, escaped, expression, legal, literal
 from bddsyn.formats.verilog.tokens import IMPLICIT_CLOCK
 from bddsyn.formats.wires import Wires
-from bddsyn.logic.flip_flops import FlipFlop, flip_flop
-from bddsyn.logic.frame import BLACK_BOX, Bit, Box, Level, Pin, Wire, protections
-from bddsyn.logic.ports import Ports
+from bddsyn.network.boundary import (
+    BLACK_BOX,
+    Bit,
+    FixedInstance,
+    Level,
+    Pin,
+    Ports,
+    Wire,
+    protections,
+)
+from bddsyn.network.cells import Cell, formula_of
+from bddsyn.network.mapped import FIRST_INPUT, Network
+from bddsyn.network.registers import FlipFlop, flip_flop
 from bddsyn.reporting import note
 
 _REGISTERS = {
@@ -52,16 +60,16 @@ def _attributes(names: Iterable[str]) -> str:
     return "".join(f"(* {name} *) " for name in names)
 
 
-def _first_bits(box: Box) -> dict[str, Bit]:
-    return {pin.name: pin.bits[0] for pin in box.pins if pin.bits}
+def _first_bits(instance: FixedInstance) -> dict[str, Bit]:
+    return {pin.name: pin.bits[0] for pin in instance.pins if pin.bits}
 
 
-def _behaviour(box: Box, ports: Ports) -> FlipFlop | None:
-    """Return what a box does, if it is to be an `always` block, which any tool can read."""
-    behaviour = None if box.is_verilog_instance else flip_flop(box.kind)
-    if behaviour is None or any(pin.is_open for pin in box.pins):
+def _behaviour(instance: FixedInstance, ports: Ports) -> FlipFlop | None:
+    """Return what an instance does, if it is to be an `always` block, which any tool can read."""
+    behaviour = None if instance.is_verilog_instance else flip_flop(instance.kind)
+    if behaviour is None or any(pin.is_open for pin in instance.pins):
         return None
-    return None if _first_bits(box)["Q"] in ports.frame.inouts else behaviour
+    return None if _first_bits(instance)["Q"] in ports.boundary.inouts else behaviour
 
 
 def _always_block(behaviour: FlipFlop, nets: Mapping[str, str]) -> str:
@@ -80,14 +88,16 @@ def _always_block(behaviour: FlipFlop, nets: Mapping[str, str]) -> str:
 class _Top:
     """The design's own module."""
 
-    def __init__(self, ports: Ports, wiring: Wiring, buses: bool) -> None:
-        self.ports, self.wiring = ports, wiring
-        self.behaviours = [_behaviour(box, ports) for box in ports.frame.boxes]
-        blocks = (box for box, found in zip(ports.frame.boxes, self.behaviours) if found)
-        registers = [*ports.states, *(str(_first_bits(box)["Q"]) for box in blocks)]
-        self.wires = wires = Wires(ports, wiring, buses, "Verilog", legal, registers)
+    def __init__(self, ports: Ports, network: Network, buses: bool) -> None:
+        self.ports, self.network = ports, network
+        self.behaviours = [_behaviour(instance, ports) for instance in ports.boundary.instances]
+        blocks = (
+            instance for instance, found in zip(ports.boundary.instances, self.behaviours) if found
+        )
+        registers = [*ports.states, *(str(_first_bits(instance)["Q"]) for instance in blocks)]
+        self.wires = wires = Wires(ports, network, buses, "Verilog", legal, registers)
         self.regs = {wires.homes[wires.input(name)][0] for name in registers}
-        self.nets = ["1'b0", "1'b1", *numbered_nets(ports, wiring)[FIRST_INPUT:]]
+        self.nets = ["1'b0", "1'b1", *numbered_nets(ports, network)[FIRST_INPUT:]]
         for signal, (index, position) in wires.homes.items():
             self.nets[signal] = _reference(wires.all[index], position)
         self.clock = None
@@ -112,7 +122,7 @@ class _Top:
         yield from (f"  {port.direction} {_declarator(port)};" for port in ports)
 
     def declarations(self) -> Iterator[str]:
-        initial = {self.wires.input(name): bit for name, bit in self.ports.frame.initial.items()}
+        initial = {self.wires.input(name): bit for name, bit in self.ports.boundary.initial.items()}
         for index, wire in enumerate(self.wires.all):
             own = [
                 s if self.wires.homes.get(s or 0) == (index, i) else None
@@ -126,12 +136,12 @@ class _Top:
                 yield f"{marks}(* init = {len(bits)}'b{bits} *) wire {_declarator(wire)};"
             elif not wire.direction and (wire.is_kept or any(own)):
                 yield f"{marks}wire {_declarator(wire)};"
-        signals = range(self.wiring.first_cell, len(self.nets))
+        signals = range(self.network.first_cell, len(self.nets))
         yield from (f"wire {self.nets[s]};" for s in signals if s not in self.wires.homes)
 
     def logic(self, kinds: Mapping[Cell, Kind]) -> Iterator[str]:
         nets = self.nets
-        for name, cell, inputs, outputs in named_parts(self.ports, self.wiring):
+        for name, cell, inputs, outputs in named_parts(self.ports, self.network):
             sources = [nets[signal] for signal in inputs]
             if kind := kinds.get(cell):
                 pins = [*zip(kind.pins, sources), *((pin, nets[s]) for pin, s in outputs.items())]
@@ -148,20 +158,20 @@ class _Top:
                 elif signal is not None and net != nets[signal]:
                     yield f"assign {net} = {nets[signal]};"
 
-    def boxes(self) -> Iterator[str]:
-        frame = self.ports.frame
-        for box, behaviour in zip(frame.boxes, self.behaviours):
+    def instances(self) -> Iterator[str]:
+        boundary = self.ports.boundary
+        for instance, behaviour in zip(boundary.instances, self.behaviours):
             if behaviour is None:
-                yield from self._instance(box)
+                yield from self._instance(instance)
                 continue
-            bits = _first_bits(box)
+            bits = _first_bits(instance)
             nets, events = {pin: self.net(bit) for pin, bit in bits.items()}, [self.net(bits["Q"])]
             for pin, _ in behaviour.controls:
-                nets[pin] = yield from self._event(nets[pin], events, f"{box.name}_{pin}")
+                nets[pin] = yield from self._event(nets[pin], events, f"{instance.name}_{pin}")
                 events.append(nets[pin])
             yield _always_block(behaviour, nets)
-            if bits["Q"] in frame.initial:
-                yield f"initial {self.net(bits['Q'])} = 1'b{frame.initial[str(bits['Q'])]};"
+            if bits["Q"] in boundary.initial:
+                yield f"initial {self.net(bits['Q'])} = 1'b{boundary.initial[str(bits['Q'])]};"
 
     def _event(self, net: str, taken: Sequence[str], name: str) -> Generator[str, None, str]:
         """Return a net for a block to wait for. A constant, or one that is taken, gets a wire."""
@@ -171,21 +181,26 @@ class _Top:
         yield f"wire {wire} = {net};"
         return wire
 
-    def _instance(self, box: Box) -> Iterator[str]:
-        values = connections([(name, literal(value)) for name, value in box.parameters.items()])
+    def _instance(self, instance: FixedInstance) -> Iterator[str]:
+        values = connections(
+            [(name, literal(value)) for name, value in instance.parameters.items()]
+        )
         pins = []
-        for pin in box.pins:
-            pins.append((pin.name, (yield from self._vector(box, pin))))
-        name = escaped(self.wires.space.legalise(box.name, legal))
-        kind = _attributes(protections(box.attributes)) + f"/* {BLACK_BOX} */ " * box.is_black_box
-        kind += escaped(legal(box.kind))
+        for pin in instance.pins:
+            pins.append((pin.name, (yield from self._vector(instance, pin))))
+        name = escaped(self.wires.space.legalise(instance.name, legal))
+        kind = (
+            _attributes(protections(instance.attributes))
+            + f"/* {BLACK_BOX} */ " * instance.is_black_box
+        )
+        kind += escaped(legal(instance.kind))
         yield f"{kind} {f'#({values}) ' if values else ''}{name} ({connections(pins)});"
 
-    def _vector(self, box: Box, pin: Pin) -> Generator[str, None, str]:
+    def _vector(self, instance: FixedInstance, pin: Pin) -> Generator[str, None, str]:
         """Return what is on a pin. An open output bit needs a wire, and so does a sign."""
         if pin.is_open:
             return ""
-        nets = list(map(self._text, self.wires.on_pin(box, pin)))
+        nets = list(map(self._text, self.wires.on_pin(instance, pin)))
         for index, bit in enumerate(pin.bits):
             if bit is Level.FLOATING and pin.direction != "input":
                 nets[index] = self.wires.space.fresh("unconnected")
@@ -193,7 +208,7 @@ class _Top:
         text = nets[0] if len(nets) == 1 else f"{{{', '.join(reversed(nets))}}}"
         if not pin.signed:
             return text
-        wire = escaped(self.wires.space.fresh(legal(f"{box.name}_{pin.name}")))
+        wire = escaped(self.wires.space.fresh(legal(f"{instance.name}_{pin.name}")))
         yield f"wire signed [{len(nets) - 1}:0] {wire} = {text};"
         return wire
 
@@ -207,22 +222,22 @@ class _Top:
             yield _REGISTERS[latch.trigger or "re"].format(
                 clock=clock,
                 state=self.net(name),
-                data=self.nets[self.wiring.outputs[latch.data]],
+                data=self.nets[self.network.outputs[latch.data]],
             )
             if latch.initial in (0, 1):  # ABC reads the value only here, below the block.
                 yield f"initial {self.net(name)} = 1'b{latch.initial};"
 
 
-def verilog_text(designs: Sequence[tuple[Ports, Wiring]], buses: bool) -> str:
+def verilog_text(designs: Sequence[tuple[Ports, Network]], buses: bool) -> str:
     """Return a design, its kept parts and their cells.
 
     With `buses`, the design's `a[0]`, `a[1]`, … make one vector port.
     """
     space, kinds = kinds_of(designs, legal)
     lines: list[str] = []
-    for ports, wiring in designs:
-        top = _Top(ports, wiring, buses and not lines)
-        body = [*top.declarations(), *top.logic(kinds), *top.boxes(), *top.latches()]
+    for ports, network in designs:
+        top = _Top(ports, network, buses and not lines)
+        body = [*top.declarations(), *top.logic(kinds), *top.instances(), *top.latches()]
         name = legal(ports.name) if lines else space.claim(legal(ports.name))
         lines += ["", "(* keep_hierarchy *)"] if lines else []
         lines += [*top.header(escaped(name)), *(f"  {line}" for line in body), "endmodule"]

@@ -1,25 +1,59 @@
 """Reading Yosys's JSON: modules of cells, over nets that are numbered and may have many names."""
 
+import json
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from bddsyn.formats.names import Namespace
 from bddsyn.formats.source import Source, quoted
 from bddsyn.formats.structure.flattening import flatten_modules
 from bddsyn.formats.structure.modules import HIGH, LOW, Driver, Module, Net, Use, zero_with_note
-from bddsyn.formats.yosys.document import Document
-from bddsyn.logic.aig import Aig, Circuit
-from bddsyn.logic.frame import Constant, Level, Wire, is_set
+from bddsyn.network.aig import Aig, Circuit
+from bddsyn.network.boundary import Constant, Level, Wire, is_set
 from bddsyn.reporting import note
 
+_T = TypeVar("_T")
+_TYPE_NAMES = {dict: "an object", list: "a list", str: "a string", int: "a whole number"}
 _DIRECTIONS = ("input", "inout", "output")
 _INTEGER_BITS = 32
 _WORD_LOGIC = re.compile(
     r"\$(not|pos|neg|x?n?or|and|(reduce|logic)_\w+|s?sh[lr]|shiftx?|[lg][te]|eqx?|nex?|add|sub|mul"
     r"|(div|mod)(floor)?|pow|(p|b|de)?mux|alu|macc|lcu|fa|sop)"
 )
+
+
+class Document:
+    def __init__(self, source: Source) -> None:
+        self.source, self._text = source, source.text()
+        self.line, self._position = 1, 0
+        try:
+            self.root: Any = json.loads(self._text)
+        except json.JSONDecodeError as error:
+            raise source.error(error.lineno, f"this is not JSON: {error.msg}") from None
+        except (RecursionError, ValueError):
+            raise source.error(1, "this JSON is nested too deeply, or has a huge number") from None
+
+    def move_to(self, key: str) -> int:
+        """Make the next line that has this key the present one. Keys are visited in order."""
+        if self._position >= 0:
+            position = self._text.find(f"{json.dumps(key)}:", self._position)
+            self.line += self._text.count("\n", self._position, max(position, 0))
+            self._position = position  # After a miss, every search could read the whole file.
+        return self.line
+
+    def error(self, cause: str) -> Exception:
+        return self.source.error(self.line, cause)
+
+    def take(self, parent: Any, key: str, kind: type[_T], default: _T | None = None) -> _T:
+        """Return a member of an object, which must be there unless it has a default."""
+        if not isinstance(parent, dict):
+            raise self.error(f"expected an object with {quoted(key)}")
+        value = parent.get(key, default)
+        if not isinstance(value, kind):
+            raise self.error(f"{quoted(key)} is missing, or is not {_TYPE_NAMES[kind]}")
+        return value
 
 
 def read_json(source: Source) -> Circuit:
@@ -38,14 +72,16 @@ def read_json(source: Source) -> Circuit:
             declared[name] = content
     top = _top(source, modules, given)
     circuit = flatten_modules(top, modules)
-    frame = circuit.ports.frame
-    if words := [box.kind for box in frame.boxes if _WORD_LOGIC.fullmatch(box.kind)]:
+    boundary = circuit.ports.boundary
+    if words := [
+        instance.kind for instance in boundary.instances if _WORD_LOGIC.fullmatch(instance.kind)
+    ]:
         note(
             f"{source.where}: logic on words, such as {words[0]}, is not mapped; run techmap first"
         )
     extras = {"attributes": given[top.name].get("attributes", {}), "modules": declared}
-    frame = replace(frame, json={**frame.json, **extras})
-    return replace(circuit, ports=replace(circuit.ports, frame=frame))
+    boundary = replace(boundary, json={**boundary.json, **extras})
+    return replace(circuit, ports=replace(circuit.ports, boundary=boundary))
 
 
 def _top(source: Source, modules: Mapping[str, Module], given: Mapping[str, Any]) -> Module:

@@ -1,4 +1,4 @@
-"""Writing a netlist as Yosys's JSON, in which a wiring's signals are the numbers of the nets."""
+"""Writing a netlist as Yosys's JSON, in which a network's signals are the numbers of the nets."""
 
 import json
 import re
@@ -6,18 +6,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 from typing import Any
 
-from bddsyn.design.cells import AND_GATE, FREE_NOT, XOR_GATE, Cell, formula_of, packaging_of
 from bddsyn.design.naming import named_parts
-from bddsyn.design.wiring import FIRST_INPUT, Wiring
 from bddsyn.errors import InputError
-from bddsyn.formats.gates import gate_wiring
+from bddsyn.formats.gates import gate_network
 from bddsyn.formats.kinds import Kind, kinds_of
-from bddsyn.formats.strings import real_text
+from bddsyn.formats.names import real_text
 from bddsyn.formats.wires import Wires, marks_of, note_signs
-from bddsyn.logic import formulas
-from bddsyn.logic.aig import Aig
-from bddsyn.logic.frame import Box, Constant, Level, Pin, Wire
-from bddsyn.logic.ports import Ports
+from bddsyn.network import formulas
+from bddsyn.network.aig import Aig
+from bddsyn.network.boundary import Constant, FixedInstance, Level, Pin, Ports, Wire
+from bddsyn.network.cells import AND_GATE, FREE_NOT, XOR_GATE, Cell, formula_of, packaging_of
+from bddsyn.network.mapped import FIRST_INPUT, Network
 
 Json = dict[str, Any]
 _Signal = int | Level
@@ -67,9 +66,9 @@ def _cell(
 
 
 def _logic(
-    ports: Ports, wiring: Wiring, wires: Wires, kinds: Mapping[Cell, Kind]
+    ports: Ports, network: Network, wires: Wires, kinds: Mapping[Cell, Kind]
 ) -> Iterator[tuple[str, Json]]:
-    for name, cell, inputs, outputs in named_parts(ports, wiring):
+    for name, cell, inputs, outputs in named_parts(ports, network):
         pins: list[_Pin]
         pins = [(pin, "output", [signal]) for pin, signal in outputs.items()]
         if cell in kinds or cell in _GATES:
@@ -85,7 +84,7 @@ def _lut_table(cell: Cell) -> str:
     return f"{packaging_of(cell).table:0{1 << len(cell.pins)}b}"
 
 
-def _latches(ports: Ports, wiring: Wiring) -> Iterator[tuple[Box, list[_Pin]]]:
+def _latches(ports: Ports, network: Network) -> Iterator[tuple[FixedInstance, list[_Pin]]]:
     """Return each latch as the cell that Yosys has for it, and its data pin."""
     for name, latch in zip(ports.states, ports.latches):
         pins = [Pin("Q", "output", [name])]
@@ -96,8 +95,8 @@ def _latches(ports: Ports, wiring: Wiring) -> Iterator[tuple[Box, list[_Pin]]]:
             pins.append(Pin(control, "input", [latch.clock]))
         else:
             raise InputError(f"Yosys has no cell for the latch {name!r}; write BLIF")
-        data: _Pin = "D", "input", [wiring.outputs[latch.data]]
-        yield Box(f"${name}_reg", kind, pins, {}, {}, False, False), [data]
+        data: _Pin = "D", "input", [network.outputs[latch.data]]
+        yield FixedInstance(f"${name}_reg", kind, pins, {}, {}, False, False), [data]
 
 
 def _shape(wire: Wire[Any], bits: Sequence[_Signal]) -> Json:
@@ -107,20 +106,23 @@ def _shape(wire: Wire[Any], bits: Sequence[_Signal]) -> Json:
     return shape | {key: value for key, value in extras.items() if value}
 
 
-def _module(ports: Ports, wiring: Wiring, buses: bool, kinds: Mapping[Cell, Kind]) -> Json:
-    wires, frame = Wires(ports, wiring, buses, "JSON"), ports.frame
-    cells = dict(_logic(ports, wiring, wires, kinds))
-    for box, more in [*((box, []) for box in frame.boxes), *_latches(ports, wiring)]:
-        pins = [(pin.name, pin.direction, wires.on_pin(box, pin)) for pin in box.pins]
-        note_signs(box, "JSON")
-        parameters = {name: _parameter(value) for name, value in box.parameters.items()}
-        cells[wires.space.claim(box.name)] = _cell(
-            box.kind, [*pins, *more], parameters, {**box.attributes, **marks_of(box)}
+def _module(ports: Ports, network: Network, buses: bool, kinds: Mapping[Cell, Kind]) -> Json:
+    wires, boundary = Wires(ports, network, buses, "JSON"), ports.boundary
+    cells = dict(_logic(ports, network, wires, kinds))
+    for instance, more in [
+        *((instance, []) for instance in boundary.instances),
+        *_latches(ports, network),
+    ]:
+        pins = [(pin.name, pin.direction, wires.on_pin(instance, pin)) for pin in instance.pins]
+        note_signs(instance, "JSON")
+        parameters = {name: _parameter(value) for name, value in instance.parameters.items()}
+        cells[wires.space.claim(instance.name)] = _cell(
+            instance.kind, [*pins, *more], parameters, {**instance.attributes, **marks_of(instance)}
         )
-    initial = {wires.input(name): value for name, value in frame.initial.items()}
+    initial = {wires.input(name): value for name, value in boundary.initial.items()}
     initial |= {FIRST_INPUT + x.state: x.initial for x in ports.latches if x.initial in (0, 1)}
     # A name for a part of the old logic is left on a net that nothing drives.
-    spare = count(wiring.first_cell + len(wiring.instances))
+    spare = count(network.first_cell + len(network.nodes))
     listed, names = {}, {}
     for wire in wires.all:
         bits = [next(spare) if signal is None else signal for signal in wire.bits]
@@ -133,14 +135,14 @@ def _module(ports: Ports, wiring: Wiring, buses: bool, kinds: Mapping[Cell, Kind
             listed[wire.name] = {"direction": wire.direction} | _shape(wire, levels)
     for name, entry in (*cells.items(), *names.items()):
         entry["hide_name"] = int(name.startswith("$"))
-    memories = frame.json.get("memories", {})
+    memories = boundary.json.get("memories", {})
     return {"ports": listed, "cells": cells, "memories": memories, "netnames": names}
 
 
 def _definition(cell: Cell) -> Json:
     aig = Aig(len(cell.pins))
-    wiring = gate_wiring(aig, [formulas.build(formula_of(cell), aig, aig.inputs)])
-    return _module(Ports(cell.name, cell.pins, (cell.output,)), wiring, False, {})
+    network = gate_network(aig, [formulas.build(formula_of(cell), aig, aig.inputs)])
+    return _module(Ports(cell.name, cell.pins, (cell.output,)), network, False, {})
 
 
 def _text(value: Any, levels: int, indent: str = "") -> str:
@@ -152,16 +154,19 @@ def _text(value: Any, levels: int, indent: str = "") -> str:
     return "{\n" + ",\n".join(rows) + f"\n{indent}}}"
 
 
-def json_text(designs: Sequence[tuple[Ports, Wiring]], buses: bool) -> str:
+def json_text(designs: Sequence[tuple[Ports, Network]], buses: bool) -> str:
     """Return a design and its kept parts, their cells, and the declarations that it came with."""
     space, kinds = kinds_of(designs, str)
-    modules, extras = dict[str, Json](), designs[0][0].frame.json
-    for ports, wiring in designs:
+    modules, extras = dict[str, Json](), designs[0][0].boundary.json
+    for ports, network in designs:
         mark = {"keep_hierarchy": _number(1)}
         if not modules:
             mark = {**extras.get("attributes", {}), "top": _number(1)}
         name = ports.name if modules else space.claim(ports.name)
-        modules[name] = {"attributes": mark, **_module(ports, wiring, buses and not modules, kinds)}
+        modules[name] = {
+            "attributes": mark,
+            **_module(ports, network, buses and not modules, kinds),
+        }
     modules |= {
         kind.name: _definition(cell) for cell, kind in kinds.items() if not kind.is_from_library
     }

@@ -15,7 +15,7 @@ from bddsyn.optimise.families.sample import (
     outside,
     without,
 )
-from bddsyn.optimise.kernels.records import NONE, Network, Walk
+from bddsyn.optimise.kernels.records import NONE, Annealing, LiveNetwork
 from bddsyn.optimise.kernels.simulation import choose
 from bddsyn.optimise.kernels.timing import arrive_by_levels
 
@@ -25,11 +25,11 @@ _OR_PIN = 6
 arrive, propose, match_cut = arrive_by_levels, rematching.propose, rematching.match_cut
 
 
-def evaluate(net: Network, node: int, target: int, start: int, stop: int) -> None:
+def evaluate(net: LiveNetwork, node: int, target: int, start: int, stop: int) -> None:
     rows, pins, y = net.values, net.draft, net.values[target]
     a, b, c, d = rows[pins[0]], rows[pins[1]], rows[pins[2]], rows[pins[3]]
     e, f, g, h = rows[pins[4]], rows[pins[5]], rows[pins[6]], rows[pins[7]]
-    if net.kinds.variant == ACT2:
+    if net.cell_types.variant == ACT2:
         for i in range(start, stop):
             both = e[i] & f[i]
             y[i] = choose(g[i] | h[i], choose(both, a[i], b[i]), choose(both, c[i], d[i]))
@@ -39,70 +39,72 @@ def evaluate(net: Network, node: int, target: int, start: int, stop: int) -> Non
     net.work += 20 + 2 * (stop - start)
 
 
-def start_detour(walk: Walk, cell: int) -> None:
-    tied_pin = _OR_PIN + 1 if walk.net.kinds.variant == ACT0 else NONE
-    rematching.start_any_detour(walk, cell, tied_pin)
+def start_uphill(state: Annealing, cell: int) -> None:
+    tied_pin = _OR_PIN + 1 if state.net.cell_types.variant == ACT0 else NONE
+    rematching.start_any_uphill(state, cell, tied_pin)
 
 
-def search_pins(walk: Walk) -> None:
-    sample, costs = walk.sample, walk.divisors.costs
+def search_pins(state: Annealing) -> None:
+    sample, costs = state.sample, state.divisors.costs
     zero = 0
-    while walk.divisors.signals[zero]:
+    while state.divisors.signals[zero]:
         zero += 1
     if sample.present[0] >= 0:
-        _try_pair(walk, sample.present[_OR_PIN], sample.present[_OR_PIN + 1], all_divisors(walk))
+        _try_pair(state, sample.present[_OR_PIN], sample.present[_OR_PIN + 1], all_divisors(state))
     paired = 0
-    for a in range(walk.divisors.count):
+    for a in range(state.divisors.count):
         if costs[a] >= sample.bound or sample.budget <= 0:
             break
-        sample.viable[a] = _viable_selects(walk, a)
+        sample.viable[a] = _viable_selects(state, a)
         if sample.viable[a]:
             paired |= 1 << a
             partners = (
-                1 << zero if walk.net.kinds.variant == ACT0 else paired & ~(1 << a) | 1 << zero
+                1 << zero
+                if state.net.cell_types.variant == ACT0
+                else paired & ~(1 << a) | 1 << zero
             )
             while partners and sample.budget > 0:
                 b = trailing_zeros(partners)
                 partners &= partners - 1
                 selects = sample.viable[a] if b == zero else sample.viable[a] & sample.viable[b]
                 if selects:
-                    _try_pair(walk, a, b, selects)
+                    _try_pair(state, a, b, selects)
 
 
-def _viable_selects(walk: Walk, a: int) -> int:
+def _viable_selects(state: Annealing, a: int) -> int:
     """Return the inner selects that could go with `a` on the OR gate, judged where `a` is 1."""
-    sample, costs = walk.sample, walk.divisors.costs
+    sample, costs = state.sample, state.divisors.costs
     region, viable, room = inside(sample, everywhere(sample), a), 0, sample.bound - costs[a]
-    gated = walk.net.kinds.variant == ACT2
-    for select in range(walk.divisors.count):
+    gated = state.net.cell_types.variant == ACT2
+    for select in range(state.divisors.count):
         if costs[select] >= room:
             break
         if fitting(sample, outside(sample, region, select)) and (
             gated or fitting(sample, inside(sample, region, select))
         ):
             viable |= 1 << select
-    walk.net.work += 5 * walk.divisors.count
+    state.net.work += 5 * state.divisors.count
     return viable
 
 
-def _try_pair(walk: Walk, a: int, b: int, selects: int) -> None:
-    sample, costs = walk.sample, walk.divisors.costs
+def _try_pair(state: Annealing, a: int, b: int, selects: int) -> None:
+    sample, costs = state.sample, state.divisors.costs
     sample.trial[_OR_PIN], sample.trial[_OR_PIN + 1] = a, b
     while True:
         lower = outside(sample, outside(sample, everywhere(sample), a), b)
         upper, cost = without(everywhere(sample), lower), costs[a] + costs[b]
-        if walk.net.kinds.variant == ACT2:
-            cost += _solve_quarters(walk, lower, upper, selects, sample.bound - cost)
+        if state.net.cell_types.variant == ACT2:
+            cost += _solve_quarters(state, lower, upper, selects, sample.bound - cost)
         else:
-            cost += _solve_half(walk, upper, selects, 3, sample.bound - cost)
-            cost += _solve_half(walk, lower, all_divisors(walk), 0, sample.bound - cost)
-        if cost >= sample.bound or not offer(walk, cost):
+            cost += _solve_half(state, upper, selects, 3, sample.bound - cost)
+            cost += _solve_half(state, lower, all_divisors(state), 0, sample.bound - cost)
+        if cost >= sample.bound or not offer(state, cost):
             return
 
 
-def _solve_half(walk: Walk, region: Region, selects: int, pin: int, bound: int) -> int:
+def _solve_half(state: Annealing, region: Region, selects: int, pin: int, bound: int) -> int:
     """Put the cheapest multiplexer for a region on three pins; return its cost, or `bound`."""
-    sample, costs = walk.sample, walk.divisors.costs
+    sample, costs = state.sample, state.divisors.costs
     while selects:
         select = trailing_zeros(selects)
         selects &= selects - 1
@@ -124,9 +126,11 @@ def _solve_half(walk: Walk, region: Region, selects: int, pin: int, bound: int) 
     return bound
 
 
-def _solve_quarters(walk: Walk, lower: Region, upper: Region, selects: int, bound: int) -> int:
+def _solve_quarters(
+    state: Annealing, lower: Region, upper: Region, selects: int, bound: int
+) -> int:
     """Choose ACT2's AND gate and data pins; return their cost, or `bound`."""
-    sample, costs = walk.sample, walk.divisors.costs
+    sample, costs = state.sample, state.divisors.costs
     usable = 0
     while selects:
         x = trailing_zeros(selects)

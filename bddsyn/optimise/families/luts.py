@@ -2,26 +2,26 @@
 
 from bddsyn.optimise.families.supports import begin_search, end_search, search
 from bddsyn.optimise.kernels.basics import draw, random_word
-from bddsyn.optimise.kernels.detours import split, unshare
-from bddsyn.optimise.kernels.network import new_cell
-from bddsyn.optimise.kernels.records import MATCH_HEADER, MAX_TABLE_PINS, NONE, Matches, Walk
+from bddsyn.optimise.kernels.editing import new_cell
+from bddsyn.optimise.kernels.records import MATCH_HEADER, MAX_TABLE_PINS, NONE, Annealing, Matches
 from bddsyn.optimise.kernels.simulation import evaluate_table
 from bddsyn.optimise.kernels.timing import arrive_by_levels
+from bddsyn.optimise.kernels.uphill import split, unshare
 
-_DETOUR_PERCENT = 30
+_UPHILL_PERCENT = 30
 
 evaluate, arrive = evaluate_table, arrive_by_levels
 
 
-def price(walk: Walk, size: int, limit: int) -> int:
-    return walk.net.kinds.unit
+def price(state: Annealing, size: int, limit: int) -> int:
+    return state.net.cell_types.unit
 
 
-def propose(walk: Walk, cell: int, allowance: int) -> int:
-    net, supports, width = walk.net, walk.supports, walk.net.kinds.width
-    begin_search(walk, cell, allowance)
-    search(walk, width, width - 1 - draw(net, 4))
-    end_search(walk, cell)
+def propose(state: Annealing, cell: int, allowance: int) -> int:
+    net, supports, width = state.net, state.supports, state.net.cell_types.width
+    begin_search(state, cell, allowance)
+    search(state, width, width - 1 - draw(net, 4))
+    end_search(state, cell)
     size = supports.best_size
     if not size:
         return NONE
@@ -38,12 +38,12 @@ def propose(walk: Walk, cell: int, allowance: int) -> int:
     return 2 * new_cell(net, 0, table, size)
 
 
-def start_detour(walk: Walk, cell: int) -> None:
-    if draw(walk.net, 100) < _DETOUR_PERCENT:
-        if draw(walk.net, 2):
-            split(walk, cell)
+def start_uphill(state: Annealing, cell: int) -> None:
+    if draw(state.net, 100) < _UPHILL_PERCENT:
+        if draw(state.net, 2):
+            split(state, cell)
         else:
-            unshare(walk, cell)
+            unshare(state, cell)
 
 
 def match_cut(matches: Matches) -> None:

@@ -7,7 +7,7 @@ sample. So the sample only grows, and whatever it has ruled out stays ruled out.
 from bddsyn.optimise.kernels.basics import bit
 from bddsyn.optimise.kernels.care import wrong_pattern
 from bddsyn.optimise.kernels.family import family
-from bddsyn.optimise.kernels.records import NONE, Sample, Walk
+from bddsyn.optimise.kernels.records import NONE, Annealing, Sample
 
 Region = tuple[int, int]
 """A set of the sample's patterns."""
@@ -16,21 +16,21 @@ MAX_SAMPLE = 128
 _FULL_SAMPLE_PRICE = 800
 
 
-def all_divisors(walk: Walk) -> int:
-    return (2 << (walk.divisors.count - 1)) - 1
+def all_divisors(state: Annealing) -> int:
+    return (2 << (state.divisors.count - 1)) - 1
 
 
-def clear_sample(walk: Walk) -> None:
-    sample = walk.sample
+def clear_sample(state: Annealing) -> None:
+    sample = state.sample
     sample.count = sample.everywhere[0] = sample.everywhere[1] = 0
-    for divisor in range(walk.divisors.count):
+    for divisor in range(state.divisors.count):
         sample.high[divisor, 0] = sample.high[divisor, 1] = 0
     for byte in range(MAX_SAMPLE // 8):
-        sample.agreeing[byte, 0] = all_divisors(walk)
+        sample.agreeing[byte, 0] = all_divisors(state)
 
 
-def add_pattern(walk: Walk, pattern: int) -> None:
-    net, sample, divisors = walk.net, walk.sample, walk.divisors
+def add_pattern(state: Annealing, pattern: int) -> None:
+    net, sample, divisors = state.net, state.sample, state.divisors
     place, values = sample.count, 0
     word, shift = place >> 6, place & 63
     for divisor in range(divisors.count):
@@ -40,7 +40,7 @@ def add_pattern(walk: Walk, pattern: int) -> None:
     sample.count += 1
     sample.everywhere[word] |= 1 << shift
     sample.patterns[place] = pattern
-    right = values if bit(net, walk.care.cell, pattern) else ~values
+    right = values if bit(net, state.care.cell, pattern) else ~values
     subsets, known = sample.agreeing[place >> 3], 1 << (place & 7)
     for subset in range(known):
         subsets[known + subset] = subsets[subset] & right
@@ -76,21 +76,21 @@ def _fitting_in(sample: Sample, first: int, word: int) -> int:
     return fit
 
 
-def offer(walk: Walk, cost: int) -> bool:
+def offer(state: Annealing, cost: int) -> bool:
     """Keep the trial if it is right on the full tables. Return whether the sample grew instead."""
-    net, sample = walk.net, walk.sample
-    for pin in range(net.kinds.width):
-        net.draft[pin] = walk.divisors.signals[sample.trial[pin]]
-    scratch_row = walk.care.cell + net.capacity
+    net, sample = state.net, state.sample
+    for pin in range(net.cell_types.width):
+        net.draft[pin] = state.divisors.signals[sample.trial[pin]]
+    scratch_row = state.care.cell + net.capacity
     family.evaluate(net, 0, scratch_row, 0, net.blocks)
-    pattern = wrong_pattern(net, walk.care, 2 * scratch_row)
+    pattern = wrong_pattern(net, state.care, 2 * scratch_row)
     if pattern == NONE:
         sample.bound = cost
-        for pin in range(net.kinds.width):
+        for pin in range(net.cell_types.width):
             sample.best[pin] = net.draft[pin]
         return False
     if sample.count == MAX_SAMPLE:
         sample.budget -= _FULL_SAMPLE_PRICE
         return False
-    add_pattern(walk, pattern)
+    add_pattern(state, pattern)
     return True

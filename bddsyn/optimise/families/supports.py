@@ -8,9 +8,9 @@ does is checked on the full tables, and a pair that refutes it joins the others.
 from bddsyn.jit import BLOCK_WORDS, count_ones, splat, trailing_zeros
 from bddsyn.optimise.kernels.basics import bit, draw, random_bit
 from bddsyn.optimise.kernels.care import is_cared, wrong_pattern
+from bddsyn.optimise.kernels.editing import count_all_fanouts, count_fanout
 from bddsyn.optimise.kernels.family import family
-from bddsyn.optimise.kernels.network import count_all_readers, count_reader
-from bddsyn.optimise.kernels.records import NONE, Walk
+from bddsyn.optimise.kernels.records import NONE, Annealing
 
 SCORE_SCALE = 256
 """Scores are costs times this, so that there is room for the noise that breaks ties."""
@@ -21,40 +21,40 @@ _BUDGET, _CHECK_PRICE = 500, 20
 _ENOUGH_SUPPORTS = 4
 
 
-def begin_search(walk: Walk, cell: int, allowance: int) -> None:
+def begin_search(state: Annealing, cell: int, allowance: int) -> None:
     """Count the cell out, so that what a support keeps alive can be priced."""
-    net, divisors, supports = walk.net, walk.divisors, walk.supports
-    _drop_an_operand(walk)
-    supports.readers = net.readers[cell]
-    supports.freed = count_all_readers(net, cell, 0)
+    net, divisors, supports = state.net, state.divisors, state.supports
+    _drop_a_fanin(state)
+    supports.fanouts = net.fanouts[cell]
+    supports.freed = count_all_fanouts(net, cell, 0)
     supports.best_size = 0
-    supports.best_score = SCORE_SCALE * allowance + net.kinds.unit * _SLACK
+    supports.best_score = SCORE_SCALE * allowance + net.cell_types.unit * _SLACK
     for index in range(divisors.own, divisors.count):
         other = divisors.own + draw(net, index + 1 - divisors.own)
         signals = divisors.signals
         signals[index], signals[other] = signals[other], signals[index]
     supports.pair_count = 0
-    hard = walk.care.hard[cell]
+    hard = state.care.hard[cell]
     for place in range(0, 2 * _REMEMBERED_PAIRS, 2):
         a, b = hard[place], hard[place + 1]
         if (
-            is_cared(walk.care, a)
-            & is_cared(walk.care, b)
+            is_cared(state.care, a)
+            & is_cared(state.care, b)
             & (bit(net, cell, a) ^ bit(net, cell, b))
         ):
-            _add_pair(walk, a, b)
+            _add_pair(state, a, b)
     for _ in range(_DRAWN_PAIRS):
-        _add_pair(walk, wrong_pattern(net, walk.care, 0), wrong_pattern(net, walk.care, 2))
+        _add_pair(state, wrong_pattern(net, state.care, 0), wrong_pattern(net, state.care, 2))
 
 
-def end_search(walk: Walk, cell: int) -> None:
-    count_all_readers(walk.net, cell, walk.supports.readers)
+def end_search(state: Annealing, cell: int) -> None:
+    count_all_fanouts(state.net, cell, state.supports.fanouts)
 
 
-def _drop_an_operand(walk: Walk) -> None:
+def _drop_a_fanin(state: Annealing) -> None:
     """Without that, the first support found would be the one that the cell has."""
-    divisors = walk.divisors
-    dropped = draw(walk.net, divisors.own)
+    divisors = state.divisors
+    dropped = draw(state.net, divisors.own)
     if divisors.shunned != NONE:
         dropped = 0
         while dropped < divisors.own and divisors.signals[dropped] != divisors.shunned:
@@ -66,22 +66,22 @@ def _drop_an_operand(walk: Walk) -> None:
         divisors.signals[divisors.own] = divisors.signals[divisors.count]
 
 
-def search(walk: Walk, most: int, kept: int) -> None:
-    """Offer a few supports of at most `most` divisors, with `kept` random operands in each."""
-    supports, divisors, have = walk.supports, walk.divisors, 0
+def search(state: Annealing, most: int, kept: int) -> None:
+    """Offer a few supports of at most `most` divisors, with `kept` random fanins in each."""
+    supports, divisors, have = state.supports, state.divisors, 0
     supports.most, supports.budget, supports.found = most, _BUDGET, 0
     kept = max(0, min(kept, divisors.own))
     for size in range(kept):
-        index = random_bit(walk.net, ((1 << divisors.own) - 1) & ~have)
+        index = random_bit(state.net, ((1 << divisors.own) - 1) & ~have)
         supports.chosen[size] = divisors.signals[index]
         have |= 1 << index
     if divisors.count:
-        _extend(walk, kept, have, ((2 << (divisors.count - 1)) - 1) & ~have)
+        _extend(state, kept, have, ((2 << (divisors.count - 1)) - 1) & ~have)
 
 
-def _extend(walk: Walk, size: int, have: int, allowed: int) -> None:
+def _extend(state: Annealing, size: int, have: int, allowed: int) -> None:
     """Branch on the pair that the fewest divisors tell apart; the last place must serve all."""
-    supports = walk.supports
+    supports = state.supports
     while True:
         supports.budget -= 1
         known, options, fewest = supports.pair_count, allowed, 65
@@ -95,11 +95,11 @@ def _extend(walk: Walk, size: int, have: int, allowed: int) -> None:
                     break
             elif count_ones(pair & allowed) < fewest:
                 options, fewest = pair & allowed, count_ones(pair & allowed)
-        walk.net.work += 8 + known
+        state.net.work += 8 + known
         if fewest < 65:
             break
         if known < len(supports.pairs):
-            _offer(walk, size)
+            _offer(state, size)
         if supports.pair_count == known or supports.budget <= 0:
             return
     while options and size < supports.most and supports.budget > 0:
@@ -108,35 +108,35 @@ def _extend(walk: Walk, size: int, have: int, allowed: int) -> None:
         index = trailing_zeros(options)
         options &= options - 1
         allowed &= ~(1 << index)
-        supports.chosen[size] = walk.divisors.signals[index]
-        _extend(walk, size + 1, have | (1 << index), allowed)
+        supports.chosen[size] = state.divisors.signals[index]
+        _extend(state, size + 1, have | (1 << index), allowed)
 
 
-def _offer(walk: Walk, size: int) -> None:
+def _offer(state: Annealing, size: int) -> None:
     """Keep the chosen divisors if they are a support, and the cheapest so far."""
-    net, supports, timing = walk.net, walk.supports, walk.net.timing
+    net, supports, timing = state.net, state.supports, state.net.timing
     cost, bias, latest = -supports.freed, 0, 0
     for place in range(size):
         signal = supports.chosen[place]
         bias += draw(net, 2 * _NOISE + 1) - _NOISE
         if signal >= net.first_cell:
-            bias += draw(net, _LEAN) // (net.readers[signal] + 1)
+            bias += draw(net, _LEAN) // (net.fanouts[signal] + 1)
         latest = max(latest, timing.arrival[signal])
     for place in range(size):
-        cost += count_reader(net, supports.chosen[place], 1)
+        cost += count_fanout(net, supports.chosen[place], 1)
     for place in range(size):
-        count_reader(net, supports.chosen[place], -1)
-    late = max(0, latest + timing.tick - timing.required[walk.care.cell])
-    score = SCORE_SCALE * cost + net.kinds.unit * (bias + _PER_LATE_CELL * late // timing.tick)
+        count_fanout(net, supports.chosen[place], -1)
+    late = max(0, latest + timing.tick - timing.required[state.care.cell])
+    score = SCORE_SCALE * cost + net.cell_types.unit * (bias + _PER_LATE_CELL * late // timing.tick)
     limit = (supports.best_score - score - 1) // SCORE_SCALE + 1
     net.work += 15 * size
-    if limit <= net.kinds.least_cost:
+    if limit <= net.cell_types.least_cost:
         return
     supports.budget -= _CHECK_PRICE
     supports.ones = supports.cared = 0
-    if size and _project(walk, size, 0, 0):
+    if size and _project(state, size, 0, 0):
         supports.found += 1
-        price = family.price(walk, size, limit)
+        price = family.price(state, size, limit)
         if price < limit:
             supports.best_score = score + SCORE_SCALE * price
             supports.best_size = size
@@ -147,14 +147,14 @@ def _offer(walk: Walk, size: int) -> None:
                 supports.best[place] = supports.chosen[place]
 
 
-def _project(walk: Walk, size: int, depth: int, minterm: int) -> bool:
+def _project(state: Annealing, size: int, depth: int, minterm: int) -> bool:
     """Find the cell's value on each minterm of the chosen divisors, or else a pair that clashes.
 
     Row `depth` of the regions holds the patterns on which the first so many spell `minterm`.
     """
-    net, supports = walk.net, walk.supports
+    net, supports = state.net, state.supports
     region, values = supports.regions[depth], net.values[supports.chosen[depth]]
-    zeros, ones, first = walk.care.sets[0], walk.care.sets[1], draw(net, 2)
+    zeros, ones, first = state.care.sets[0], state.care.sets[1], draw(net, 2)
     for side in range(2):
         value = side ^ first
         flip, part = splat(value - 1), supports.regions[depth + 1]
@@ -166,12 +166,12 @@ def _project(walk: Walk, size: int, depth: int, minterm: int) -> bool:
         net.work += 10 + net.blocks
         place = minterm | (value << depth)
         if depth + 1 < size:
-            if (any_zero | any_one) and not _project(walk, size, depth + 1, place):
+            if (any_zero | any_one) and not _project(state, size, depth + 1, place):
                 return False
         elif any_zero and any_one:
-            a, b = _pattern_in(walk, size, 0), _pattern_in(walk, size, 1)
-            _add_pair(walk, a, b)
-            hard = walk.care.hard[walk.care.cell]
+            a, b = _pattern_in(state, size, 0), _pattern_in(state, size, 1)
+            _add_pair(state, a, b)
+            hard = state.care.hard[state.care.cell]
             slot = 2 * draw(net, _REMEMBERED_PAIRS)
             hard[slot], hard[slot + 1] = a, b
             return False
@@ -181,19 +181,19 @@ def _project(walk: Walk, size: int, depth: int, minterm: int) -> bool:
     return True
 
 
-def _pattern_in(walk: Walk, depth: int, value: int) -> int:
+def _pattern_in(state: Annealing, depth: int, value: int) -> int:
     """Return a random pattern of a region on which the cell must have a value."""
-    region, wanted = walk.supports.region_words[depth], walk.care.words[value]
-    count = BLOCK_WORDS * walk.net.blocks
-    word = draw(walk.net, count)
+    region, wanted = state.supports.region_words[depth], state.care.words[value]
+    count = BLOCK_WORDS * state.net.blocks
+    word = draw(state.net, count)
     while not region[word] & wanted[word]:
         word = word + 1 if word + 1 < count else 0
-    walk.net.work += 10 + count // 8
-    return 64 * word + random_bit(walk.net, region[word] & wanted[word])
+    state.net.work += 10 + count // 8
+    return 64 * word + random_bit(state.net, region[word] & wanted[word])
 
 
-def _add_pair(walk: Walk, a: int, b: int) -> None:
-    net, divisors, supports, telling = walk.net, walk.divisors, walk.supports, 0
+def _add_pair(state: Annealing, a: int, b: int) -> None:
+    net, divisors, supports, telling = state.net, state.divisors, state.supports, 0
     for index in range(divisors.count):
         signal = divisors.signals[index]
         telling |= (bit(net, signal, a) ^ bit(net, signal, b)) << index

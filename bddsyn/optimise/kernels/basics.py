@@ -1,10 +1,10 @@
 """Random numbers, truth tables in one word, and the agenda."""
 
 from bddsyn.jit import shift_right, trailing_zeros
-from bddsyn.optimise.kernels.records import NONE, VARIABLES, Network
+from bddsyn.optimise.kernels.records import NONE, VARIABLES, LiveNetwork
 
 
-def random_word(net: Network) -> int:
+def random_word(net: LiveNetwork) -> int:
     """Marsaglia's xorshift generator; the state is never 0."""
     state = net.random ^ (net.random << 13)
     state ^= shift_right(state, 7)
@@ -12,12 +12,12 @@ def random_word(net: Network) -> int:
     return net.random
 
 
-def draw(net: Network, limit: int) -> int:
+def draw(net: LiveNetwork, limit: int) -> int:
     """Return a number from 0 to `limit` - 1."""
     return (shift_right(random_word(net), 33) * limit) >> 31
 
 
-def random_bit(net: Network, word: int) -> int:
+def random_bit(net: LiveNetwork, word: int) -> int:
     """Return the position of one of a word's 1s."""
     later = word & (-1 << draw(net, 64))
     return trailing_zeros(later if later else word)
@@ -28,11 +28,11 @@ def with_pin_inverted(table: int, pin: int) -> int:
     return shift_right(table & high, distance) | ((table & ~high) << distance)
 
 
-def bit(net: Network, row: int, pattern: int) -> int:
+def bit(net: LiveNetwork, row: int, pattern: int) -> int:
     return (net.words[row, pattern >> 6] >> (pattern & 63)) & 1
 
 
-def schedule(net: Network, node: int) -> None:
+def schedule(net: LiveNetwork, node: int) -> None:
     agenda = net.agenda
     if not agenda.waiting[node]:
         level = net.level[node]
@@ -43,14 +43,14 @@ def schedule(net: Network, node: int) -> None:
         agenda.count += 1
 
 
-def schedule_readers(net: Network, signal: int) -> None:
+def schedule_fanouts(net: LiveNetwork, signal: int) -> None:
     wire = net.first_wire[signal]
     while wire != NONE:
         schedule(net, wire >> net.pin_bits)
         wire = net.next_wire[wire]
 
 
-def next_scheduled(net: Network) -> int:
+def next_scheduled(net: LiveNetwork) -> int:
     """Take a node of the lowest level off the agenda, which must not be empty."""
     agenda = net.agenda
     level = agenda.lowest

@@ -1,15 +1,15 @@
 """The patterns on which a cell matters, and replacing it by what agrees with it there."""
 
 from bddsyn.jit import BLOCK_WORDS, splat
-from bddsyn.optimise.kernels.basics import draw, next_scheduled, random_bit, schedule_readers
+from bddsyn.optimise.kernels.basics import draw, next_scheduled, random_bit, schedule_fanouts
+from bddsyn.optimise.kernels.editing import draft_pins_of, reconnect, release, rewire
 from bddsyn.optimise.kernels.family import family
-from bddsyn.optimise.kernels.network import draft_pins_of, reconnect, release, rewire
-from bddsyn.optimise.kernels.records import NEVER, NONE, Care, Network
+from bddsyn.optimise.kernels.records import NEVER, NONE, Care, LiveNetwork
 
 _FURTHER_MARKS = 48
 
 
-def find_care_set(net: Network, care: Care, cell: int, reach: int) -> None:
+def find_care_set(net: LiveNetwork, care: Care, cell: int, reach: int) -> None:
     """Invert a cell, and collect the patterns on which that shows.
 
     It shows at an output that cares, or at the border of the next `reach` cells.
@@ -26,7 +26,7 @@ def find_care_set(net: Network, care: Care, cell: int, reach: int) -> None:
     while node != NONE:
         care.depends[node] = care.stamp
         visits += 1
-        ahead = visits + net.agenda.count + net.readers[node]
+        ahead = visits + net.agenda.count + net.fanouts[node]
         if node < net.first_cell:
             if care.may_change[net.pins[node, 0]] == care.stamp:
                 _add_differences(net, care, net.pins[node, 0], net.dont_care[node])
@@ -35,8 +35,8 @@ def find_care_set(net: Network, care: Care, cell: int, reach: int) -> None:
         elif is_changed:
             care.may_change[node] = care.stamp
         if ahead <= reach + _FURTHER_MARKS:
-            schedule_readers(net, node)
-        elif net.readers[node]:
+            schedule_fanouts(net, node)
+        elif net.fanouts[node]:
             care.horizon = min(care.horizon, net.level[node])
         node = next_scheduled(net) if net.agenda.count else NONE
         is_changed = node >= net.first_cell and _evaluate_inverted(net, care, node)
@@ -47,8 +47,8 @@ def find_care_set(net: Network, care: Care, cell: int, reach: int) -> None:
     net.work += 20 + net.blocks
 
 
-def _evaluate_inverted(net: Network, care: Care, node: int) -> bool:
-    """Evaluate a node with the cell inverted, unless none of its operands may change."""
+def _evaluate_inverted(net: LiveNetwork, care: Care, node: int) -> bool:
+    """Evaluate a node with the cell inverted, unless none of its fanins may change."""
     is_changed = False
     for pin in range(net.arity[node]):
         row = net.pins[node, pin]
@@ -63,7 +63,7 @@ def _evaluate_inverted(net: Network, care: Care, node: int) -> bool:
     return is_changed
 
 
-def _add_differences(net: Network, care: Care, signal: int, dont_care: int) -> None:
+def _add_differences(net: LiveNetwork, care: Care, signal: int, dont_care: int) -> None:
     shown, free = care.sets[0], net.values[dont_care]
     before, after = net.values[signal], net.values[signal + net.capacity]
     for block in range(net.blocks):
@@ -71,12 +71,12 @@ def _add_differences(net: Network, care: Care, signal: int, dont_care: int) -> N
     net.work += 5 + net.blocks
 
 
-def is_independent(net: Network, care: Care, signal: int) -> bool:
+def is_independent(net: LiveNetwork, care: Care, signal: int) -> bool:
     """Tell whether the cell could read a signal without closing a loop."""
     return care.depends[signal] != care.stamp and net.level[signal] <= care.horizon
 
 
-def wrong_pattern(net: Network, care: Care, literal: int) -> int:
+def wrong_pattern(net: LiveNetwork, care: Care, literal: int) -> int:
     """Return a random care pattern on which a literal is not the cell, or `NONE`."""
     phase = literal & 1
     values, zeros, ones = net.values[literal >> 1], care.sets[phase], care.sets[1 - phase]
@@ -101,7 +101,7 @@ def is_cared(care: Care, pattern: int) -> int:
     return ((care.words[0, word] | care.words[1, word]) >> (pattern & 63)) & 1
 
 
-def commit(net: Network, care: Care, literal: int) -> None:
+def commit(net: LiveNetwork, care: Care, literal: int) -> None:
     """Put a literal in the place of the cell whose care set was found last."""
     cell, signal, flip = care.cell, literal >> 1, splat(-(literal & 1))
     old, new, changed, anywhere = net.values[cell], net.values[signal], care.sets[0], splat(0)
@@ -110,17 +110,19 @@ def commit(net: Network, care: Care, literal: int) -> None:
         anywhere |= changed[block]
         old[block] ^= changed[block]
     for index in range(care.affected_count if anywhere else 0):
-        # Where the cell has changed, its readers are as they were with the cell inverted.
-        reader = care.affected[index]
-        before, after = net.values[reader], net.values[reader + net.capacity]
+        # Where the cell has changed, its fanouts are as they were with the cell inverted.
+        fanout = care.affected[index]
+        before, after = net.values[fanout], net.values[fanout + net.capacity]
         for block in range(net.blocks):
             before[block] ^= (before[block] ^ after[block]) & changed[block]
         net.work += 5 + net.blocks
-    if signal >= net.first_cell and not net.readers[signal]:
-        # The cell takes over the definition of a new one, and so keeps its number and its readers.
+    if signal >= net.first_cell and not net.fanouts[signal]:
+        # The cell takes over the definition of a new one, and so keeps its number and its fanouts.
         draft_pins_of(net, signal)
-        rewire(net, cell, net.kind[signal], net.table[signal] ^ -(literal & 1), net.arity[signal])
+        rewire(
+            net, cell, net.cell_type[signal], net.table[signal] ^ -(literal & 1), net.arity[signal]
+        )
         release(net, signal)
     else:
-        while net.readers[cell]:
+        while net.fanouts[cell]:
             reconnect(net, net.first_wire[cell] >> net.pin_bits, cell, literal)

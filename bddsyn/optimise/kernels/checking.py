@@ -1,9 +1,9 @@
 """Checking a move where the patterns are only a sample: on a small cut first, and else by SAT."""
 
 from bddsyn.jit import BLOCK_WORDS, call_at, splat
-from bddsyn.optimise.kernels.basics import bit, draw, schedule_readers
+from bddsyn.optimise.kernels.basics import bit, draw, schedule_fanouts
 from bddsyn.optimise.kernels.family import family
-from bddsyn.optimise.kernels.records import MAX_TABLE_PINS, NONE, VARIABLES, Walk
+from bddsyn.optimise.kernels.records import MAX_TABLE_PINS, NONE, VARIABLES, Annealing
 from bddsyn.optimise.kernels.simulation import resimulate
 
 PROVED, REFUTED, UNDECIDED = range(3)
@@ -12,24 +12,24 @@ _MOST_INNER = 16
 _WIDEST = 14
 
 
-def check_move(walk: Walk, literal: int) -> int:
+def check_move(state: Annealing, literal: int) -> int:
     """Decide whether a literal may replace the cell in hand."""
-    net, check = walk.net, walk.check
-    old, new, flip = net.values[walk.care.cell], net.values[literal >> 1], splat(-(literal & 1))
+    net, check = state.net, state.check
+    old, new, flip = net.values[state.care.cell], net.values[literal >> 1], splat(-(literal & 1))
     changed = splat(0)
     for block in range(net.blocks):
         changed |= old[block] ^ new[block] ^ flip
     check.literal = literal
     check.changes_values = 1 if changed else 0
-    if not changed and _is_equal_on_a_cut(walk, literal):
+    if not changed and _is_equal_on_a_cut(state, literal):
         return PROVED
-    return call_at(check.address, walk)
+    return call_at(check.address, state)
 
 
-def _is_equal_on_a_cut(walk: Walk, literal: int) -> bool:
+def _is_equal_on_a_cut(state: Annealing, literal: int) -> bool:
     """Open the highest leaf again and again, and compare on the last cut that fits in one block."""
-    net, cell = walk.net, walk.care.cell
-    leaves, inner = walk.check.leaves, walk.check.inner
+    net, cell = state.net, state.care.cell
+    leaves, inner = state.check.leaves, state.check.inner
     leaves[0], leaves[1] = cell, literal >> 1
     count, opened, fitting = 2 if leaves[1] > 1 else 1, 0, 0
     while opened < _MOST_INNER and 0 < count <= _WIDEST:
@@ -51,7 +51,7 @@ def _is_equal_on_a_cut(walk: Walk, literal: int) -> bool:
         if count <= _MOST_LEAVES:
             fitting = opened
             for index in range(count):
-                _make_variable(walk, leaves[index], index)
+                _make_variable(state, leaves[index], index)
         net.work += 60
     for index in range(fitting):
         node = inner[fitting - 1 - index]
@@ -62,9 +62,9 @@ def _is_equal_on_a_cut(walk: Walk, literal: int) -> bool:
     return fitting > 0 and not difference ^ splat(-(literal & 1))
 
 
-def _make_variable(walk: Walk, signal: int, index: int) -> None:
+def _make_variable(state: Annealing, signal: int, index: int) -> None:
     """Put the table of a variable in a signal's spare block."""
-    net = walk.net
+    net = state.net
     for offset in range(BLOCK_WORDS):
         if index < MAX_TABLE_PINS:
             word = VARIABLES[index]
@@ -73,17 +73,17 @@ def _make_variable(walk: Walk, signal: int, index: int) -> None:
         net.words[signal, BLOCK_WORDS * net.blocks + offset] = word
 
 
-def adopt_counterexample(walk: Walk) -> None:
+def adopt_counterexample(state: Annealing) -> None:
     """Change the oldest pattern into the one that the solver has found."""
-    net, check, sat = walk.net, walk.check, walk.check.solver
+    net, check, sat = state.net, state.check, state.check.solver
     pattern = check.pattern
     for variable in range(1, sat.count):
         signal, value = check.row_of[variable], sat.truth[2 * variable] > 0
         if NONE < signal < net.first_context and bit(net, signal, pattern) != value:
             net.words[signal, pattern >> 6] ^= 1 << (pattern & 63)
-            schedule_readers(net, signal)
+            schedule_fanouts(net, signal)
     block = pattern // (64 * BLOCK_WORDS)
     resimulate(net, block, block + 1)
-    hard = walk.care.hard[walk.care.cell]
+    hard = state.care.hard[state.care.cell]
     hard[draw(net, len(hard))] = pattern
     check.pattern = (pattern + 1) % (64 * BLOCK_WORDS * net.blocks)

@@ -3,7 +3,7 @@
 from bddsyn.jit import BLOCK_WORDS, count_ones
 from bddsyn.optimise.kernels.basics import draw, random_bit
 from bddsyn.optimise.kernels.care import is_independent
-from bddsyn.optimise.kernels.records import MAX_DIVISORS, NONE, Walk
+from bddsyn.optimise.kernels.records import MAX_DIVISORS, NONE, Annealing
 
 _FEWEST, _MOST = 20, 56
 """Few divisors make a quick step, and many a thorough one."""
@@ -16,78 +16,78 @@ _FILTERING_WORDS = _FILTERING_PATTERNS = 24
 _MOST_STAND_INS = 8
 
 
-def choose_divisors(walk: Walk, cell: int, shunned: int) -> None:
-    """Take the cell's operands, what is near them, what could stand in for one, and some others."""
-    net, divisors = walk.net, walk.divisors
+def choose_divisors(state: Annealing, cell: int, shunned: int) -> None:
+    """Take the cell's fanins, what is near them, what could stand in for one, and some others."""
+    net, divisors = state.net, state.divisors
     divisors.count = 0
     divisors.shunned = shunned
-    for constant in range(2 * net.kinds.takes_constants):
-        _append(walk, constant)
+    for constant in range(2 * net.cell_types.takes_constants):
+        _append(state, constant)
     for pin in range(net.arity[cell]):
         if net.pins[cell, pin] > 1:
-            _append(walk, net.pins[cell, pin])
+            _append(state, net.pins[cell, pin])
     divisors.own = divisors.count
     if shunned != NONE:
-        divisors.taken[shunned] = walk.care.stamp
-    for index in range(walk.invented_count):
-        _take(walk, walk.invented[index])
+        divisors.taken[shunned] = state.care.stamp
+    for index in range(state.invented_count):
+        _take(state, state.invented[index])
     limit = _FEWEST + draw(net, _MOST + 1 - _FEWEST)
     index = 0
     while index < divisors.count and (index < divisors.own or divisors.count < _MOST_ANCESTORS):
         signal = divisors.signals[index]
         for pin in range(net.arity[signal]):
-            _take(walk, net.pins[signal, pin])
+            _take(state, net.pins[signal, pin])
         index += 1
     if draw(net, net.first_spare) < _SCANNED_PER_STEP:
-        _take_stand_ins(walk, cell, shunned)
-    _take_siblings(walk, limit * _SIBLING_PERCENT // 100)
-    _take_strangers(walk, cell, limit)
+        _take_stand_ins(state, cell, shunned)
+    _take_siblings(state, limit * _SIBLING_PERCENT // 100)
+    _take_strangers(state, cell, limit)
     net.work += 12 * divisors.count
 
 
-def _append(walk: Walk, signal: int) -> None:
-    divisors = walk.divisors
-    if divisors.taken[signal] != walk.care.stamp and divisors.count < MAX_DIVISORS:
-        divisors.taken[signal] = walk.care.stamp
+def _append(state: Annealing, signal: int) -> None:
+    divisors = state.divisors
+    if divisors.taken[signal] != state.care.stamp and divisors.count < MAX_DIVISORS:
+        divisors.taken[signal] = state.care.stamp
         divisors.signals[divisors.count] = signal
         divisors.count += 1
 
 
-def _take(walk: Walk, signal: int) -> None:
-    net, cell = walk.net, walk.care.cell
+def _take(state: Annealing, signal: int) -> None:
+    net, cell = state.net, state.care.cell
     timing = net.timing
     in_time = timing.arrival[signal] <= max(timing.required[cell], timing.arrival[cell])
     if (
         in_time
         and NONE < net.place[signal] < net.first_spare
-        and is_independent(net, walk.care, signal)
+        and is_independent(net, state.care, signal)
     ):
-        _append(walk, signal)
+        _append(state, signal)
 
 
-def _take_siblings(walk: Walk, limit: int) -> None:
-    """Take readers of the divisors, the likelier the more of their pins are divisors."""
-    net, divisors = walk.net, walk.divisors
-    index = 2 * net.kinds.takes_constants
+def _take_siblings(state: Annealing, limit: int) -> None:
+    """Take fanouts of the divisors, the likelier the more of their pins are divisors."""
+    net, divisors = state.net, state.divisors
+    index = 2 * net.cell_types.takes_constants
     while index < divisors.count < limit:
         wire = net.first_wire[divisors.signals[index]]
         for _ in range(_SIBLINGS_SEEN):
             if wire == NONE:
                 break
-            reader, wire = wire >> net.pin_bits, net.next_wire[wire]
-            if divisors.taken[reader] != walk.care.stamp:
+            fanout, wire = wire >> net.pin_bits, net.next_wire[wire]
+            if divisors.taken[fanout] != state.care.stamp:
                 known = 0
-                for pin in range(net.arity[reader]):
-                    known += divisors.taken[net.pins[reader, pin]] == walk.care.stamp
-                if draw(net, net.arity[reader]) < known:
-                    _take(walk, reader)
+                for pin in range(net.arity[fanout]):
+                    known += divisors.taken[net.pins[fanout, pin]] == state.care.stamp
+                if draw(net, net.arity[fanout]) < known:
+                    _take(state, fanout)
                 net.work += 15
         index += 1
 
 
-def _take_strangers(walk: Walk, cell: int, limit: int) -> None:
+def _take_strangers(state: Annealing, cell: int, limit: int) -> None:
     """Take random signals, rather those that depend on no input that the cell does not."""
-    net, divisors = walk.net, walk.divisors
+    net, divisors = state.net, state.divisors
     place = draw(net, net.first_spare)
     for _ in range(min(net.first_spare, 2 * MAX_DIVISORS)):
         if divisors.count >= limit:
@@ -96,17 +96,17 @@ def _take_strangers(walk: Walk, cell: int, limit: int) -> None:
         signal = net.pool[place]
         is_foreign = net.support[signal] & ~net.support[cell] != 0
         if not is_foreign or draw(net, 100) < _FOREIGN_PERCENT:
-            _take(walk, signal)
+            _take(state, signal)
         net.work += 4
 
 
-def _take_stand_ins(walk: Walk, cell: int, shunned: int) -> None:
-    """Search the whole netlist for signals that might take the place of one operand.
+def _take_stand_ins(state: Annealing, cell: int, shunned: int) -> None:
+    """Search the whole netlist for signals that might take the place of one fanin.
 
-    Where the other operands are constant, such a signal is the cell or its complement. A few words
+    Where the other fanins are constant, such a signal is the cell or its complement. A few words
     of that rule out nearly all.
     """
-    net, care, left = walk.net, walk.care, walk.net.queue
+    net, care, left = state.net, state.care, state.net.queue
     dropped = net.pins[cell, draw(net, net.arity[cell])] if shunned == NONE else shunned
     count, filters, source = net.first_spare, 0, net.pool
     for _ in range(_FILTERING_WORDS):
@@ -135,4 +135,4 @@ def _take_stand_ins(walk: Walk, cell: int, shunned: int) -> None:
     if filters:
         start = draw(net, count)
         for index in range(min(count, _MOST_STAND_INS)):
-            _take(walk, left[(start + index) % count])
+            _take(state, left[(start + index) % count])

@@ -4,8 +4,8 @@ It is what a static timer computes for ideal inputs, no wires and unloaded outpu
 """
 
 from bddsyn.jit import Ints
-from bddsyn.optimise.kernels.network import other_half
-from bddsyn.optimise.kernels.records import NEVER, NONE, Network
+from bddsyn.optimise.kernels.editing import other_half
+from bddsyn.optimise.kernels.records import NEVER, NONE, LiveNetwork
 from bddsyn.optimise.kernels.simulation import is_output
 
 SHARE_BITS = 10
@@ -15,20 +15,20 @@ EDGE_FIELDS = 3
 """The columns of `Timing.edges`, for each of the two edges."""
 
 
-def pin_loads_of(net: Network, signal: int) -> tuple[int, int, int]:
+def pin_loads_of(net: LiveNetwork, signal: int) -> tuple[int, int, int]:
     """Return the load of the pins on a net as it rises and as it falls, and their number."""
     outside, wire = net.timing.outside_loads, net.first_wire[signal]
     rising, falling, count = outside[signal, 0], outside[signal, 1], outside[signal, 2]
     while wire != NONE:
-        reader = wire >> net.pin_bits
-        if is_output(net, reader):
-            rising += outside[reader, 0]
-            falling += outside[reader, 1]
-            count += outside[reader, 2]
-        elif other_half(net, reader) < reader:  # The two halves of an adder have one set of pins.
+        fanout = wire >> net.pin_bits
+        if is_output(net, fanout):
+            rising += outside[fanout, 0]
+            falling += outside[fanout, 1]
+            count += outside[fanout, 2]
+        elif other_half(net, fanout) < fanout:  # The two halves of an adder have one set of pins.
             loads, pin = (
-                net.timing.arcs.pin_loads[net.kind[reader]],
-                wire - (reader << net.pin_bits),
+                net.timing.arcs.pin_loads[net.cell_type[fanout]],
+                wire - (fanout << net.pin_bits),
             )
             rising += loads[2 * pin]
             falling += loads[2 * pin + 1]
@@ -38,7 +38,7 @@ def pin_loads_of(net: Network, signal: int) -> tuple[int, int, int]:
     return rising, falling, count
 
 
-def _for_readers(values: Ints, count: int) -> int:
+def _for_fanouts(values: Ints, count: int) -> int:
     last = min(max(count, 1), len(values) - 1)
     return values[last] + (count - last) * (values[last] - values[last - 1])
 
@@ -62,18 +62,18 @@ def _look_up(values: Ints, corner: int, stride: int, across: int, down: int) -> 
     return _between(upper, lower, down)
 
 
-def arrive_by_load(net: Network, cell: int) -> bool:
-    timing, kind, changed = net.timing, net.kind[cell], False
+def arrive_by_load(net: LiveNetwork, cell: int) -> bool:
+    timing, cell_type, changed = net.timing, net.cell_type[cell], False
     arcs = timing.arcs
-    axis, lags, own = arcs.load_axes[kind], timing.lags[cell], timing.edges[cell]
+    axis, lags, own = arcs.load_axes[cell_type], timing.lags[cell], timing.edges[cell]
     for pin in range(net.arity[cell]):
         lags[pin] = -NEVER
-    rising, falling, readers = pin_loads_of(net, cell)
+    rising, falling, fanouts = pin_loads_of(net, cell)
     for edge in range(2):
-        load = (falling if edge else rising) + _for_readers(arcs.wire_loads, readers)
+        load = (falling if edge else rising) + _for_fanouts(arcs.wire_loads, fanouts)
         column, across = _place_on(axis, load)
         arrival = slew = 0
-        for arc in range(arcs.ranges[kind, edge], arcs.ranges[kind, edge + 1]):
+        for arc in range(arcs.ranges[cell_type, edge], arcs.ranges[cell_type, edge + 1]):
             pin, field = arcs.ends[arc, 0], EDGE_FIELDS * arcs.ends[arc, 1]
             signal = net.pins[cell, pin]
             source, values, stride = timing.edges[signal], arcs.values[arc], 2 * len(axis)

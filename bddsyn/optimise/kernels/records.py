@@ -26,8 +26,8 @@ VARIABLES = (
 """The table of each pin, as a signed word."""
 
 
-class Kinds(Record):
-    """The kinds of cell that a netlist may hold."""
+class CellTypes(Record):
+    """The cell_types of cell that a netlist may hold."""
 
     unit: int
     """The cost of a typical small cell."""
@@ -38,7 +38,7 @@ class Kinds(Record):
     """Which member of its family this is."""
     takes_constants: int
     inverts_freely: int
-    """Whether a reader takes an inversion into its table, which then overrides its kind's."""
+    """Whether a fanout takes an inversion into its table, which then overrides its cell_type's."""
     inverts_outputs: int
     costs: Ints
     delays: Ints
@@ -46,20 +46,20 @@ class Kinds(Record):
     tables: Ints
     arities: Ints
     other_half: Ints
-    """The kind that is the other output of the same adder, or `NONE`."""
+    """The cell_type that is the other output of the same adder, or `NONE`."""
     next_size: Ints
-    """A ring of the kinds that have the same function."""
+    """A ring of the cell_types that have the same function."""
     buffer: int
-    """The kind that copies its pin, or `NONE`."""
+    """The cell_type that copies its pin, or `NONE`."""
     cubes: IntRows
     """The pins that are 0 and the pins that are 1, in each cube."""
     covers: IntRows
-    """For each kind, where the cubes of its 0s start, where those of its 1s start, and the end."""
+    """For each cell_type, where the cubes of its 0s start, where those of its 1s start, and the end."""
     inverter: Ints
-    """The pins that make `inverter_kind` invert signal 2; none if nothing does."""
-    inverter_kind: int
+    """The pins that make `inverter_cell_type` invert signal 2; none if nothing does."""
+    inverter_cell_type: int
     multiplexer: Ints
-    """The pins of kind 0 for signal 2 choosing between signals 3 and 4."""
+    """The pins of cell_type 0 for signal 2 choosing between signals 3 and 4."""
 
 
 class Agenda(Record):
@@ -80,25 +80,25 @@ class Journal(Record):
     nodes: Ints
     touched_in: Ints
     definitions: IntRows
-    """By node: kind, table, arity and pins; the kind is `NONE` for a spare node."""
+    """By node: cell_type, table, arity and pins; the cell_type is `NONE` for a spare node."""
 
 
 class Arcs(Record):
     """A library's delay tables. An edge is 0 for rising and 1 for falling."""
 
     ranges: IntRows
-    """For each kind, where the arcs to its rising and its falling edge start, and the end."""
+    """For each cell_type, where the arcs to its rising and its falling edge start, and the end."""
     ends: IntRows
     """The pin of each arc, and its edge."""
     values: IntRows
     """Each arc's delay and slew at each slew and load of the axes."""
     slew_axis: Ints
     load_axes: IntRows
-    """By kind."""
+    """By cell_type."""
     pin_loads: IntRows
-    """By kind, for each pin and edge."""
+    """By cell_type, for each pin and edge."""
     wire_loads: Ints
-    """By the number of readers."""
+    """By the number of fanouts."""
 
 
 class Timing(Record):
@@ -107,8 +107,8 @@ class Timing(Record):
     """Whether delays come from `arcs`; otherwise each cell takes 1."""
     tick: int
     """The delay of a typical small cell."""
-    lateness: int
-    """By how much the outputs miss their deadlines, in all."""
+    negative_slack: int
+    """By how much the outputs miss their required_times, in all."""
     arrival: Ints
     required: Ints
     """Exact for an output; for a cell, as it was a few moves ago."""
@@ -118,13 +118,13 @@ class Timing(Record):
     edges: IntRows
     """For each edge of a signal: its arrival, and its slew as a segment of the axis and a share."""
     outside_loads: IntRows
-    """What lies outside a window: the load of each edge, and the number of readers."""
+    """What lies outside a window: the load of each edge, and the number of fanouts."""
 
 
-class Network(Record):
+class LiveNetwork(Record):
     """A netlist with its simulated values."""
 
-    kinds: Kinds
+    cell_types: CellTypes
     agenda: Agenda
     journal: Journal
     timing: Timing
@@ -132,7 +132,7 @@ class Network(Record):
     first_output: int
     first_cell: int
     capacity: int
-    kind: Ints
+    cell_type: Ints
     table: Ints
     """For an output, 1 if it is inverted."""
     arity: Ints
@@ -150,7 +150,7 @@ class Network(Record):
     first_wire: Ints
     next_wire: Ints
     previous_wire: Ints
-    readers: Ints
+    fanouts: Ints
     strict_outputs: Ints
     """How many outputs without don't cares read a signal."""
     level: Ints
@@ -182,7 +182,7 @@ class Care(Record):
     horizon: int
     """Above this level, not all is known."""
     affected: Ints
-    """The cells that were evaluated with the cell inverted, operands first."""
+    """The cells that were evaluated with the cell inverted, fanins first."""
     affected_count: int
     sets: BlockRows
     """The patterns on which the cell must be 0, and those on which it must be 1."""
@@ -240,7 +240,7 @@ class Supports(Record):
     most: int
     budget: int
     found: int
-    readers: int
+    fanouts: int
     freed: int
     """What the cell costs, with all that only it needs."""
     choice: int
@@ -253,7 +253,7 @@ class Supports(Record):
     best: Ints
 
 
-class Recipes(Record):
+class Database(Record):
     """The cheapest trees of cells for functions of a few variables."""
 
     count: int
@@ -261,7 +261,7 @@ class Recipes(Record):
     costs: Ints
     way_counts: Ints
     ways: IntRows
-    """Equally cheap ways: each a kind and the function on each pin, or `NONE` and a leaf."""
+    """Equally cheap ways: each a cell_type and the function on each pin, or `NONE` and a leaf."""
     lists: IntRows
     """Where the functions of each number of variables start and end in `listed`, cheapest first."""
     listed: Ints
@@ -322,25 +322,25 @@ class Best(Record):
     """The best netlist seen."""
 
     cost: int
-    lateness: int
+    negative_slack: int
     count: int
     nodes: IntRows
-    """The outputs and the cells: signal, level, kind, table, arity and pins of each."""
+    """The outputs and the cells: signal, level, cell_type, table, arity and pins of each."""
 
 
-class Walk(Record):
-    net: Network
+class Annealing(Record):
+    net: LiveNetwork
     care: Care
     divisors: Divisors
     sample: Sample
     supports: Supports
-    recipes: Recipes
+    database: Database
     check: Check
     best: Best
     memo: IntRows
-    """A cache of the functions that `recipes` was searched for."""
+    """A cache of the functions that `database` was searched for."""
     built: IntRows
-    """The functions that the recipe in hand has built, with their literals."""
+    """The functions that the structure in hand has built, with their literals."""
     built_count: int
     plan: IntRows
     """Pairs of a cell to resubstitute and a signal for it to shun."""
@@ -358,7 +358,7 @@ class Walk(Record):
 class Matches(Record):
     """The ways in which one cell gives a function of a cut's leaves."""
 
-    walk: Walk
+    state: Annealing
     """A network without cells, whose signals 2, 3, 4, … are the leaves and their complements."""
     table: Ints
     """Four words."""
@@ -367,7 +367,7 @@ class Matches(Record):
     """Whether the family finds one match, with as few inverted leaves as it can."""
     count: int
     found: IntRows
-    """Kind, table, arity and pins of each. Pins are 0, 1, or 2 + 2 * leaf, plus 1 if inverted."""
+    """CellType, table, arity and pins of each. Pins are 0, 1, or 2 + 2 * leaf, plus 1 if inverted."""
     known_tables: Ints
     """Sorted, for a family that looks its matches up."""
     known: IntRows

@@ -10,53 +10,57 @@ from bddsyn.optimise.kernels.checking import (
     check_move,
 )
 from bddsyn.optimise.kernels.divisors import choose_divisors
+from bddsyn.optimise.kernels.editing import release
 from bddsyn.optimise.kernels.family import family
-from bddsyn.optimise.kernels.network import release
-from bddsyn.optimise.kernels.records import NEVER, NONE, Walk
-from bddsyn.optimise.kernels.timing import lateness_of, settle
+from bddsyn.optimise.kernels.records import NEVER, NONE, Annealing
+from bddsyn.optimise.kernels.timing import negative_slack_of, settle
 
 _ATTEMPTS = 4
 _NEAR_REACH, _FAR_REACH, _FAR_PERCENT = 20, 100, 15
 
 
-def resubstitute(walk: Walk, cell: int, shunned: int, allowance: int) -> None:
+def resubstitute(state: Annealing, cell: int, shunned: int, allowance: int) -> None:
     """Replace a cell by an equal signal or by new cells, if possible without reading `shunned`."""
-    net, reach = walk.net, NEVER
-    if walk.check.address:
+    net, reach = state.net, NEVER
+    if state.check.address:
         # Far-reaching don't cares are free in a full table, but dear to prove by SAT.
         reach = _FAR_REACH if draw(net, 100) < _FAR_PERCENT else 1 + draw(net, _NEAR_REACH)
     for _ in range(_ATTEMPTS):
-        walk.steps += 1
-        find_care_set(net, walk.care, cell, reach)
-        choose_divisors(walk, cell, shunned)
-        literal = _equal_divisor(walk, cell, shunned)
+        state.steps += 1
+        find_care_set(net, state.care, cell, reach)
+        choose_divisors(state, cell, shunned)
+        literal = _equal_divisor(state, cell, shunned)
         if literal == NONE:
-            literal = family.propose(walk, cell, allowance)
+            literal = family.propose(state, cell, allowance)
         if literal == NONE:
             return
         verdict = UNDECIDED
-        if net.timing.arrival[literal >> 1] <= net.timing.required[cell] + lateness_of(net, cell):
-            verdict = check_move(walk, literal) if walk.check.address else PROVED
+        if net.timing.arrival[literal >> 1] <= net.timing.required[cell] + negative_slack_of(
+            net, cell
+        ):
+            verdict = check_move(state, literal) if state.check.address else PROVED
         if verdict == PROVED:
-            commit(net, walk.care, literal)
+            commit(net, state.care, literal)
         else:
             release(net, literal >> 1)
         settle(net)
         if verdict != REFUTED:
             return
-        adopt_counterexample(walk)
+        adopt_counterexample(state)
 
 
-def _equal_divisor(walk: Walk, cell: int, shunned: int) -> int:
+def _equal_divisor(state: Annealing, cell: int, shunned: int) -> int:
     """Return a constant or a divisor's literal that equals the cell on its care set, or `NONE`."""
-    net, care, kinds = walk.net, walk.care, walk.net.kinds
+    net, care, cell_types = state.net, state.care, state.net.cell_types
     one, zero = wrong_pattern(net, care, 0), wrong_pattern(net, care, 2)
     if one == NONE or zero == NONE:
         return 0 if one == NONE else 2
-    may_invert = kinds.inverts_freely and (kinds.inverts_outputs or not _drives_output(walk, cell))
+    may_invert = cell_types.inverts_freely and (
+        cell_types.inverts_outputs or not _drives_output(state, cell)
+    )
     telling = one
-    for index in range(walk.divisors.count):
-        signal = walk.divisors.signals[index]
+    for index in range(state.divisors.count):
+        signal = state.divisors.signals[index]
         phase = bit(net, signal, zero)
         if bit(net, signal, one) == phase or (phase and not may_invert) or signal == shunned:
             continue
@@ -70,8 +74,8 @@ def _equal_divisor(walk: Walk, cell: int, shunned: int) -> int:
     return NONE
 
 
-def _drives_output(walk: Walk, cell: int) -> bool:
-    net = walk.net
+def _drives_output(state: Annealing, cell: int) -> bool:
+    net = state.net
     wire = net.first_wire[cell]
     while wire != NONE and wire >> net.pin_bits >= net.first_cell:
         wire = net.next_wire[wire]

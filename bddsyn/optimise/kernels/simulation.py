@@ -1,12 +1,12 @@
 """Keeping the rows of values true to the netlist."""
 
 from bddsyn.jit import Block, splat, trailing_zeros
-from bddsyn.optimise.kernels.basics import next_scheduled, schedule_readers
+from bddsyn.optimise.kernels.basics import next_scheduled, schedule_fanouts
 from bddsyn.optimise.kernels.family import family
-from bddsyn.optimise.kernels.records import VARIABLES, Network
+from bddsyn.optimise.kernels.records import VARIABLES, LiveNetwork
 
 
-def is_output(net: Network, node: int) -> bool:
+def is_output(net: LiveNetwork, node: int) -> bool:
     return net.first_output <= node < net.first_cell
 
 
@@ -14,14 +14,14 @@ def choose(select: Block, low: Block, high: Block) -> Block:
     return low ^ ((low ^ high) & select)
 
 
-def simulate(net: Network, cell: int, target: int, start: int, stop: int) -> None:
+def simulate(net: LiveNetwork, cell: int, target: int, start: int, stop: int) -> None:
     """Fill some blocks of row `target` with what a cell makes of its pins."""
     for pin in range(net.arity[cell]):
         net.draft[pin] = net.pins[cell, pin]
     family.evaluate(net, cell, target, start, stop)
 
 
-def resimulate(net: Network, start: int, stop: int) -> None:
+def resimulate(net: LiveNetwork, start: int, stop: int) -> None:
     """Simulate the nodes on the agenda again on some blocks, and whatever changes with them."""
     while net.agenda.count:
         node = next_scheduled(net)
@@ -32,12 +32,12 @@ def resimulate(net: Network, start: int, stop: int) -> None:
                 changed |= old[block] ^ new[block]
                 old[block] = new[block]
             if changed:
-                schedule_readers(net, node)
+                schedule_fanouts(net, node)
 
 
-def evaluate_cubes(net: Network, node: int, target: int, start: int, stop: int) -> None:
+def evaluate_cubes(net: LiveNetwork, node: int, target: int, start: int, stop: int) -> None:
     """Evaluate a node as the sum of its 1-cubes, or if they are fewer, by its 0-cubes."""
-    cubes, cover = net.kinds.cubes, net.kinds.covers[net.kind[node]]
+    cubes, cover = net.cell_types.cubes, net.cell_types.covers[net.cell_type[node]]
     value = 0 if cover[1] - cover[0] < cover[2] - cover[1] else 1
     y, total, last = net.values[target], net.values[0], cover[value + 1] - 1
     for cube in range(cover[value], last + 1):
@@ -70,7 +70,7 @@ def _mask(bits: int, index: int) -> Block:
     return splat(-((bits >> index) & 1))
 
 
-def evaluate_table(net: Network, node: int, target: int, start: int, stop: int) -> None:
+def evaluate_table(net: LiveNetwork, node: int, target: int, start: int, stop: int) -> None:
     """Evaluate a node by the Reed–Muller form of its table, which takes no inversions."""
     arity, terms, y = net.arity[node], net.table[node], net.values[target]
     for pin in range(arity):

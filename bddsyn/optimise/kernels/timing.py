@@ -1,16 +1,16 @@
 """Levels and arrival times, which are always exact, and required times, which only guide."""
 
-from bddsyn.optimise.kernels.basics import next_scheduled, schedule, schedule_readers
+from bddsyn.optimise.kernels.basics import next_scheduled, schedule, schedule_fanouts
 from bddsyn.optimise.kernels.family import family
-from bddsyn.optimise.kernels.records import NEVER, Network
+from bddsyn.optimise.kernels.records import NEVER, LiveNetwork
 from bddsyn.optimise.kernels.simulation import is_output
 
 
-def is_spare(net: Network, node: int) -> bool:
+def is_spare(net: LiveNetwork, node: int) -> bool:
     return net.place[node] >= net.first_spare
 
 
-def arrive_by_levels(net: Network, cell: int) -> bool:
+def arrive_by_levels(net: LiveNetwork, cell: int) -> bool:
     arrival, latest = net.timing.arrival, 0
     for pin in range(net.arity[cell]):
         latest = max(latest, arrival[net.pins[cell, pin]])
@@ -19,11 +19,11 @@ def arrive_by_levels(net: Network, cell: int) -> bool:
     return changed
 
 
-def lateness_of(net: Network, node: int) -> int:
+def negative_slack_of(net: LiveNetwork, node: int) -> int:
     return max(0, net.timing.arrival[node] - net.timing.required[node])
 
 
-def retime(net: Network, node: int) -> bool:
+def retime(net: LiveNetwork, node: int) -> bool:
     """Find a node's level and arrival from its pins; tell whether either has changed."""
     level = support = 0
     for pin in range(net.arity[node]):
@@ -39,21 +39,21 @@ def retime(net: Network, node: int) -> bool:
         return changed
     if not is_output(net, node):
         return family.arrive(net, node) | changed
-    timing.lateness -= lateness_of(net, node)
+    timing.negative_slack -= negative_slack_of(net, node)
     timing.arrival[node] = timing.arrival[net.pins[node, 0]]
-    timing.lateness += lateness_of(net, node)
+    timing.negative_slack += negative_slack_of(net, node)
     return False
 
 
-def settle(net: Network) -> None:
+def settle(net: LiveNetwork) -> None:
     """Time the nodes on the agenda again, and whatever changes with them."""
     while net.agenda.count:
         node = next_scheduled(net)
         if not is_spare(net, node) and retime(net, node):
-            schedule_readers(net, node)
+            schedule_fanouts(net, node)
 
 
-def refresh(net: Network) -> None:
+def refresh(net: LiveNetwork) -> None:
     """Bring the supports and the required times up to date."""
     timing, count = net.timing, 0
     for node in range(net.first_context, net.capacity):

@@ -3,7 +3,7 @@
 from bddsyn.jit import Ints, Program, shift_right
 from bddsyn.optimise.kernels.basics import bit
 from bddsyn.optimise.kernels.checking import PROVED, REFUTED, UNDECIDED
-from bddsyn.optimise.kernels.records import NEVER, NONE, VARIABLES, Solver, Walk
+from bddsyn.optimise.kernels.records import NEVER, NONE, VARIABLES, Annealing, Solver
 from bddsyn.optimise.kernels.solver import (
     SATISFIABLE,
     UNSATISFIABLE,
@@ -20,21 +20,21 @@ _MOST_CONFLICTS = 40
 _HASH_FACTOR = 0x2545_F491_4F6C_DD1D
 
 
-def validate(walk: Walk) -> int:
-    """Ask for inputs on which the move in `walk.check` shows. The solver keeps what it finds."""
-    net, check, sat = walk.net, walk.check, walk.check.solver
+def validate(state: Annealing) -> int:
+    """Ask for inputs on which the move in `state.check` shows. The solver keeps what it finds."""
+    net, check, sat = state.net, state.check, state.check.solver
     reset(sat)
-    old = _literal(walk, walk.care.cell)
-    new = _literal(walk, check.literal >> 1) ^ (check.literal & 1)
+    old = _literal(state, state.care.cell)
+    new = _literal(state, check.literal >> 1) ^ (check.literal & 1)
     _encode_difference(sat, 1, old, new)
     # A move that changes no simulated value most likely changes nothing at all.
     if check.changes_values:
-        _encode_path(walk)
+        _encode_path(state)
     # Most moves are right for a reason nearby, so the far side is encoded only if it is needed.
     defined, most = 1, sat.count + _FIRST_VARIABLES
     while True:
         while defined < min(sat.count, most):
-            _define(walk, defined)
+            _define(state, defined)
             defined += 1
         answer = solve(sat, _MOST_CONFLICTS)
         if answer != SATISFIABLE or defined == sat.count:
@@ -45,24 +45,24 @@ def validate(walk: Walk) -> int:
     return PROVED if answer == UNSATISFIABLE else REFUTED if answer == SATISFIABLE else UNDECIDED
 
 
-def _fresh_literal(walk: Walk, row: int) -> int:
+def _fresh_literal(state: Annealing, row: int) -> int:
     """The solver first tries the values of the pattern that a counterexample would replace."""
-    phase = 0 if row == NONE else bit(walk.net, row, walk.check.pattern)
-    variable = new_variable(walk.check.solver, phase)
-    walk.check.row_of[variable] = row
+    phase = 0 if row == NONE else bit(state.net, row, state.check.pattern)
+    variable = new_variable(state.check.solver, phase)
+    state.check.row_of[variable] = row
     return 2 * variable
 
 
-def _literal(walk: Walk, row: int) -> int:
+def _literal(state: Annealing, row: int) -> int:
     """Return the literal of a row; `_define` adds its clauses later."""
-    check, inverted = walk.check, 0
-    if row == walk.care.cell + walk.net.capacity:
-        row, inverted = walk.care.cell, 1
+    check, inverted = state.check, 0
+    if row == state.care.cell + state.net.capacity:
+        row, inverted = state.care.cell, 1
     if row < 2:
         return row
     variable = check.variable_of[row]
     if not (0 < variable < check.solver.count and check.row_of[variable] == row):
-        variable = check.variable_of[row] = _fresh_literal(walk, row) >> 1
+        variable = check.variable_of[row] = _fresh_literal(state, row) >> 1
     return 2 * variable + inverted
 
 
@@ -72,18 +72,18 @@ def _encode_difference(sat: Solver, condition: int, a: int, b: int) -> None:
         add_clause(sat, 3)
 
 
-def _encode_path(walk: Walk) -> None:
+def _encode_path(state: Annealing) -> None:
     """Demand a path of changed cells from the inverted cell to a signal that must not change.
 
     These are the active clauses of SAT-based test generation. They let a proof end where the
     change dies out.
     """
-    net, care, check, sat = walk.net, walk.care, walk.check, walk.check.solver
+    net, care, check, sat = state.net, state.care, state.check, state.check.solver
     check.on_path[care.cell] = 1
     for index in range(care.affected_count):
         signal = care.affected[index]
-        check.on_path[signal] = _fresh_literal(walk, NONE)
-        before, after = _literal(walk, signal), _literal(walk, signal + net.capacity)
+        check.on_path[signal] = _fresh_literal(state, NONE)
+        before, after = _literal(state, signal), _literal(state, signal + net.capacity)
         _encode_difference(sat, check.on_path[signal], before, after)
     for index in range(care.affected_count + 1):
         signal = care.affected[index - 1] if index else care.cell
@@ -91,18 +91,18 @@ def _encode_path(walk: Walk) -> None:
             continue
         sat.draft[0], size, wire = check.on_path[signal] ^ 1, 1, net.first_wire[signal]
         while wire != NONE:
-            reader, wire = wire >> net.pin_bits, net.next_wire[wire]
-            if reader < net.first_cell:
-                sat.draft[size] = _literal(walk, net.dont_care[reader]) ^ 1
+            fanout, wire = wire >> net.pin_bits, net.next_wire[wire]
+            if fanout < net.first_cell:
+                sat.draft[size] = _literal(state, net.dont_care[fanout]) ^ 1
             else:
-                sat.draft[size] = check.on_path[reader]
+                sat.draft[size] = check.on_path[fanout]
             size += 1
         add_clause(sat, size)
 
 
-def _define(walk: Walk, variable: int) -> None:
+def _define(state: Annealing, variable: int) -> None:
     """Tie a variable to its cell's pins: each cube of a value implies that value."""
-    net, care, check = walk.net, walk.care, walk.check
+    net, care, check = state.net, state.care, state.check
     row = check.row_of[variable]
     if row < net.first_context:
         return
@@ -111,37 +111,37 @@ def _define(walk: Walk, variable: int) -> None:
     for pin in range(net.arity[node]):
         signal = net.pins[node, pin]
         is_inverted = care.may_change[signal] == care.stamp
-        check.literals[pin] = _literal(walk, signal + shift if is_inverted else signal)
-    if net.kinds.inverts_freely:
-        known = _cover_of(walk, net.table[node])
+        check.literals[pin] = _literal(state, signal + shift if is_inverted else signal)
+    if net.cell_types.inverts_freely:
+        known = _cover_of(state, net.table[node])
         for index in range(COVER_HEADER, known[2]):
             output = 2 * variable + (index < known[1])
-            _encode_cube(walk, node, output, known[index] & 255, known[index] >> 8)
+            _encode_cube(state, node, output, known[index] & 255, known[index] >> 8)
     else:
-        cubes, cover = net.kinds.cubes, net.kinds.covers[net.kind[node]]
+        cubes, cover = net.cell_types.cubes, net.cell_types.covers[net.cell_type[node]]
         for index in range(cover[0], cover[2]):
             output = 2 * variable + (index < cover[1])
-            _encode_cube(walk, node, output, cubes[index, 0], cubes[index, 1])
+            _encode_cube(state, node, output, cubes[index, 0], cubes[index, 1])
 
 
-def _encode_cube(walk: Walk, node: int, output: int, zeros: int, ones: int) -> None:
-    sat = walk.check.solver
+def _encode_cube(state: Annealing, node: int, output: int, zeros: int, ones: int) -> None:
+    sat = state.check.solver
     sat.draft[0], size = output, 1
-    for pin in range(walk.net.arity[node]):
-        sat.draft[size] = walk.check.literals[pin] ^ ((ones >> pin) & 1)
+    for pin in range(state.net.arity[node]):
+        sat.draft[size] = state.check.literals[pin] ^ ((ones >> pin) & 1)
         size += ((zeros | ones) >> pin) & 1
     add_clause(sat, size)
 
 
-def _cover_of(walk: Walk, table: int) -> Ints:
-    covers = walk.check.known_covers
+def _cover_of(state: Annealing, table: int) -> Ints:
+    covers = state.check.known_covers
     known = covers[shift_right(table * _HASH_FACTOR, 40) & (len(covers) - 1)]
     if known[0] != table or not known[2]:
         known[0], known[2] = table, COVER_HEADER
         _cover_between(known, ~table, ~table, len(VARIABLES), 0)
         known[1] = known[2]
         _cover_between(known, table, table, len(VARIABLES), 0)
-        walk.net.work += 50 * known[2]
+        state.net.work += 50 * known[2]
     return known
 
 

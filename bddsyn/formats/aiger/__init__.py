@@ -1,1 +1,0 @@
-"""AIGER, ASCII and binary: A. Biere, "The AIGER And-Inverter Graph Format", with version 1.9."""

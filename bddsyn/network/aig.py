@@ -1,0 +1,133 @@
+"""And-inverter graphs: the structure that readers produce, and that covers and proofs consume."""
+
+from collections.abc import Callable, Container, Iterable, Sequence
+from dataclasses import dataclass
+
+from bddsyn.network.boundary import Ports
+from bddsyn.network.outline import Outline
+
+FALSE, TRUE = 0, 1
+
+
+class Aig:
+    """A graph of two-input ANDs in which equal gates are shared.
+
+    Node 0 is the constant, the inputs follow, and every AND comes after its operands. A literal is
+    twice a node, plus 1 if complemented, so `literal ^ 1` inverts it.
+
+    >>> aig = Aig(2)
+    >>> either = aig.or_(*aig.inputs)
+    >>> bin(aig.evaluate([either], [0b1100, 0b1010], 0b1111)[0])
+    '0b1110'
+    """
+
+    def __init__(self, input_count: int) -> None:
+        self.inputs = [2 * node for node in range(1, input_count + 1)]
+        self.fanins: list[tuple[int, int]] = [(FALSE, FALSE)] * (input_count + 1)
+        self.levels = [0] * (input_count + 1)
+        self._known: dict[tuple[int, int], int] = {}
+
+    def __len__(self) -> int:
+        return len(self.fanins)
+
+    def is_and(self, node: int) -> bool:
+        return node > len(self.inputs)
+
+    def and_(self, a: int, b: int) -> int:
+        if a > b:
+            a, b = b, a
+        if a == FALSE or a == b ^ 1:
+            return FALSE
+        if a in (TRUE, b):
+            return b
+        pair = a, b
+        literal = self._known.get(pair)
+        if literal is None:
+            literal = self._known[pair] = 2 * len(self.fanins)
+            self.fanins.append(pair)
+            self.levels.append(1 + max(self.levels[a >> 1], self.levels[b >> 1]))
+        return literal
+
+    def or_(self, a: int, b: int) -> int:
+        return self.and_(a ^ 1, b ^ 1) ^ 1
+
+    def xor(self, a: int, b: int) -> int:
+        # Phases move to the output, so that all four XORs of two nodes share their gates.
+        low, high = sorted((a & ~1, b & ~1))
+        return self.mux(low, high, high ^ 1) ^ (a ^ b) & 1
+
+    def mux(self, select: int, low: int, high: int) -> int:
+        """Return `high` where `select` is true, else `low`."""
+        if low == high:
+            return low
+        if high in (TRUE, select):
+            return self.or_(select, low)
+        if low in (TRUE, select ^ 1):
+            return self.or_(select ^ 1, high)
+        return self.or_(self.and_(select, high), self.and_(select ^ 1, low))
+
+    def all_of(self, literals: Iterable[int]) -> int:
+        return _balanced(self.and_, list(literals) or [TRUE])
+
+    def any_of(self, literals: Iterable[int]) -> int:
+        return _balanced(self.or_, list(literals) or [FALSE])
+
+    def parity(self, literals: Iterable[int]) -> int:
+        return _balanced(self.xor, list(literals) or [FALSE])
+
+    def copy(self) -> "Aig":
+        twin = Aig(len(self.inputs))
+        twin.fanins, twin.levels, twin._known = self.fanins[:], self.levels[:], dict(self._known)
+        return twin
+
+    def cone(self, roots: Iterable[int], known: Container[int] = ()) -> list[int]:
+        """Return the AND nodes between the literals `roots` and `known` nodes, operands first."""
+        seen, stack, last_input = set(), [root >> 1 for root in roots], len(self.inputs)
+        while stack:
+            node = stack.pop()
+            if node > last_input and node not in seen and node not in known:
+                seen.add(node)
+                a, b = self.fanins[node]
+                stack += (a >> 1, b >> 1)
+        return sorted(seen)
+
+    def simulate(self, inputs: Sequence[int], mask: int) -> list[int]:
+        """Return every node's values on the patterns that are the bits of `mask`."""
+        values, flip = [0, *inputs], (0, mask)
+        for a, b in self.fanins[len(values) :]:
+            values.append((values[a >> 1] ^ flip[a & 1]) & (values[b >> 1] ^ flip[b & 1]))
+        return values
+
+    def evaluate(self, roots: Iterable[int], inputs: Sequence[int], mask: int) -> list[int]:
+        """Return the values of the literals `roots`, as `simulate` does for nodes."""
+        values = self.simulate(inputs, mask)
+        return [values[root >> 1] ^ mask * (root & 1) for root in roots]
+
+    def copy_from(self, source: "Aig", roots: Sequence[int], inputs: Sequence[int]) -> list[int]:
+        """Rebuild `roots` of `source` here, on the literals `inputs`."""
+        image = dict(enumerate([FALSE, *inputs]))
+        for node in source.cone(roots):
+            a, b = source.fanins[node]
+            image[node] = self.and_(image[a >> 1] ^ a & 1, image[b >> 1] ^ b & 1)
+        return [image[root >> 1] ^ root & 1 for root in roots]
+
+
+def _balanced(combine: Callable[[int, int], int], layer: list[int]) -> int:
+    while len(layer) > 1:
+        paired = [combine(a, b) for a, b in zip(layer[::2], layer[1::2])]
+        layer = paired + layer[2 * len(paired) :]
+    return layer[0]
+
+
+@dataclass(frozen=True)
+class Circuit:
+    """A design as gates. Where an output's `dont_care` literal is true, its `on` means nothing."""
+
+    ports: Ports
+    aig: Aig
+    on: Sequence[int]
+    dont_care: Sequence[int]
+    order: Sequence[int] | None = None
+    """The inputs by index, from the top level down, if its BDDs are to have a given order."""
+    outline: Outline | None = None
+    """The cells that it came as, if it is a netlist."""

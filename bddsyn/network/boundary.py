@@ -1,0 +1,220 @@
+"""What surrounds a design's logic: its ports, its registers and the instances that are not logic.
+
+Those are flip-flops, memories, pads, black boxes and protected cells, and they pass through
+synthesis untouched. The nets that they drive are inputs of the logic, and the logic that they read
+ends in outputs.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import Any, Generic, NamedTuple, TypeVar
+
+
+class Level(Enum):
+    LOW = "0"
+    HIGH = "1"
+    UNKNOWN = "x"
+    FLOATING = "z"
+
+
+Bit = str | Level
+"""A fixed level, or the name of one of the logic's inputs, or else of one of its outputs."""
+
+BLACK_BOX = "bddsyn_black_box"
+"""Marks an instance in a written file, which lacks the declaration that its source had."""
+
+_Net = TypeVar("_Net")
+
+
+def is_set(attributes: Mapping[str, Any] | None, name: str) -> bool:
+    """Tell whether an attribute is true, as Verilog or Yosys's JSON spell that."""
+    values = (v for key, v in (attributes or {}).items() if key.lower() == name)
+    text = str(next(values, 0)).lower().rpartition("'")[2].strip('" ')
+    return text not in ("false", "no", "off") and bool(text.lstrip("sbdh").strip("0"))
+
+
+def protections(attributes: Mapping[str, Any] | None) -> list[str]:
+    """Return the attributes that protect an instance, a module or a wire."""
+    names = ("keep", "dont_touch", "keep_hierarchy") if attributes else ()
+    return [name for name in names if is_set(attributes, name)]
+
+
+class Constant(NamedTuple):
+    """A number or a parameter, top bit first: `0`, `1`, `x`, `z`, or `?` for anything else."""
+
+    bits: str
+    signed: bool | None = False
+    """None if the format does not say."""
+    other: str | float | None = None
+    """The value of a string or a fraction."""
+
+    @property
+    def number(self) -> int | None:
+        """Its value, if it has only 0s and 1s."""
+        if not self.bits or self.bits.strip("01"):
+            return None
+        is_negative = bool(self.signed) and self.bits[0] == "1"
+        return int(self.bits, 2) - (is_negative << len(self.bits))
+
+
+class Pin(NamedTuple):
+    name: str
+    """`$1`, `$2`, … if only its position is known."""
+    direction: str
+    """`input`, `output` or `inout`; empty if nothing declares it."""
+    bits: Sequence[Bit]
+    """Low bit first."""
+    indices: range | None = None
+    """Of the bits of a bus, if something declares them."""
+    signed: bool = False
+    """Whether a wider pin repeats the top bit. That is only left open if nothing declares it."""
+
+    @property
+    def is_open(self) -> bool:
+        return all(bit is Level.FLOATING for bit in self.bits)
+
+
+class FixedInstance(NamedTuple):
+    name: str
+    kind: str
+    pins: Sequence[Pin]
+    parameters: Mapping[str, Constant]
+    attributes: Mapping[str, Any]
+    """As in Yosys's JSON."""
+    is_named: bool
+    """Whether the design gives the name, and not the reader."""
+    is_verilog_instance: bool
+    """One of Yosys's flip-flops is otherwise written to Verilog as an `always` block."""
+    is_kept: bool = False
+    """Whether it is logic that the design protects."""
+    is_black_box: bool = False
+    """Whether the design itself declares it as one."""
+    is_inert: bool = False
+    """Whether it can drive nothing, as a filler or an antenna diode."""
+
+    def takes_ties(self, pin: Pin) -> bool:
+        """Tell whether a constant on a pin needs a tie cell, as it does on a real cell's input."""
+        return pin.direction in ("input", "") and not self.kind.startswith("$")
+
+
+class Wire(NamedTuple, Generic[_Net]):
+    """A named net or bus, low bit first."""
+
+    name: str
+    direction: str
+    """`input`, `output` or `inout` for a port, and else empty."""
+    bits: Sequence[_Net]
+    indices: range | None = None
+    """Of the bits of a bus."""
+    signed: bool = False
+    attributes: Mapping[str, Any] | None = None
+
+    def labels(self) -> list[str]:
+        """Return each bit's name."""
+        return [self.name] if self.indices is None else [f"{self.name}[{i}]" for i in self.indices]
+
+    @property
+    def is_kept(self) -> bool:
+        return bool(protections(self.attributes))
+
+    def on(self, bits: Sequence[Any]) -> "Wire[Any]":
+        """Return the wire with other bits."""
+        return self._replace(bits=bits)
+
+
+@dataclass(frozen=True, eq=False)
+class Boundary:
+    instances: Sequence[FixedInstance] = ()
+    driven: int = 0
+    """How many inputs of the logic are nets that instances drive."""
+    feeding: int = 0
+    """How many outputs of the logic are there for instances to read."""
+    inouts: frozenset[str] = frozenset()
+    """The primary inputs that instances may drive too."""
+    initial: Mapping[str, int] = field(default_factory=dict)
+    """The first value of some of the nets that instances drive."""
+    wires: Sequence[Wire[str | None]] = ()
+    """The ports, if the format has buses, and then the nets that hold state or are kept.
+
+    A bit is None where it was a part of the logic, whose other names are lost.
+    """
+    modules: Mapping[str, Any] = field(default_factory=dict)
+    """The design of each kind of instance that is a kept part of the hierarchy."""
+    supplies: Mapping[str, str] = field(default_factory=dict)
+    """The input that the cells' power pins of each name are connected to."""
+    json: Mapping[str, Any] = field(default_factory=dict)
+    """What only Yosys's JSON holds: the design's `attributes` and `memories`, and the `modules`
+    that declare its instances."""
+
+    @property
+    def constants(self) -> set[int]:
+        """The constants that the instances need tie cells for."""
+        pins = (
+            pin for instance in self.instances for pin in instance.pins if instance.takes_ties(pin)
+        )
+        levels = {bit for pin in pins for bit in pin.bits}
+        return {int(level.value) for level in (Level.LOW, Level.HIGH) if level in levels}
+
+
+NO_BOUNDARY = Boundary()
+
+
+@dataclass(frozen=True)
+class Latch:
+    """A storage element, cut out of the logic."""
+
+    state: int
+    """Index of the input that the latch drives."""
+    data: int
+    """Index of the output that it stores."""
+    initial: int = 3
+    """As in BLIF: 0, 1, 2 for don't care, or 3 for unknown."""
+    trigger: str | None = None
+    """As in BLIF: re, fe, ah, al or as; None on the design's one implicit clock."""
+    clock: str | None = None
+    """Name of the input that clocks it, or of the output, if logic derives the clock."""
+    clear: str | None = None
+    """Likewise of what sets it to 0 at once. Only a flip-flop that was an instance has this."""
+    preset: str | None = None
+    """And of what sets it to 1 at once; the two are never true together."""
+
+
+@dataclass(frozen=True)
+class Ports:
+    """Names of a design's combinational inputs and outputs; each list is free of repeats.
+
+    The inputs are the primary ones, the nets that instances drive, and the latches' states. The outputs
+    are the primary ones, those that instances read, the latches' data, and any derived clocks.
+    """
+
+    name: str
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+    latches: tuple[Latch, ...] = ()
+    made_up_inputs: frozenset[str] = frozenset()
+    """The inputs that the design does not name, so that their names say nothing."""
+    made_up_outputs: frozenset[str] = frozenset()
+    may_have_latches: bool = False
+    """Whether the design came in a format that can hold latches."""
+    boundary: Boundary = field(default=NO_BOUNDARY, compare=False)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Every name that a written netlist must keep."""
+        instances, wires = self.boundary.instances, self.boundary.wires
+        return (*self.inputs, *self.outputs, *(b.name for b in instances), *(w.name for w in wires))
+
+    @property
+    def primary_inputs(self) -> tuple[str, ...]:
+        return self.inputs[: len(self.inputs) - len(self.latches) - self.boundary.driven]
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        """The latches' names."""
+        return self.inputs[len(self.inputs) - len(self.latches) :]
+
+    @property
+    def primary_outputs(self) -> tuple[str, ...]:
+        end = self.latches[0].data if self.latches else len(self.outputs)
+        return self.outputs[: end - self.boundary.feeding]

@@ -1,0 +1,178 @@
+"""Cells: the modules that netlists are made of."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property, lru_cache
+from typing import Literal, NamedTuple
+
+from bddsyn.bdd.managers import Node, is_node
+from bddsyn.design.function import Function
+from bddsyn.design.specification import Design, spec_of
+from bddsyn.errors import InputError, LimitError
+from bddsyn.network import formulas, truth
+from bddsyn.network.aig import Aig
+from bddsyn.network.formulas import Formula, Gate
+
+MAX_TABLE_PINS = 12
+MAX_SELECTS = 16
+
+
+class Packaging(NamedTuple):
+    """How a cell appears in a written netlist."""
+
+    role: Literal["module", "library", "logic", "free"] = "module"
+    """A module is defined in the file, and a library's cell elsewhere. Logic is written in place,
+    and so is what is free, which neither counts as a cell nor adds depth."""
+    output: str = "Y"
+    other_outputs: tuple[tuple[str, Formula], ...] = ()
+    """Those of the same physical cell, as of an adder."""
+    table: int = 0
+    """Tells LUTs of one name apart."""
+    supplies: tuple[str, ...] = ()
+    """The power pins."""
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A named Boolean function of ordered input pins. Its output pin is `Y`, or a library's.
+
+    Make one with `from_table`, `from_expr` or `from_bdd`.
+
+    >>> Cell.from_table("nand2", "1110")
+    Cell(name='nand2', pins=('I0', 'I1'))
+    """
+
+    name: str
+    pins: tuple[str, ...]
+    _formula: Formula = field(repr=False)
+    _packaging: Packaging = field(default=Packaging(), repr=False)
+
+    def __hash__(self) -> int:
+        return hash(self.name) + self._packaging.table
+
+    @property
+    def output(self) -> str:
+        """The name of the output pin."""
+        return self._packaging.output
+
+    @classmethod
+    def from_table(cls, name: str, table: str, pins: Sequence[str] | None = None) -> "Cell":
+        """Take the values as 0s and 1s, minterm 0 first; the first pin is its top bit."""
+        count = len(table).bit_length() - 1
+        if count < 1 or len(table) != 1 << count or set(table) - {"0", "1"}:
+            raise InputError(f"cell {name}: a table is 2, 4, 8, … characters, each 0 or 1")
+        _check_width(name, count)
+        names = tuple(f"I{index}" for index in range(count)) if pins is None else tuple(pins)
+        if len(names) != count or len(set(names)) != count or "Y" in names:
+            raise InputError(f"cell {name}: it needs {count} distinct input pins, none named Y")
+        products = [
+            Gate("and", tuple(map(formulas.literal_formula, cube)))
+            for cube in truth.irredundant_cover(int(table[::-1], 2), count)
+        ]
+        return cls(name, names, Gate("or", tuple(products)))
+
+    @classmethod
+    def from_bdd(cls, name: str, node: Node, pins: Sequence[str] | None = None) -> "Cell":
+        """Take a BDD; `pins` defaults to its support, in the manager's order."""
+        if pins is None and is_node(node):
+            pins = sorted(node.bdd.support(node), key=node.bdd.level_of_var)
+        return cell_from(Function({"Y": node}, pins, name=name), name)
+
+    @classmethod
+    def from_expr(cls, name: str, expression: str, pins: Sequence[str] | None = None) -> "Cell":
+        """Take an expression such as `a & ~b | c`; `pins` defaults to its names as they appear."""
+        from bddsyn.formats.reading import parse_expression
+
+        return cell_from(parse_expression(expression, inputs=pins), name)
+
+    @cached_property
+    def table(self) -> str:
+        """The values as 0s and 1s, minterm 0 first."""
+        count = len(self.pins)
+        _check_width(self.name, count)
+        values = formulas.evaluate(self._formula, truth.variables(count), truth.ones(count))
+        return truth.to_text(values, count)
+
+
+def _check_width(name: str, count: int) -> None:
+    if count > MAX_TABLE_PINS:
+        raise LimitError(f"cell {name}: a table takes at most {MAX_TABLE_PINS} pins, not {count}")
+
+
+def cell_from(design: Design, name: str) -> Cell:
+    """Return the cell that a complete function of one output describes."""
+    function = spec_of(design)
+    if len(function.outputs) != 1:
+        raise InputError(f"cell {name}: a cell has one output, not {len(function.outputs)}")
+    _check_width(name, len(function.inputs))
+    table = function.table(function.outputs[0])
+    if "-" in table:
+        raise InputError(f"cell {name}: a cell cannot have don't cares")
+    return Cell.from_table(name, table, function.inputs)
+
+
+def formula_of(cell: Cell) -> Formula:
+    return cell._formula
+
+
+def packaging_of(cell: Cell) -> Packaging:
+    return cell._packaging
+
+
+def is_free(cell: Cell) -> bool:
+    return cell._packaging.role == "free"
+
+
+def instantiate(cell: Cell, aig: Aig, pins: Sequence[int]) -> int:
+    """Build the cell in `aig` with the literals `pins` on its pins."""
+    return formulas.build(cell._formula, aig, pins)
+
+
+def _mux_tree(selects: Sequence[Formula], data: Sequence[Formula]) -> Formula:
+    """The first select is the least significant."""
+    for select in selects:
+        data = [Gate("mux", (select, low, high)) for low, high in zip(data[::2], data[1::2])]
+    return data[0]
+
+
+@cache
+def multiplexer(k: int) -> Cell:
+    """Return `MUXk`: `Y = D[i]`, where `S0` is the least significant bit of i."""
+    if k > MAX_SELECTS:
+        raise LimitError(f"a multiplexer takes at most {MAX_SELECTS} selects, not {k}")
+    pins = (*(f"S{i}" for i in range(k)), *(f"D{i}" for i in range(1 << k)))
+    return Cell(f"MUX{k}", pins, _mux_tree(range(k), range(k, len(pins))))
+
+
+@lru_cache(1 << 16)
+def lut(table: int, count: int) -> Cell:
+    """Return the LUT whose table has its value on minterm m in bit m; `I0` is m's lowest bit."""
+    order = range(count - 1, -1, -1)
+    formula = formulas.renamed(formulas.short_formula(table, count), order)
+    pins = tuple(f"I{index}" for index in range(count))
+    return Cell(f"LUT{count}", pins, formula, Packaging("logic", table=table))
+
+
+NOT = Cell("NOT", ("A",), Gate("not", (0,)))
+AND2 = Cell("AND2", ("A", "B"), Gate("and", (0, 1)))
+XOR2 = Cell("XOR2", ("A", "B"), Gate("xor", (0, 1)))
+FREE_NOT = replace(NOT, _packaging=Packaging("free"))
+AND_GATE, XOR_GATE = (replace(cell, _packaging=Packaging("logic")) for cell in (AND2, XOR2))
+ACT1 = Cell(
+    "ACT1",
+    ("A0", "A1", "SA", "B0", "B1", "SB", "S0", "S1"),
+    Gate("mux", (Gate("or", (6, 7)), Gate("mux", (2, 0, 1)), Gate("mux", (5, 3, 4)))),
+)
+ACT2 = Cell(
+    "ACT2",
+    ("D00", "D01", "D10", "D11", "A0", "B0", "A1", "B1"),
+    _mux_tree([Gate("and", (4, 5)), Gate("or", (6, 7))], range(4)),
+)
+
+
+def standard_cell(name: str) -> Cell | None:
+    """Return the cell that written netlists call `name`, if it is one of bddsyn's own."""
+    multiplexers = {f"MUX{k}": k for k in range(1, MAX_SELECTS + 1)}
+    if name in multiplexers:
+        return multiplexer(multiplexers[name])
+    return next((cell for cell in (NOT, AND2, XOR2, ACT1, ACT2) if cell.name == name), None)

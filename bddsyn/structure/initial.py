@@ -1,0 +1,140 @@
+"""The forms that a function's structure suggests, as starts for mapping."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+
+from bddsyn.bdd.managers import has_cudd, node_guard
+from bddsyn.design.specification import Specification
+from bddsyn.errors import LimitError
+from bddsyn.network.aig import Aig
+from bddsyn.structure.and_xor import factored, short_cover
+from bddsyn.structure.bands import bands_of
+from bddsyn.structure.bound_sets import MOST_CLASSES, decomposed, rounds
+from bddsyn.structure.linear import linearised
+from bddsyn.structure.output_xors import differenced, restored
+from bddsyn.structure.remainder import Remainder, Work
+from bddsyn.structure.symmetry import COUNTERS, counted, symmetric_groups
+from bddsyn.structure.thresholds import aligned_weights, least_weights
+from bddsyn.structure.weighted_sums import summed
+
+_USUAL_WORK = 120_000
+"""For each test."""
+_AUTOREF_SLOWDOWN = 3
+_SMALL_DIAGRAM = 20_000
+
+_Roots = list[int]
+_Test = Callable[[Remainder, Work], Iterator[_Roots]]
+
+
+def forms(spec: Specification, effort: float = 1) -> Iterator[tuple[Aig, Sequence[int]]]:
+    """Yield distinct forms of a function as gates, those of the cheapest tests first.
+
+    The work is bounded without a clock; `effort` times the usual amount is allowed.
+    """
+    units = int(effort * _USUAL_WORK)
+    units //= 1 if has_cudd() else _AUTOREF_SLOWDOWN
+    if (diagram := spec.small_diagram(_SMALL_DIAGRAM)) is None:
+        return
+    whole = Remainder.of(diagram)
+    if not whole.signals or whole.effort > units:
+        return
+    whole = whole.sifted()
+    plain = whole.finished()
+    seen = {tuple(plain)}
+    for test, share in _TESTS.items():
+        most = share * whole.size(plain)
+        with suppress(LimitError), node_guard(spec.limits, spec.name):
+            for roots in test(whole, Work(units)):
+                if tuple(roots) not in seen and whole.size(roots) <= most:
+                    seen.add(tuple(roots))
+                    aig = Aig(len(spec.inputs))
+                    yield aig, aig.copy_from(whole.aig, roots, aig.inputs)
+
+
+def _by_symmetry(rest: Remainder, work: Work) -> Iterator[_Roots]:
+    groups = symmetric_groups(rest, work)
+    cofactors = sum(len(group) + 1 for group in groups) * len(rest.diagram.on)
+    # A pair is counted in only two ways.
+    for counter in COUNTERS if any(len(group) > 2 for group in groups) else COUNTERS[:2]:
+        gates = 10 * sum(len(group) ** 2 for group in groups)
+        if groups and work.affords(2 * rest.effort + 10 * cofactors + gates):
+            yield counted(rest, groups, counter).finished()
+
+
+def _by_simple_bound_sets(rest: Remainder, work: Work) -> Iterator[_Roots]:
+    """What is left may be symmetric in the new signals."""
+    if (after := decomposed(rest, work)) is not rest:
+        yield after.finished()
+        yield from _by_symmetry(after, work)
+
+
+def _by_wide_bound_sets(rest: Remainder, work: Work) -> Iterator[_Roots]:
+    """A poor numbering of the classes may spoil a round, so the best round is taken."""
+    found = [after.finished() for _, after in rounds(rest, MOST_CLASSES, work)]
+    yield from sorted(found, key=rest.size)[:1]
+
+
+def _by_thresholds(rest: Remainder, work: Work) -> Iterator[_Roots]:
+    if not (bands := bands_of(rest, work)) or not (least := least_weights(bands, work)):
+        return
+    # Such a function is rare and gains much, so it gets more work.
+    aligned = aligned_weights(bands, least, Work(8 * work.left))
+    for weights, step in filter(None, [(least, 1), aligned]):
+        if after := summed(rest, bands, weights, step):
+            yield after.finished()
+
+
+def _by_input_xors(rest: Remainder, work: Work) -> Iterator[_Roots]:
+    after, xors = linearised(rest, work)
+    if xors:
+        yield _smallest(after, work, _by_symmetry, _by_simple_bound_sets)
+
+
+def _by_output_xors(rest: Remainder, work: Work) -> Iterator[_Roots]:
+    after, pairs = differenced(rest, work)
+    if pairs:
+        yield restored(rest, pairs, _smallest(after, work, _output_by_output))
+
+
+def _by_and_xor(rest: Remainder, work: Work) -> Iterator[_Roots]:
+    if cover := short_cover(rest, work):
+        yield factored(rest, cover)
+
+
+def _output_by_output(rest: Remainder, work: Work) -> Iterator[_Roots]:
+    """Give each output, the largest first, the best form of its own; equal gates are shared."""
+    if len(rest.diagram.on) < 2 or not work.affords(rest.effort):
+        return
+    roots = rest.finished()
+    for output in sorted(
+        range(len(roots)), key=lambda output: -rest.aig.levels[roots[output] >> 1]
+    ):
+        alone = rest.only([output])
+        if not work.affords(2 * alone.effort):
+            break
+        own = _smallest(alone.sifted(), work, _by_simple_bound_sets, _by_symmetry, _by_thresholds)
+        # What it shared with the other outputs is lost, so a small gain is none.
+        if rest.size(own) < 0.8 * rest.size([roots[output]]):
+            roots[output] = own[0]
+    yield roots
+
+
+def _smallest(rest: Remainder, work: Work, *tests: _Test) -> _Roots:
+    found = [roots for test in tests for roots in test(rest, work)]
+    return min([rest.finished(), *found], key=rest.size)
+
+
+_TESTS: dict[_Test, float] = {
+    _by_symmetry: 1.1,
+    _by_simple_bound_sets: 1.0,
+    _by_thresholds: 1.1,
+    _by_wide_bound_sets: 0.92,
+    _by_input_xors: 0.92,
+    _by_and_xor: 1.0,
+    _by_output_xors: 0.92,
+    _output_by_output: 0.85,
+}
+"""Each test, and the share of the plain BDD's gates that its forms may have.
+
+Adders have cells of their own in many libraries. A form that is mostly the BDD again must gain.
+"""
