@@ -2,8 +2,9 @@
 
 from bddsyn.design.function import function_from
 from bddsyn.limits import DEFAULT_LIMITS
-from bddsyn.network.aig import FALSE, Aig, Circuit
+from bddsyn.network.aig import FALSE, Aig
 from bddsyn.network.boundary import Ports
+from bddsyn.network.circuit import Circuit
 from tests.oracles import simulate
 
 

@@ -15,7 +15,8 @@ from bddsyn.flow.options import Delay, Depth, Effort, Search
 from bddsyn.flow.programs import load_programs
 from bddsyn.limits import Limits
 from bddsyn.network.cells import NOT, Cell, formula_of, multiplexer
-from bddsyn.technology.targets import Target, TargetLike, resolve
+from bddsyn.network.library import Library
+from bddsyn.technology.targets import TargetLike, resolve
 
 Figures = dict[str, Any]
 """Values for the columns of a row."""
@@ -106,7 +107,7 @@ class Decompose(Method):
         options = asdict(self.search)
         del options["max_depth"], options["max_delay"], options["buffer_ports"]
         network = decompose(function, self.target, algorithm=self.algorithm, **options)
-        area = self.target.library.area_of(contents_of(network)[1])
+        area = self.target.area_of(contents_of(network)[1])
         return network, _counted(network) | {"area": float(area) if area % 1 else int(area)}
 
     def load_kernels(self) -> None:
@@ -243,8 +244,8 @@ def cell_facts(cell: Cell) -> tuple[object, ...]:
     return cell.name, cell.pins, cell.output, formula_of(cell)
 
 
-def _target_text(target: Target) -> str:
-    cell, library = target.only_module, target.library
+def _target_text(target: Library) -> str:
+    cell, library = target.only_module, target
     if cell is None or library.areas[cell] != 1:
         cells = [(cell_facts(c), library.areas[c]) for c in target.cells]
         delays = list(library.timings.values()), library.wire_loads

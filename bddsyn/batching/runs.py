@@ -116,9 +116,9 @@ def _run(words: list[str], shared: Mapping[str, Any], limits: Limits, has_folder
     chosen = method(**options)
     known = library = None if path is None else read_library(path, limits)
     if library is None and isinstance(chosen, Map) and chosen.target.style == "library":
-        known = library = chosen.target.library
+        known = library = chosen.target
     elif library and isinstance(chosen, Map) and chosen.target.style == "library":
-        known = library.joined(chosen.target.library)
+        known = library.joined(chosen.target)
     words = words + [word for name, value in inherited.items() for word in _spelled(name, value)]
     folder = _folder_of(words) if has_folder else ""
     return Run(shlex.join(words), folder, chosen, buses, library, known)

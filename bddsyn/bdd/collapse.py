@@ -14,7 +14,8 @@ from bddsyn.bdd.managers import (
     sift_once,
 )
 from bddsyn.limits import Limits, enforce, exceeded
-from bddsyn.network.aig import Aig, Circuit
+from bddsyn.network.aig import Aig
+from bddsyn.network.circuit import Circuit
 
 _FIRST_SIFT = 4000
 _QUICKLY_SIFTED_VARIABLES = 100

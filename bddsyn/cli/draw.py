@@ -9,6 +9,7 @@ from bddsyn.cli.options import (
     cone_option,
     function_argument,
     json_option,
+    muxes_option,
     order_option,
     output_option,
 )
@@ -26,6 +27,8 @@ from bddsyn.formats.writing import write_pictures
     is_flag=True,
     help="Let a function and its inverse share a node: up to half the size, but easy to misread.",
 )
+@click.option("--bdd", "as_bdd", is_flag=True, help="Draw the BDD even of a netlist of cells.")
+@muxes_option
 @json_option
 @function_argument
 @order_option
@@ -34,11 +37,14 @@ def command(
     paths: tuple[Path, ...],
     complement_edges: bool,
     cone: str | None,
+    as_bdd: bool,
+    muxes: bool,
     as_json: bool,
 ) -> None:
-    """Draw a function's shared BDD as .dot, or with Graphviz as .svg, .pdf or .png.
+    """Draw a function's shared BDD, or the cells of a netlist.
 
-    For a picture of a tree or a netlist, give one of these suffixes to the -o of `mux` or `map`.
+    The picture is .dot, or with Graphviz .svg, .pdf or .png. The -o of `mux` and `map` takes these
+    suffixes too.
 
     \b
     Example:
@@ -47,6 +53,10 @@ def command(
     """
     if not paths:
         raise click.UsageError("name the picture with -o, as in -o bdd.svg")
-    write_pictures(function, paths, View(cone, complement_edges=complement_edges))
+    spec = spec_of(function)
+    write_pictures(
+        Function(spec) if as_bdd else function, paths, View(cone, muxes, complement_edges)
+    )
     if as_json:
-        report({"bdd_nodes": len(spec_of(function).diagram.nodes)}, as_json)
+        diagram = spec.small_diagram(spec.limits.nodes)
+        report({"bdd_nodes": diagram and len(diagram.nodes)}, as_json)

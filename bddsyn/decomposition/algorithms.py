@@ -9,9 +9,9 @@ from bddsyn.decomposition.placement import Candidate, Placement
 from bddsyn.decomposition.redundancy import Partial
 from bddsyn.design.specification import Specification
 from bddsyn.errors import LimitError
+from bddsyn.network.library import Library
 from bddsyn.network.mapped import Network
 from bddsyn.reporting import Progress, silent
-from bddsyn.technology.targets import Target
 
 _WORK = 2_000_000
 _AUTOREF_SLOWDOWN = 4
@@ -68,7 +68,7 @@ ALGORITHMS: dict[str, Algorithm] = {"serial": serial, "parallel": parallel}
 
 def run(
     spec: Specification,
-    target: Target,
+    target: Library,
     algorithm: Algorithm,
     retry: bool = False,
     progress: Progress = silent,

@@ -27,7 +27,7 @@ def with_fewer_inverters(network: Network, cell: Cell) -> Network:
     # An edge is twice a signal, plus 1 if complemented; edges 0 and 1 are the constants.
     edges = [ZERO, ONE, *(2 * signal for signal in range(2, network.first_cell))]
     modules: dict[int, list[int]] = {}
-    for signal, (kind, pins, _) in enumerate(network.nodes, network.first_cell):
+    for kind, pins, signal in network.nodes:
         edges.append(edges[pins[0]] ^ 1 if kind == NOT else 2 * signal)
         if kind != NOT:
             modules[signal] = [edges[pin] for pin in pins]

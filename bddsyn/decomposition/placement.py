@@ -20,10 +20,10 @@ from bddsyn.design.specification import Specification, spec_of
 from bddsyn.mapper.expansion import expand
 from bddsyn.mux.greedy import EXACT_IN_A_FLOAT, minterms
 from bddsyn.network import truth
+from bddsyn.network.library import Library
 from bddsyn.network.mapped import ONE, ZERO, Builder, Network
 from bddsyn.technology.closed_classes import closed_class_of
 from bddsyn.technology.small_gates import small_gates_of
-from bddsyn.technology.targets import Target
 
 # Pruning: partial wirings followed, sets of variables of each size, and rows kept of a step.
 _MOST_TIES, _MOST_SETS, _MOST_ROWS = 1000, 120, 150
@@ -43,11 +43,11 @@ class Candidate(NamedTuple):
 class Placement:
     """Holds the manager, the modules and the work that is left."""
 
-    def __init__(self, spec: Specification, target: Target) -> None:
+    def __init__(self, spec: Specification, target: Library) -> None:
         self.space, self.work = spec.workspace(), 0
         self._spec, self._target, self._small_gates = spec, target, small_gates_of(target)
         self._closed_class = closed_class_of(self._small_gates)
-        self._inverter_cost = min(target.library.costs.values())
+        self._inverter_cost = min(target.costs.values())
         self._builder = Builder(len(spec.inputs))
         self._signals = dict(zip(self.space.names, self._builder.inputs))
         self._placed: dict[tuple[int, tuple[str, ...]], str] = {}
@@ -88,7 +88,7 @@ class Placement:
 
     def _rank(self, row: Candidate) -> tuple[int, int, bool]:
         is_placed = (row.pattern.table, row.variables) in self._placed
-        cost = 0 if is_placed else self._target.library.costs[row.pattern.tie.cell]
+        cost = 0 if is_placed else self._target.costs[row.pattern.tie.cell]
         inverters = (0 if is_placed else row.pattern.inverters) + (row.correlation < 0)
         return -abs(row.correlation), cost + inverters * self._inverter_cost, row.correlation < 0
 

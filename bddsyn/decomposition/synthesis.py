@@ -11,10 +11,11 @@ from bddsyn.flow.flow import synthesise
 from bddsyn.flow.options import Effort, Search
 from bddsyn.mapper.expansion import SMALL_DIAGRAM, expand
 from bddsyn.network.cells import NOT
+from bddsyn.network.library import Library
 from bddsyn.proof import prove
 from bddsyn.proof.loops import with_safe_dont_cares, without_new_loops
 from bddsyn.reporting import Progress, note, silent
-from bddsyn.technology.targets import Target, TargetLike, resolve
+from bddsyn.technology.targets import TargetLike, resolve
 
 
 class Decomposition(Netlist):
@@ -33,7 +34,7 @@ class Decomposition(Netlist):
 
 def decompose(
     function: Design,
-    module: TargetLike | Target,
+    module: TargetLike | Library,
     *,
     algorithm: Literal["serial", "parallel"] = "serial",
     inverters: bool = False,
@@ -61,7 +62,7 @@ def decompose(
         raise InputError(f"algorithm is serial or parallel, not {algorithm!r}")
     search, target = Search(effort, seconds, steps, seed, "any", jobs), resolve(module, inverters)
     if target.style != "modules":
-        raise InputError(f"{target.library.name} is a target for map; decompose takes modules")
+        raise InputError(f"{target.name} is a target for map; decompose takes modules")
     starts = [expand(spec, target)]
     if spec.small_diagram(SMALL_DIAGRAM) is None:
         note(f"{spec.name} has no small BDD to transform, so it is only expanded")

@@ -11,8 +11,9 @@ from bddsyn.design.specification import Design, spec_of
 from bddsyn.errors import InputError, LimitError
 from bddsyn.mux.greedy import minterms
 from bddsyn.network import truth
+from bddsyn.network.library import Library
 from bddsyn.reporting import note
-from bddsyn.technology.targets import Target, TargetLike, resolve
+from bddsyn.technology.targets import TargetLike, resolve
 from bddsyn.technology.ties import Tie, complements_in, ties
 
 MAX_ROW_VARIABLES = 6
@@ -34,7 +35,7 @@ class Pattern(NamedTuple):
 
 @lru_cache(maxsize=64)
 def patterns(
-    target: Target, count: int, most: int, constants: bool = True, complements: bool = False
+    target: Library, count: int, most: int, constants: bool = True, complements: bool = False
 ) -> list[Pattern]:
     """Return the patterns of `count` variables in both phases, as far as the module gives them."""
     variables = truth.variables(count)
@@ -119,27 +120,26 @@ def correlation_vector(
     return vectors
 
 
-def _one_module(module: TargetLike) -> Target:
+def _one_module(module: TargetLike) -> Library:
     target = resolve(module)
     if len(target.cells) != 1:
-        raise InputError(f"the transform is that of one module, not of {target.library.name}")
+        raise InputError(f"the transform is that of one module, not of {target.name}")
     return target
 
 
 def _rows(
-    target: Target, count: int, constants: bool, most: int
+    target: Library, count: int, constants: bool, most: int
 ) -> Iterator[tuple[tuple[int, ...], list[Pattern]]]:
     """Yield each set of inputs with the rows that depend on just those, larger sets first."""
     sizes = range(min(count, target.width, MAX_ROW_VARIABLES), 0, -1)
     kept = {size: _one_phase(patterns(target, size, _MOST_TIES, constants), size) for size in sizes}
     if (total := sum(comb(count, size) * len(rows) for size, rows in kept.items())) > most:
         raise LimitError(
-            f"{target.library.name} has {total:,} rows over {count} inputs, "
-            f"and {most:,} can be listed"
+            f"{target.name} has {total:,} rows over {count} inputs, and {most:,} can be listed"
         )
     too_wide = min(count, target.width) > MAX_ROW_VARIABLES
     if too_wide or any(ties(target, size, _MOST_TIES, constants, False).pruned for size in sizes):
-        note(f"{target.library.name} has too many wirings to list, so some rows are left out")
+        note(f"{target.name} has too many wirings to list, so some rows are left out")
     for size, rows in kept.items():
         if rows:
             yield from ((chosen, rows) for chosen in combinations(range(count), size))

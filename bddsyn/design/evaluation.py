@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bddsyn.errors import InputError
-from bddsyn.network.aig import Circuit
+from bddsyn.network.circuit import Circuit
 
 _BITS_AT_ONCE = 1 << 29  # Over all gates, each of which keeps its values on a block of assignments.
 

@@ -16,8 +16,8 @@ from bddsyn.design.specification import (
 )
 from bddsyn.errors import InputError
 from bddsyn.limits import DEFAULT_LIMITS, Limits
-from bddsyn.network.aig import Circuit
 from bddsyn.network.boundary import Ports
+from bddsyn.network.circuit import Circuit
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

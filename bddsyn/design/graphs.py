@@ -5,10 +5,11 @@ from typing import Any
 
 import networkx as nx
 
-from bddsyn.design.naming import named_parts, net_names
+from bddsyn.design.naming import named_nodes, net_names, used_signals
 from bddsyn.errors import InputError
 from bddsyn.network.boundary import Ports
-from bddsyn.network.cells import Cell, standard_cell
+from bddsyn.network.cells import Cell, seen_at, standard_cell
+from bddsyn.network.library import Library
 from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Builder, Network
 
 Vertex = tuple[str, str | int]
@@ -20,17 +21,16 @@ def _sources(ports: Ports) -> list[Vertex]:
 
 
 def graph_of(ports: Ports, network: Network) -> "nx.MultiDiGraph[Vertex]":
-    graph: nx.MultiDiGraph[Vertex] = nx.MultiDiGraph(name=ports.name)
-    nodes, nets = _sources(ports), net_names(ports, network)
-    parts = named_parts(ports, network)
-    names = {signal: part.name for part in parts for signal in part.outputs.values()}
+    graph: nx.MultiDiGraph[Vertex] = nx.MultiDiGraph(name=ports.name, library=ports.library)
+    nodes, nets, used = _sources(ports), net_names(ports, network), used_signals(network)
     graph.add_nodes_from(nodes[FIRST_INPUT:])
-    for number, (cell, pins, _) in enumerate(network.nodes):
-        signal = len(nodes)
-        nodes.append(("cell", number))
-        graph.add_node(nodes[signal], cell=cell, name=names[signal], net=nets[signal])
-        for pin, source in zip(cell.pins, pins):
-            graph.add_edge(nodes[source], nodes[signal], key=pin, pin=pin)
+    nodes += (("cell", number) for number in range(network.signal_count - len(nodes)))
+    for name, (cell, fanins, first) in named_nodes(ports, network).items():
+        for signal in used.intersection(range(first, first + len(cell.outputs))):
+            seen = seen_at(cell, signal - first)
+            graph.add_node(nodes[signal], cell=seen, name=name, net=nets[signal])
+            for pin, source in zip(cell.pins, fanins):
+                graph.add_edge(nodes[source], nodes[signal], key=pin, pin=pin)
     for name, signal in zip(ports.outputs, network.outputs):
         graph.add_edge(nodes[signal], ("output", name), key=name, pin=name)
     return graph
@@ -46,11 +46,11 @@ def network_of(graph: "nx.MultiDiGraph[Any]", ports: Ports) -> Network:
         raise InputError(f"{ports.name} has no output {min(strays, key=str)[1]!r}")
     builder = Builder(len(ports.inputs))
     signals: dict[Hashable, int] = {node: i for i, node in enumerate(_sources(ports))}
-    for node in _operands_first(graph, drivers):
+    for node in _in_order(graph, drivers):
         if node not in signals:
-            cell = _cell_at(graph, node)
-            pins = [signals[source] for source in _operands(graph, node, cell)]
-            signals[node] = builder.add(cell, pins)
+            cell = _cell_at(graph, node, ports.library)
+            pins = [signals[source] for source in _fanins(graph, node, cell)]
+            signals[node] = builder.add(seen_at(cell, 0), pins) + cell.outputs.index(cell.output)
         elif graph.in_degree(node):
             raise InputError(f"an edge leads into {node!r}, which is not a cell")
     return builder.finish([signals[driver] for driver in drivers])
@@ -68,7 +68,7 @@ def _driver(graph: "nx.MultiDiGraph[Any]", output: Hashable) -> Hashable:
     return driver
 
 
-def _operands_first(graph: "nx.MultiDiGraph[Any]", drivers: Sequence[Hashable]) -> list[Hashable]:
+def _in_order(graph: "nx.MultiDiGraph[Any]", drivers: Sequence[Hashable]) -> list[Hashable]:
     upstream = nx.bfs_layers(graph.reverse(copy=False), list(drivers))
     live = graph.subgraph(node for layer in upstream for node in layer)
     position = {node: index for index, node in enumerate(graph)}
@@ -78,18 +78,21 @@ def _operands_first(graph: "nx.MultiDiGraph[Any]", drivers: Sequence[Hashable]) 
         raise InputError(f"the graph has a cycle through {nx.find_cycle(live)[0][0]!r}") from None
 
 
-def _cell_at(graph: "nx.MultiDiGraph[Any]", node: Hashable) -> Cell:
+def _cell_at(graph: "nx.MultiDiGraph[Any]", node: Hashable, library: Library) -> Cell:
     attributes: Mapping[str, Any] = graph.nodes[node]
     if "cell" not in attributes:
         raise InputError(f"{node!r} is no input or constant, and lacks the attribute 'cell'")
     given = attributes["cell"]
-    cell = standard_cell(given) if isinstance(given, str) else given
+    cell = (library.cell_named(given) or standard_cell(given)) if isinstance(given, str) else given
     if not isinstance(cell, Cell):
-        raise InputError(f"the cell of {node!r} is a Cell or a name such as NOT, not {given!r}")
-    return cell
+        raise InputError(f"the cell of {node!r} is a Cell or a known cell's name, not {given!r}")
+    output = attributes.get("output", cell.output)
+    if output not in cell.outputs:
+        raise InputError(f"{node!r} is a {cell.name}, which has no output pin {output!r}")
+    return seen_at(cell, cell.outputs.index(output))
 
 
-def _operands(graph: "nx.MultiDiGraph[Any]", node: Hashable, cell: Cell) -> list[Hashable]:
+def _fanins(graph: "nx.MultiDiGraph[Any]", node: Hashable, cell: Cell) -> list[Hashable]:
     """Return the node on each of the cell's pins."""
     sources: dict[Hashable, Hashable] = {}
     for source, _, key, attributes in graph.in_edges([node], keys=True, data=True):

@@ -2,24 +2,11 @@
 
 import re
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from bddsyn.network.boundary import Ports
-from bddsyn.network.cells import Cell
-from bddsyn.network.mapped import Network
+from bddsyn.network.mapped import Network, Node
 
 _NUMBERED = re.compile(r"([A-Za-z]+)[0-9]+(\[.*)?")
-
-
-class Part(NamedTuple):
-    """One physical cell. An adder is one part, but an instance of the network for each output."""
-
-    name: str
-    cell: Cell
-    inputs: tuple[int, ...]
-    """The signal on each of the cell's pins."""
-    outputs: dict[str, int]
-    """The signal of each output pin that is used."""
 
 
 def unused_prefix(letter: str, names: Iterable[str]) -> str:
@@ -38,7 +25,8 @@ def unused_prefix(letter: str, names: Iterable[str]) -> str:
 def numbered_nets(ports: Ports, network: Network) -> list[str]:
     """Return a name for each signal: `0`, `1`, the inputs' names, and `n0`, `n1`, …."""
     prefix = unused_prefix("n", ports.names)
-    return ["0", "1", *ports.inputs, *(f"{prefix}{i}" for i in range(len(network.nodes)))]
+    count = network.signal_count - network.first_cell
+    return ["0", "1", *ports.inputs, *(f"{prefix}{i}" for i in range(count))]
 
 
 def net_names(ports: Ports, network: Network) -> list[str]:
@@ -50,11 +38,13 @@ def net_names(ports: Ports, network: Network) -> list[str]:
     return names
 
 
-def named_parts(ports: Ports, network: Network) -> list[Part]:
-    """Return the physical cells, each after those that it reads; `g5` drives the net `n5`."""
-    prefix, first, parts = unused_prefix("g", ports.names), network.first_cell, []
-    for signals in network.parts():
-        cell, pins, _ = network.nodes[signals[0] - first]
-        outputs = {network.nodes[signal - first].cell.output: signal for signal in signals}
-        parts.append(Part(f"{prefix}{signals[0] - first}", cell, pins, outputs))
-    return parts
+def named_nodes(ports: Ports, network: Network) -> dict[str, Node]:
+    """Return the nodes by name; `g5` drives the net `n5`."""
+    prefix = unused_prefix("g", ports.names)
+    return {f"{prefix}{node.signal - network.first_cell}": node for node in network.nodes}
+
+
+def used_signals(network: Network) -> set[int]:
+    """Return the signals that need a net, which an adder's spare output does not."""
+    fanins = (fanin for node in network.nodes for fanin in node.fanins)
+    return {*network.outputs, *fanins, *network.ties.values()}

@@ -12,15 +12,15 @@ import networkx as nx
 from bddsyn.bdd.managers import Manager
 from bddsyn.design.function import Function, check_arguments, function_from
 from bddsyn.design.graphs import graph_of, network_of
-from bddsyn.design.naming import named_parts, net_names, numbered_nets
-from bddsyn.design.outlining import outlined
+from bddsyn.design.naming import named_nodes, net_names, numbered_nets, used_signals
 from bddsyn.design.specification import Design, Specification, distinct_names, ports_with, spec_of
 from bddsyn.design.view import View
 from bddsyn.errors import InfeasibleError, InputError
 from bddsyn.limits import DEFAULT_LIMITS, Limits
-from bddsyn.network.aig import FALSE, Aig, Circuit
 from bddsyn.network.boundary import Ports
-from bddsyn.network.cells import Cell
+from bddsyn.network.cells import Cell, seen_at
+from bddsyn.network.circuit import Circuit
+from bddsyn.network.library import NO_LIBRARY
 from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Network
 
 if TYPE_CHECKING:
@@ -39,10 +39,10 @@ class Instance(NamedTuple):
 
 
 class Netlist(Design):
-    """A network of cells that has been proved equal to its specification on the care set.
+    """A network of cells. A notebook shows one as a picture.
 
-    Netlists come from `mux_tree`, `map_cells`, `decompose` and `reed_muller`. A notebook shows one
-    as a picture.
+    Those from `mux_tree`, `map_cells`, `decompose`, `reed_muller` and `from_networkx` have been
+    proved equal to their specifications on the care set. One that was read has none.
     """
 
     def __init__(self, ports: Ports, wiring: Network) -> None:
@@ -84,6 +84,19 @@ class Netlist(Design):
         return dict(counts)
 
     @property
+    def area(self) -> int | float:
+        """The sum of the cells' areas or costs. A cell that no library describes counts as 1."""
+        area = self._ports.library.area_of(self.counts)
+        return int(area) if area.denominator == 1 else float(area)
+
+    @cached_property
+    def delay(self) -> float | None:
+        """The longest path in the library's unit of time, or None if the cells have no delays."""
+        from bddsyn.timing import delay_of
+
+        return delay_of(self._network, self._ports.library)
+
+    @property
     def depth(self) -> int:
         """The most cells on a path, inverters included."""
         return self._network.depth
@@ -94,10 +107,11 @@ class Netlist(Design):
 
         The free inverters of `aig` and `xaig` are among them, though `cells` leaves them out.
         """
-        nets, found = self._nets, []
-        for name, cell, inputs, outputs in named_parts(self._ports, self._network):
-            signals = dict(zip(cell.pins, inputs)) | outputs
-            found.append(Instance(name, cell, {pin: nets[s] for pin, s in signals.items()}))
+        nets, used, found = self._nets, used_signals(self._network), []
+        for name, node in named_nodes(self._ports, self._network).items():
+            pins = zip((*node.cell.pins, *node.cell.outputs), (*node.fanins, *node.signals))
+            cell = seen_at(node.cell, min(used.intersection(node.signals)) - node.signal)
+            found.append(Instance(name, cell, {pin: nets[s] for pin, s in pins if s in used}))
         return tuple(found)
 
     @property
@@ -165,23 +179,40 @@ class Netlist(Design):
         return graph_of(self._ports, self._network)
 
     @staticmethod
-    def from_networkx(graph: "nx.MultiDiGraph[Any]", function: Design) -> "Netlist":
+    def read(path: str | os.PathLike[str], library: Any = None) -> "Netlist":
+        """Read a file of cells as `bddsyn.read` does, or one of equations that fit LUTs."""
+        from bddsyn.formats.reading import read
+
+        function = read(path, library=library)
+        if not spec_of(function).circuit.cells:
+            raise InputError(f"{path}: its logic is neither in cells nor in LUTs")
+        return ReadNetlist(function)
+
+    @staticmethod
+    def from_networkx(
+        graph: "nx.MultiDiGraph[Any]", function: Design, library: Any = None
+    ) -> "Netlist":
         """Return the netlist of a graph like that of `to_networkx`, proved equal to `function`.
 
         A new cell is any node whose `cell` is a `Cell`, or a name such as `NOT`, `ACT1` or `MUX2`.
-        Cells that no output needs are dropped, and equal cells on the same nets are merged. Raises
-        `InputError` for a malformed graph, and `InfeasibleError` if it computes something else.
+        A name may also be that of a cell of the netlist's library, or of the files `library`; the
+        attribute `output` picks one of several output pins. Cells that no output needs are dropped,
+        and equal cells on the same nets are merged. Raises `InputError` for a malformed graph, and
+        `InfeasibleError` if it computes something else.
         """
+        from bddsyn.formats.libraries import read_library
         from bddsyn.proof.equivalence import compare
 
-        spec = spec_of(function)
-        network = network_of(graph, spec.ports)
-        if difference := compare(spec, flatten(spec.ports, network)):
+        spec, known = spec_of(function), getattr(graph, "graph", {}).get("library")
+        known = read_library(library).joined(known) if library else known or NO_LIBRARY
+        ports = replace(spec.ports, library=known.joined(spec.ports.library))
+        network = network_of(graph, ports)
+        if difference := compare(spec, Circuit.of_network(ports, network)):
             where = " ".join(f"{name}={bit}" for name, bit in difference.counterexample.items())
             raise InfeasibleError(
                 f"the graph differs from {spec.name} at output {difference.output}, on {where}"
             )
-        return Netlist(spec.ports, network.proved())
+        return Netlist(ports, network.proved())
 
     def __repr__(self) -> str:
         return f"<Netlist {self.name}: {self.cells} cells, depth {self.depth}>"
@@ -202,18 +233,34 @@ class Netlist(Design):
         if strays := [name for name in names if name not in numbers]:
             raise InputError(f"{self.name} has no net {strays[0]!r}")
         tapped = replace(self._network, outputs=tuple(numbers[name] for name in names))
-        return flatten(ports_with(self._ports, names), tapped)
+        return Circuit.of_network(ports_with(self._ports, names), tapped)
 
     @cached_property
     def _spec(self) -> Specification:  # type: ignore[override]
-        return Specification.of_gates(outlined(self._ports, self._network), DEFAULT_LIMITS)
+        return Specification.of_gates(
+            Circuit.of_network(self._ports, self._network), DEFAULT_LIMITS
+        )
+
+
+class ReadNetlist(Netlist, Function):
+    """A netlist from a file, which is also the function that the file specifies."""
+
+    def __init__(self, function: Function) -> None:
+        vars(self).update(vars(function))
+        circuit = self._spec.circuit
+        assert circuit.cells
+        Netlist.__init__(self, circuit.ports, circuit.cells().network)
+
+    def write(self, path: str | os.PathLike[str], *, buses: bool = False, **view: Any) -> None:
+        """Write the cells, or the function if the format, such as a PLA, cannot hold cells."""
+        from bddsyn.formats.writing import holds_cells
+
+        kind = Netlist if holds_cells(path) else Function
+        kind.write(self, path, buses=buses, **view)  # type: ignore[attr-defined]
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: vars(self)[name] for name in ("_spec", "_ports", "_network")}
 
 
 def contents_of(netlist: Netlist) -> tuple[Ports, Network]:
     return netlist._ports, netlist._network
-
-
-def flatten(ports: Ports, network: Network) -> Circuit:
-    """Return the cells as plain gates."""
-    aig = Aig(network.input_count)
-    return Circuit(ports, aig, network.to_aig(aig, aig.inputs), [FALSE] * len(network.outputs))

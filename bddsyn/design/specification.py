@@ -10,8 +10,9 @@ from bddsyn.bdd.workspace import Workspace
 from bddsyn.errors import InputError, LimitError
 from bddsyn.limits import Limits
 from bddsyn.network import truth
-from bddsyn.network.aig import Aig, Circuit
+from bddsyn.network.aig import Aig
 from bddsyn.network.boundary import Ports
+from bddsyn.network.circuit import Circuit
 
 MAX_TABLE_INPUTS = 24
 

@@ -19,8 +19,8 @@ class View:
         """Return the indices of the outputs to draw."""
         if self.cone is None:
             return list(range(len(ports.outputs)))
-        index_of = {ports.inputs[latch.state]: latch.data for latch in ports.latches}
-        index_of |= {name: index for index, name in enumerate(ports.outputs)}
+        index_of = {name: index for index, name in enumerate(ports.outputs)}
+        index_of = {latch.state: index_of[latch.data] for latch in ports.latches} | index_of
         if self.cone not in index_of:
             raise InputError(f"{ports.name} has no output or register {self.cone!r}")
         return [index_of[self.cone]]

@@ -4,16 +4,17 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
-from bddsyn.design.naming import Part, named_parts, net_names
+from bddsyn.design.naming import named_nodes, net_names, used_signals
 from bddsyn.design.view import View
 from bddsyn.drawing.cell_labels import CellLabels, Tag
 from bddsyn.drawing.labels import shortened, wrapped
 from bddsyn.drawing.pictures import BLUE, BODY, INK, RED, Picture
 from bddsyn.drawing.rendering import Outline
 from bddsyn.drawing.symbols import boxed, symbol_of
-from bddsyn.network.boundary import Latch, Ports
+from bddsyn.network.boundary import Ports
 from bddsyn.network.cells import is_free, packaging_of
-from bddsyn.network.mapped import FIRST_INPUT, Network
+from bddsyn.network.mapped import FIRST_INPUT, Network, Node
+from bddsyn.network.registers import Register
 
 _MOST_NAMES_IN_CAPTION = 12
 _MOST_WIRES = 80
@@ -26,10 +27,10 @@ _CLOCK_PINS = {"fe": "▷ falling", "ah": "open at 1", "al": "open at 0", "as": 
 
 def longest_path(network: Network, outputs: Sequence[int]) -> list[int]:
     """Return the signals along a path with the most cells, from an input to one of `outputs`."""
-    arrival = network.arrivals().__getitem__
+    arrival = network.depths.__getitem__
     path = [max((network.outputs[output] for output in outputs), key=arrival, default=0)]
     while path[-1] >= network.first_cell:
-        pins = network.nodes[path[-1] - network.first_cell].pins
+        pins = network.drivers[path[-1]].fanins
         path.append(max(pins, key=lambda pin: (arrival(pin), pin), default=0))
     return path[::-1]
 
@@ -42,44 +43,45 @@ def netlist_picture(ports: Ports, network: Network, view: View) -> Picture:
 class _Schematic:
     def __init__(self, ports: Ports, network: Network, view: View) -> None:
         self._ports, self._network, self._view = ports, network, view
-        self._outputs, self._arrivals = view.outputs(ports), network.arrivals()
-        cone = set(network.cone((network.outputs[output] for output in self._outputs), ()))
-        self._parts = [p for p in named_parts(ports, network) if cone & {*p.outputs.values()}]
+        self._outputs, self._arrivals = view.outputs(ports), network.depths
+        self._nodes = network.cone(network.outputs[output] for output in self._outputs)
+        self._keys = {node.signal: name for name, node in named_nodes(ports, network).items()}
+        self._used = used_signals(network)
         self._path = longest_path(network, self._outputs)
         self._feeds_on_path = {signal: source for source, signal in pairwise(self._path)}
         self._driver = {
-            signal: f"{part.name}:y{signal}:e"
-            for part in self._parts
-            for signal in part.outputs.values()
+            signal: f"{self._keys[node.signal]}:y{signal}:e"
+            for node in self._nodes
+            for signal in node.signals
         }
-        wires = sum(pin in self._driver for part in self._parts for pin in part.inputs)
+        wires = sum(pin in self._driver for node in self._nodes for pin in node.fanins)
         self._is_crowded = wires > _MOST_WIRES
         self._wired: set[int] = set()
-        self._library_prefix = _library_prefix(self._parts)
+        self._library_prefix = _library_prefix(self._nodes)
         self._picture, self._labels = Picture(ports.name, self._caption(), True), CellLabels()
         self._picture.net_names = net_names(ports, network)
         self._names = shortened(self._picture.net_names)
 
     def drawn(self) -> Picture:
-        for part in sorted(self._parts, key=self._arrival_of):
-            self._draw_cell(part)
-        latches = {latch.data: latch for latch in self._ports.latches}
+        for node in sorted(self._nodes, key=self._arrival_of):
+            self._draw_cell(node)
+        latches = {self._ports.outputs.index(latch.data): latch for latch in self._ports.latches}
         drivers = [self._network.outputs[output] for output in self._outputs]
         last = self._outputs[drivers.index(self._path[-1])] if drivers else None
         for output in self._outputs:
             if output in latches:
-                self._draw_register(latches[output], output == last)
+                self._draw_register(latches[output], output, output == last)
             else:
                 self._draw_output(output, output == last)
         self._line_up_levels()
         self._make_room_for_wires()
         return self._picture
 
-    def _arrival_of(self, part: Part) -> int:
-        return self._arrivals[min(part.outputs.values())]
+    def _arrival_of(self, node: Node) -> int:
+        return self._arrivals[node.signal]
 
     def _caption(self) -> list[str]:
-        counts = Counter(self._kind(part) for part in self._parts if not is_free(part.cell))
+        counts = Counter(self._kind(node) for node in self._nodes if not is_free(node.cell))
         cells = [f"{n}{_TIMES}{name}" for name, n in counts.most_common()]
         lines = [_listed(cells) or "no cells"]
         if self._library_prefix:
@@ -90,7 +92,7 @@ class _Schematic:
             lines.append("most long wires are left out; follow the names")
         if self._view.cone is not None:
             return [f"the cone of {self._view.cone}", *lines]
-        used = {*self._network.outputs, *(pin for part in self._parts for pin in part.inputs)}
+        used = {*self._network.outputs, *(pin for node in self._nodes for pin in node.fanins)}
         clocks = {latch.clock for latch in self._ports.latches}
         inputs = enumerate(self._ports.inputs, FIRST_INPUT)
         if unused := [name for signal, name in inputs if signal not in used and name not in clocks]:
@@ -119,36 +121,37 @@ class _Schematic:
             self._wired.add(signal)
             self._picture.edge(self._driver[signal], reader, span, dir="none", id=identity, **look)
 
-    def _draw_cell(self, part: Part) -> None:
-        symbol, signals = symbol_of(part.cell, self._view.muxes), part.outputs.values()
+    def _draw_cell(self, node: Node) -> None:
+        symbol, signals = symbol_of(node.cell, self._view.muxes), node.signals
         fed_by = [self._feeds_on_path[s] for s in signals if s in self._feeds_on_path]
-        pins, arrival = [], self._arrival_of(part)
+        pins, arrival = [], self._arrival_of(node)
         for pin, _ in symbol.rows:
-            signal = part.inputs[pin]
-            on_path = signal in fed_by and pin == part.inputs.index(signal)
+            signal = node.fanins[pin]
+            on_path = signal in fed_by and pin == node.fanins.index(signal)
             pins.append(self._tag(f"p{pin}", signal, on_path))
-            self._wire(signal, f"{part.name}:p{pin}:w", arrival, on_path)
-        has_several = bool(packaging_of(part.cell).other_outputs)
+            self._wire(signal, f"{self._keys[node.signal]}:p{pin}:w", arrival, on_path)
+        has_several = len(node.cell.outputs) > 1
         outputs = [
             self._tag(f"y{signal}", signal, signal in self._path, f"{pin}: " * has_several)
-            for pin, signal in part.outputs.items()
+            for pin, signal in zip(node.cell.outputs, node.signals)
+            if signal in self._used
         ]
         colour = RED if fed_by else INK
-        label, strokes = self._labels.cell(self._title(part), symbol, pins, outputs, colour)
-        self._picture.node(part.name, label, shape="plain")
+        label, strokes = self._labels.cell(self._title(node), symbol, pins, outputs, colour)
+        self._picture.node(self._keys[node.signal], label, shape="plain")
         self._picture.points += len(pins)
-        self._picture.outlines[part.name] = Outline(strokes, colour, BODY)
+        self._picture.outlines[self._keys[node.signal]] = Outline(strokes, colour, BODY)
 
-    def _kind(self, part: Part) -> str:
-        return part.cell.name.removeprefix(self._library_prefix)
+    def _kind(self, node: Node) -> str:
+        return node.cell.name.removeprefix(self._library_prefix)
 
-    def _title(self, part: Part) -> str:
+    def _title(self, node: Node) -> str:
         """A LUT or a gate is an assignment in Verilog, so its net is its only name."""
-        packaging, [kind] = packaging_of(part.cell), shortened([self._kind(part)])
+        packaging, [kind] = packaging_of(node.cell), shortened([self._kind(node)])
         if packaging.role in ("module", "library"):
-            return f"{part.name} {kind}"
+            return f"{self._keys[node.signal]} {kind}"
         if packaging.table:
-            return f"{kind} 0x{packaging.table:0{len(part.cell.table) // 4}x}"
+            return f"{kind} 0x{packaging.table:0{len(node.cell.table) // 4}x}"
         return kind
 
     def _draw_output(self, output: int, on_path: bool) -> None:
@@ -162,15 +165,15 @@ class _Schematic:
             self._picture.node(f"{key}in", source, shape="plain")
             self._picture.edge(f"{key}in", key, 1, dir="none", id=self._labels.net_id(signal))
 
-    def _draw_register(self, latch: Latch, on_path: bool) -> None:
+    def _draw_register(self, latch: Register[str], output: int, on_path: bool) -> None:
         """Its state goes back to the logic by name, as an input does."""
-        key, data = f"register{latch.state}", self._network.outputs[latch.data]
+        key, data = f"register{output}", self._network.outputs[output]
         pins, names = [self._tag("d", data, on_path)], ["D"]
         if latch.clock is not None:
             pins.append(self._tag("c", self._signal_of(latch.clock)))
             names.append(_CLOCK_PINS.get(latch.trigger or "re", "▷"))
         title = f"register{_INITIAL.get(latch.initial, '')}"
-        state = self._tag("q", FIRST_INPUT + latch.state)
+        state = self._tag("q", self._signal_of(latch.state))
         label, strokes = self._labels.cell(title, boxed(names), pins, [state], INK)
         self._picture.node(key, label, shape="plain")
         self._picture.outlines[key] = Outline(strokes, INK, "#fff3c4")
@@ -184,25 +187,25 @@ class _Schematic:
     def _make_room_for_wires(self) -> None:
         """Wires between tall columns are steep, and need a wide gap to stay apart."""
         pins = Counter[int]()
-        for part in self._parts:
-            pins[self._arrival_of(part)] += len(part.inputs)
+        for node in self._nodes:
+            pins[self._arrival_of(node)] += len(node.fanins)
         inches = min(0.3 + 0.02 * max(pins.values(), default=0), 2.5)
         self._picture.graph.attr(ranksep=f"{inches:.2f}")
 
     def _line_up_levels(self) -> None:
         network, levels = self._network, defaultdict(list)
-        for part in self._parts:
-            level = network.nodes[min(part.outputs.values()) - network.first_cell].level
-            if level is not None and part.cell.name.startswith("MUX"):
-                levels[level].append(part.name)
+        level_of = {FIRST_INPUT + i: level for level, row in enumerate(network.levels) for i in row}
+        for node in self._nodes:
+            if level_of and node.cell.name.startswith("MUX"):
+                levels[level_of[node.fanins[0]]].append(self._keys[node.signal])
         for level, keys in sorted(levels.items(), reverse=True):
             selects = " ".join(self._names[FIRST_INPUT + i] for i in network.levels[level])
             self._picture.row(keys, f"level {level + 1}<BR/><B>{wrapped(selects)}</B>")
 
 
-def _library_prefix(parts: Sequence[Part]) -> str:
+def _library_prefix(nodes: Sequence[Node]) -> str:
     """Return what all the cells' names have up to a double underscore: `sky130_fd_sc_hd__`."""
-    prefixes = {"".join(part.cell.name.rpartition("__")[:2]) for part in parts}
+    prefixes = {"".join(node.cell.name.rpartition("__")[:2]) for node in nodes}
     return prefixes.pop() if len(prefixes) == 1 else ""
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from bddsyn.drawing import outlines
 from bddsyn.drawing.labels import width_of
 from bddsyn.network import truth
-from bddsyn.network.cells import ACT1, ACT2, Cell, packaging_of, standard_cell
+from bddsyn.network.cells import ACT1, ACT2, Cell, standard_cell
 
 PIN_FONT = 8
 _MOST_RECOGNISED_PINS = 6
@@ -39,7 +39,7 @@ def symbol_of(cell: Cell, muxes: bool) -> Symbol:
     if cell.name.startswith("MUX") and cell == standard_cell(cell.name):
         selects = int(cell.name.removeprefix("MUX"))
         return _multiplexer(cell, range(selects, count), range(selects), False)
-    if 0 < count <= _MOST_RECOGNISED_PINS and not packaging_of(cell).other_outputs:
+    if 0 < count <= _MOST_RECOGNISED_PINS and len(cell.outputs) == 1:
         return _as_gate(cell) or _as_multiplexer(cell) or boxed(cell.pins)
     return boxed(cell.pins)
 

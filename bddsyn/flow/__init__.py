@@ -10,16 +10,17 @@ from bddsyn.flow.keeping import Keep
 from bddsyn.flow.options import Delay, Depth, Effort, Search
 from bddsyn.flow.packing import published_cover
 from bddsyn.flow.result import MappedNetlist
+from bddsyn.network.library import Library
 from bddsyn.proof.loops import with_safe_dont_cares
 from bddsyn.reporting import Progress, silent
-from bddsyn.technology.targets import Target, TargetLike, resolve
+from bddsyn.technology.targets import TargetLike, resolve
 
 __all__ = ["MappedNetlist", "map_cells"]
 
 
 def map_cells(
     function: Design,
-    target: TargetLike | Target = "act1",
+    target: TargetLike | Library = "act1",
     *,
     effort: Effort = "quick",
     seconds: float | None = None,
@@ -71,7 +72,7 @@ def map_cells(
 
 
 def _with_mapped_parts(
-    spec: Specification, target: Target, search: Search, progress: Progress
+    spec: Specification, target: Library, search: Search, progress: Progress
 ) -> tuple[Specification, Search]:
     """Map each kept module by itself; return the design around them, and its search."""
     circuit, boundary = spec.circuit, spec.ports.boundary

@@ -8,20 +8,20 @@ import numpy as np
 from bddsyn.errors import InputError
 from bddsyn.flow.options import Search
 from bddsyn.flow.result import Bounds
+from bddsyn.network.library import Library
 from bddsyn.network.mapped import Network
 from bddsyn.optimise.annealer import Constraint, timed
 from bddsyn.optimise.kernels.records import NEVER
 from bddsyn.optimise.technology import Technology
-from bddsyn.technology.targets import Target
 
 _DIGITS = 9
 
 
-def is_by_load(target: Target, search: Search) -> bool:
+def is_by_load(target: Library, search: Search) -> bool:
     """Tell whether time is the library's delay, and not a count of cells."""
-    if not target.library.timings and search.max_delay not in (None, "any"):
-        raise InputError(f"{target.library.name} has no delays, so bound the depth instead")
-    return bool(target.library.timings) and search.max_depth in (None, "any")
+    if not target.timings and search.max_delay not in (None, "any"):
+        raise InputError(f"{target.name} has no delays, so bound the depth instead")
+    return bool(target.timings) and search.max_depth in (None, "any")
 
 
 def depth_bounds(search: Search, default: int) -> Bounds:

@@ -4,13 +4,13 @@ from bddsyn.design.specification import Specification
 from bddsyn.errors import InputError
 from bddsyn.network.boundary import Ports
 from bddsyn.network.cells import Cell
+from bddsyn.network.library import Library
 from bddsyn.network.mapped import FIRST_INPUT, Builder, Network
 from bddsyn.proof.loops import without_new_loops
 from bddsyn.technology.small_gates import A, small_gates_of
-from bddsyn.technology.targets import Target
 
 
-def finished(spec: Specification, target: Target, network: Network, buffer_ports: bool) -> Network:
+def finished(spec: Specification, target: Library, network: Network, buffer_ports: bool) -> Network:
     """Return the network without new loops, with tie cells, and perhaps with buffers on ports."""
     network = without_new_loops(spec.circuit, network)
     if buffer_ports:
@@ -18,7 +18,7 @@ def finished(spec: Specification, target: Target, network: Network, buffer_ports
     return network.with_ties(target.tie_cells, spec.ports.boundary.constants)
 
 
-def _with_port_buffers(ports: Ports, target: Target, network: Network) -> Network:
+def _with_port_buffers(ports: Ports, target: Library, network: Network) -> Network:
     """Give each output that would share its net with another port a net of its own."""
     builder = Builder(network.input_count, keeps_twins=True)
     drivers = builder.splice(network, builder.inputs)
@@ -31,11 +31,11 @@ def _with_port_buffers(ports: Ports, target: Target, network: Network) -> Networ
     return builder.finish(drivers)
 
 
-def _has_tie(target: Target, constant: int) -> bool:
+def _has_tie(target: Library, constant: int) -> bool:
     return any(int(cell.table) == constant for cell in target.tie_cells)
 
 
-def _buffered(builder: Builder, target: Target, signal: int) -> int:
+def _buffered(builder: Builder, target: Library, signal: int) -> int:
     if target.style in ("luts", "gates"):
         raise InputError("LUTs and gates are assignments themselves, so ports take no buffers")
     buffers: list[Cell] = [c for c in target.cells if len(c.pins) == 1 and c.table == "01"]

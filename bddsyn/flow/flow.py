@@ -12,16 +12,16 @@ from bddsyn.flow.result import MappedNetlist, check_bounds
 from bddsyn.flow.run import Run
 from bddsyn.flow.stages import STAGES
 from bddsyn.mapper.expansion import expand
+from bddsyn.network.library import Library
 from bddsyn.network.mapped import Network
 from bddsyn.optimise.cell_types import family_of
 from bddsyn.proof import prove
 from bddsyn.reporting import Progress, silent
-from bddsyn.technology.targets import Target
 
 
 def synthesise(
     spec: Specification,
-    target: Target,
+    target: Library,
     search: Search,
     progress: Progress = silent,
     starts: Sequence[Network] = (),
@@ -29,7 +29,9 @@ def synthesise(
 ) -> MappedNetlist:
     """Return a small, proved netlist. `starts` compete with the covers that are made here."""
     if family_of(target) is None:
-        smallest = min(starts or [expand(spec, target)], key=target.library.area_of)
+        smallest = min(
+            starts or [expand(spec, target)], key=lambda network: target.area_of(network.counts)
+        )
         return as_it_is(spec, target, search, smallest)
     run = Run(spec, technology_of(target, progress), search, progress, starts, keep)
     with run.budget.stopping_on_interrupt():
@@ -39,7 +41,7 @@ def synthesise(
 
 
 def as_it_is(
-    spec: Specification, target: Target, search: Search, network: Network
+    spec: Specification, target: Library, search: Search, network: Network
 ) -> MappedNetlist:
     """Prove a network of modules that is not to be optimised."""
     is_by_load(target, search)

@@ -18,21 +18,21 @@ from bddsyn.errors import InputError
 from bddsyn.flow.independent_sets import largest_independent_set
 from bddsyn.mux.tree import mux_tree
 from bddsyn.network.cells import ACT1, ACT2, NOT, XOR2, Cell, multiplexer
+from bddsyn.network.library import Library
 from bddsyn.network.mapped import ONE, ZERO, Builder, Network
 from bddsyn.reporting import note
 from bddsyn.technology.small_gates import in_target_cells
-from bddsyn.technology.targets import Target
 
 
 def published_cover(
-    design: Design, spec: Specification, target: Target, levels: Sequence[Sequence[str]] | None
+    design: Design, spec: Specification, target: Library, levels: Sequence[Sequence[str]] | None
 ) -> Network:
     """Return the packing of a tree for ACT1, or else one of its modules in each cell."""
     k = {ACT1: 1, ACT2: 2}.get(target.only_module or NOT, target.selects)
     if not k:
         raise InputError(
             f"the published packing is for act0, act1, act2 and multiplexers, not "
-            f"{target.library.name}; use --effort quick"
+            f"{target.name}; use --effort quick"
         )
     if levels is not None or not _is_tree(design):
         width = None if target.only_module == ACT1 else k

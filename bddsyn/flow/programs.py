@@ -5,13 +5,13 @@ from functools import cache, lru_cache
 from bddsyn.jit import Program
 from bddsyn.mapper import matching as choosing
 from bddsyn.mapper import matching as fanouts
+from bddsyn.network.library import Library
 from bddsyn.optimise.cell_types import Family, family_of
 from bddsyn.optimise.families import structures
 from bddsyn.optimise.kernels import annealing, validation
 from bddsyn.optimise.kernels.family import match_table
 from bddsyn.optimise.technology import Technology
 from bddsyn.reporting import Progress, silent
-from bddsyn.technology.targets import Target
 
 
 @cache
@@ -22,7 +22,7 @@ def program_of(family: Family) -> Program:
     return Program(family, [*shared, *state, *own], family=f"bddsyn.optimise.families.{family}")
 
 
-def technology_of(target: Target, progress: Progress = silent) -> Technology:
+def technology_of(target: Library, progress: Progress = silent) -> Technology:
     """Return the target for the kernels, which are compiled now if they have to be."""
     family = family_of(target)
     assert family is not None
@@ -30,7 +30,7 @@ def technology_of(target: Target, progress: Progress = silent) -> Technology:
     return _technology(target, program_of(family))
 
 
-def load_programs(target: Target) -> None:
+def load_programs(target: Library) -> None:
     """Compile or load all that mapping any circuit onto a target may need."""
     if family := family_of(target):
         program_of(family).load()

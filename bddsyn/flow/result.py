@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from bddsyn.design.netlist import Netlist, contents_of
 from bddsyn.errors import InfeasibleError
-from bddsyn.technology.targets import Target
+from bddsyn.network.library import Library
 
 
 class Bounds(NamedTuple):
@@ -20,13 +20,13 @@ class MappedNetlist(Netlist):
     def __init__(
         self,
         proved: Netlist,
-        target: Target,
+        target: Library,
         bounds: Bounds,
         delay: float | None = None,
         steps: int = 0,
     ) -> None:
         super().__init__(*contents_of(proved))
-        self._area, self._delay = target.library.total_area(self.counts), delay
+        self._area, self._delay = target.total_area(self.counts), delay
         self._bounds = bounds
         self._steps = steps
 

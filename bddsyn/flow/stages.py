@@ -74,7 +74,7 @@ def cover_first_forms(run: Run) -> None:
 
 def plan(run: Run) -> None:
     """The smallest start fixes the default bound, the budget, and whether there is a race."""
-    area_of, search = run.target.library.area_of, run.search
+    area_of, search = run.target.area_of, run.search
     index, smallest = min(enumerate(run.starts), key=lambda item: (area_of(item[1]), item[1].depth))
     run.bounds, run.bound = bounds_of(run.technology, search, [smallest, run.given or smallest])
     run.quick = quick_work(run, len(smallest.nodes))

@@ -2,15 +2,17 @@
 
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from bddsyn.errors import InputError
 from bddsyn.formats.files import encoded
 from bddsyn.formats.names import Namespace, distinct, note_renamed
 from bddsyn.formats.source import Source, decode, quoted
-from bddsyn.network.aig import FALSE, Aig, Circuit
-from bddsyn.network.boundary import Latch, Ports
-from bddsyn.network.unboxing import Unboxed
+from bddsyn.network.aig import FALSE, Aig
+from bddsyn.network.boundary import Ports
+from bddsyn.network.circuit import Circuit
+from bddsyn.network.registers import Register
+from bddsyn.network.sequential import Sequential
 from bddsyn.reporting import note
 
 _SYMBOL = re.compile(r"([ilobILOB])([0-9]+)\s+(.+)")
@@ -168,11 +170,12 @@ def read_aiger(source: Source) -> Circuit:
     given_inputs, given_outputs = names["i"] + names["l"], names["o"] + names["b"]
     input_names = _complete(source, given_inputs, unnamed)
     output_names = _complete(source, given_outputs + [""] * latch_count, defaults)
+    initial = [value for _, _, value in latches]
     ports = Ports(
         source.name,
         input_names,
         output_names,
-        tuple(Latch(inputs + i, len(roots) + i, latch[2]) for i, latch in enumerate(latches)),
+        tuple(map(Register, input_names[inputs:], output_names[len(roots) :], initial)),
         made_up_inputs=frozenset(input_names).difference(given_inputs),
         made_up_outputs=frozenset(output_names).difference(given_outputs),
         may_have_latches=True,
@@ -182,22 +185,20 @@ def read_aiger(source: Source) -> Circuit:
 
 def aiger_bytes(circuit: Circuit, binary: bool) -> bytes:
     """Return the ANDs that the outputs and latches need, and the names that the design gives."""
-    if circuit.ports.boundary.instances:
-        circuit = _without_instances(circuit)
-    ports, aig = circuit.ports, Aig(len(circuit.aig.inputs))
-    _check_clocks(ports)
-    roots = aig.copy_from(circuit.aig, circuit.on, aig.inputs)
-    inputs, outputs = len(ports.primary_inputs), len(ports.primary_outputs)
+    design = Sequential(circuit)
+    _check_registers(design)
+    registers, aig = list(design.registers.values()), Aig(len(design.names))
+    outputs = [design.outputs[name][0] for name in design.ports.primary_outputs]
+    roots = aig.copy_from(design.aig, [*outputs, *(r.data for r in registers)], aig.inputs)
     ands = range(len(aig.inputs) + 1, len(aig))
-    counts = len(aig) - 1, inputs, len(ports.latches), outputs, len(ands)
+    counts = len(aig) - 1, len(design.inputs), len(registers), len(outputs), len(ands)
     rows: list[tuple[object, ...]] = [("aig" if binary else "aag", *counts)]
     if not binary:
-        rows += [(literal,) for literal in aig.inputs[:inputs]]
-    for latch in ports.latches:
-        state = aig.inputs[latch.state]
-        start = {0: (), 1: (1,)}.get(latch.initial, (state,))
-        rows.append((roots[latch.data], *start) if binary else (state, roots[latch.data], *start))
-    rows += [(literal,) for literal in roots[:outputs]]
+        rows += [(literal,) for literal in design.inputs.values()]
+    for register, data in zip(registers, roots[len(outputs) :]):
+        start = {0: (), 1: (1,)}.get(register.initial, (register.state,))
+        rows.append((data, *start) if binary else (register.state, data, *start))
+    rows += [(literal,) for literal in roots[: len(outputs)]]
     packed = bytearray()
     for node in ands:
         low, high = aig.fanins[node]
@@ -206,25 +207,22 @@ def aiger_bytes(circuit: Circuit, binary: bool) -> bytes:
         else:
             rows.append((2 * node, high, low))
     head = "".join(" ".join(map(str, row)) + "\n" for row in rows)
-    return encoded(head) + packed + encoded("".join(_symbols(ports)))
+    return encoded(head) + packed + encoded("".join(_symbols(design.ports, list(design.registers))))
 
 
-def _without_instances(circuit: Circuit) -> Circuit:
-    parts = Unboxed(circuit)
-    if parts.instances or any(latch.clear or latch.preset for latch in parts.latches):
-        what = parts.instances[0].kind if parts.instances else "an asynchronous set or reset"
+def _check_registers(design: Sequential) -> None:
+    registers = design.registers.values()
+    if design.instances or any(register.resets for register in registers):
+        what = design.instances[0].kind if design.instances else "an asynchronous set or reset"
         raise InputError(f"AIGER cannot hold {what}; write JSON, Verilog or BLIF")
-    return parts.assembled()
-
-
-def _check_clocks(ports: Ports) -> None:
-    clocks = {(latch.trigger or "re", latch.clock) for latch in ports.latches}
-    if not clocks or clocks == {("re", None)}:
+    clocks = {(register.trigger or "re", register.clock) for register in registers}
+    if clocks <= {("re", None)}:
         return
     trigger, clock = clocks.pop()
-    if clocks or trigger != "re" or clock not in ports.primary_inputs:
+    names = [name for name, literal in design.inputs.items() if literal == clock]
+    if clocks or trigger != "re" or not names:
         raise InputError("AIGER has only flip-flops on one input's rising edge; write BLIF")
-    note(f"AIGER names no clock, so the latches no longer say that theirs is {clock!r}")
+    note(f"AIGER names no clock, so the latches no longer say that theirs is {names[0]!r}")
 
 
 def _seven_bits(number: int) -> Iterator[int]:
@@ -238,10 +236,10 @@ def _legal(name: str) -> str:
     return re.sub(r"[\x00-\x1f\ufeff]|^\s|\s$", "_", name) or "_"
 
 
-def _symbols(ports: Ports) -> Iterator[str]:
+def _symbols(ports: Ports, states: Sequence[str]) -> Iterator[str]:
     for letter, names, made_up in (
         ("i", ports.primary_inputs, ports.made_up_inputs),
-        ("l", ports.states, ports.made_up_inputs),
+        ("l", states, ports.made_up_inputs),
         ("o", ports.primary_outputs, ports.made_up_outputs),
     ):
         space = Namespace([*ports.inputs, *ports.outputs])

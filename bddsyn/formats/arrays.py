@@ -14,7 +14,7 @@ from bddsyn.formats.sboxes import bit_tables
 from bddsyn.formats.source import Source
 from bddsyn.formats.tables import circuit_of
 from bddsyn.limits import Limits
-from bddsyn.network.aig import Circuit
+from bddsyn.network.circuit import Circuit
 
 Names = Sequence[str] | None
 

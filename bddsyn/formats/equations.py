@@ -11,7 +11,7 @@ from bddsyn.formats.names import Namespace, note_renamed
 from bddsyn.formats.source import Source, quoted
 from bddsyn.formats.structure.flattening import flatten_modules
 from bddsyn.formats.structure.modules import HIGH, LOW, Module, Net
-from bddsyn.network.aig import Circuit
+from bddsyn.network.circuit import Circuit
 
 END = "the end"
 

@@ -4,9 +4,10 @@ import re
 
 from bddsyn.formats.source import Source, quoted
 from bddsyn.formats.structure.flattening import flatten_modules
-from bddsyn.formats.structure.modules import HIGH, LOW, OPERATORS, Module, Register, tied_to
+from bddsyn.formats.structure.modules import HIGH, LOW, OPERATORS, Module, tied_to
 from bddsyn.formats.tables import expand_table, hex_values
-from bddsyn.network.aig import Circuit
+from bddsyn.network.circuit import Circuit
+from bddsyn.network.registers import Register
 
 _PORT = re.compile(r"(input|output)\s*\((.+)\)", re.IGNORECASE)
 _GATE = re.compile(r"(\w+)(?:\s+0x([0-9a-f]+))?\s*(?:\((.*)\))?", re.IGNORECASE)
@@ -62,6 +63,6 @@ def _add_gate(
     elif kind == "mux":
         raise source.error(line, "tools disagree on the order of a MUX's inputs; use AND and OR")
     elif kind == "dff":
-        module.add_register(Register(net, operands[0], 3, None, None, line))
+        module.add_register(Register(net, operands[0], 3, None, None), line)
     else:
         module.drive(net, OPERATORS[kind], operands, line)

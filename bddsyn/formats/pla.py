@@ -8,7 +8,8 @@ from bddsyn.design.specification import Specification
 from bddsyn.formats.cubes import CubeRow, check_no_clash, planes_of
 from bddsyn.formats.names import Namespace, first_repeat, labelled_ports, note_renamed, plain_word
 from bddsyn.formats.source import Source, quoted
-from bddsyn.network.aig import FALSE, Aig, Circuit
+from bddsyn.network.aig import FALSE, Aig
+from bddsyn.network.circuit import Circuit
 
 _TYPES = ("f", "fd", "fr", "fdr", "r", "dr", "esop")
 _KEYWORDS = (".i", ".o", ".p", ".ilb", ".ob", ".type", ".phase", ".pair", ".model")

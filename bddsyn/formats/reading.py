@@ -8,7 +8,8 @@ from pkgutil import resolve_name
 
 from bddsyn.bdd.managers import Manager
 from bddsyn.design.function import Function, check_arguments, function_from
-from bddsyn.design.specification import spec_of
+from bddsyn.design.netlist import ReadNetlist
+from bddsyn.design.specification import Design, spec_of
 from bddsyn.errors import InputError
 from bddsyn.formats.equations import read_expression
 from bddsyn.formats.files import as_path, collector_paused, encoded
@@ -16,8 +17,8 @@ from bddsyn.formats.libraries import Paths, read_library
 from bddsyn.formats.source import Source, load
 from bddsyn.formats.tables import read_hex
 from bddsyn.limits import DEFAULT_LIMITS, Limits
-from bddsyn.network.aig import Circuit
-from bddsyn.network.cells import Cell, cell_from
+from bddsyn.network.cells import Cell, check_width
+from bddsyn.network.circuit import Circuit
 from bddsyn.reporting import note, without_notes
 
 ROW_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -68,6 +69,8 @@ def read(
     lacks. `library` is the Liberty or genlib file whose cells a netlist uses, or a list of such
     files. Latches, and instances that are not logic or are protected, are cut. Raises `InputError`
     for a malformed file, and `LimitError` for one that is past `limits`.
+
+    A file whose logic is instances of cells gives a `Function` that is a `Netlist` too.
     """
     check_arguments(bdd, limits)
     file = as_path(path)
@@ -95,7 +98,7 @@ def read_source(source: Source, suffix: str, bdd: Manager = None) -> Function:
         )
     function = function_from(circuit, source.limits, bdd)
     spec_of(function).reread = partial(_reread, source, suffix)
-    return function
+    return ReadNetlist(function) if circuit.has_instances else function
 
 
 def _reread(source: Source, suffix: str, kept: Mapping[str, bool]) -> Circuit:
@@ -146,3 +149,15 @@ def read_cell(path: str | os.PathLike[str]) -> Cell:
         return cell_from(function_from(circuit, DEFAULT_LIMITS), circuit.ports.name)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def cell_from(design: Design, name: str) -> Cell:
+    """Return the cell that a complete function of one output describes."""
+    function = spec_of(design)
+    if len(function.outputs) != 1:
+        raise InputError(f"cell {name}: a cell has one output, not {len(function.outputs)}")
+    check_width(name, len(function.inputs))
+    table = function.table(function.outputs[0])
+    if "-" in table:
+        raise InputError(f"cell {name}: a cell cannot have don't cares")
+    return Cell.from_table(name, table, function.inputs)

@@ -14,7 +14,8 @@ from bddsyn.formats.cubes import CubeRow, check_no_clash, planes_of
 from bddsyn.formats.names import Namespace, first_repeat, labelled_ports, note_renamed
 from bddsyn.formats.source import Source, quoted
 from bddsyn.network import truth
-from bddsyn.network.aig import Aig, Circuit
+from bddsyn.network.aig import Aig
+from bddsyn.network.circuit import Circuit
 
 BITS = {"0": "0", "0.0": "0", "f": "0", "false": "0", "1": "1", "1.0": "1", "t": "1", "true": "1"}
 BITS |= dict.fromkeys("x-–—?*", "-")

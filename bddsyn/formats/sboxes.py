@@ -12,7 +12,7 @@ from bddsyn.formats.files import encoded
 from bddsyn.formats.source import Source, load, quoted
 from bddsyn.formats.tables import circuit_of
 from bddsyn.limits import Limits
-from bddsyn.network.aig import Circuit
+from bddsyn.network.circuit import Circuit
 
 _COMMENT = re.compile(r"#[^\n]*|//[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _DECLARATION = re.compile(r"\A[^=,]*=")

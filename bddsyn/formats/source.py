@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from bddsyn.errors import InputError
 from bddsyn.limits import Limits, enforce
-from bddsyn.network.library import Library
+from bddsyn.network.library import NO_LIBRARY, Library
 from bddsyn.reporting import note, printable
 
 _CHUNK = 1 << 20
@@ -41,7 +41,7 @@ class Source:
     unnamed_input: str = "x"
     origins: Sequence[Origin] = ()
     """In text that was put together from several files, where each piece is from, in order."""
-    library: Library | None = None
+    library: Library = NO_LIBRARY
     """The cells that a netlist may use without defining them."""
     kept: Mapping[str, bool] = field(default_factory=dict, hash=False)
     """For some of the top module's instances, whether they are kept, whatever their marks say."""

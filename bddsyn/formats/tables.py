@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from bddsyn.design.specification import Specification
 from bddsyn.formats.names import labelled_ports
 from bddsyn.formats.source import Source, quoted
-from bddsyn.network.aig import FALSE, TRUE, Aig, Circuit
+from bddsyn.network.aig import FALSE, TRUE, Aig
+from bddsyn.network.circuit import Circuit
 
 _HEXADECIMAL = re.compile(r"(?:0x)?([0-9a-f]+)", re.IGNORECASE)
 

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 
+from bddsyn.design.naming import used_signals
 from bddsyn.formats.names import Namespace, note_renamed
 from bddsyn.network.boundary import (
     BLACK_BOX,
@@ -16,7 +17,7 @@ from bddsyn.network.boundary import (
     protections,
 )
 from bddsyn.network.cells import Cell, packaging_of, standard_cell
-from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Network
+from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Network, Node
 from bddsyn.reporting import note, printable
 
 _BIT = re.compile(r"(.+)\[(0|[1-9][0-9]{0,8})\]")
@@ -58,6 +59,7 @@ class Wires:
         self._ports, self._ties = ports, network.ties
         self._inputs = {name: signal for signal, name in enumerate(ports.inputs, FIRST_INPUT)}
         self._outputs = dict(zip(ports.outputs, network.outputs))
+        self.used = used_signals(network)
         wires = self._declared()
         self.all = _joined(wires, ports.inputs) if buses else wires
         outputs = {bit for wire in wires if wire.direction == "output" for bit in wire.bits}
@@ -90,10 +92,20 @@ class Wires:
         ties = self._ties if instance.takes_ties(pin) else {}
         return [ties.get(x, x) if isinstance(x, int) else x for x in map(self.signal, pin.bits)]
 
-    def supplies_of(self, cell: Cell) -> list[tuple[str, int]]:
+    def _supplies(self, cell: Cell) -> list[tuple[str, int]]:
         """Return the cell's power pins that the design connects, each with its signal."""
-        nets = self._ports.boundary.supplies
-        return [(pin, self.input(nets[pin])) for pin in packaging_of(cell).supplies if pin in nets]
+        nets, sheet = self._ports.boundary.supplies, self._ports.library.sheets.get(cell.name)
+        return [(p, self.input(nets[p])) for p in sheet.supplies if p in nets] if sheet else []
+
+    def pins_of(self, node: Node) -> list[tuple[str, str, int]]:
+        """Return the name, the direction and the signal of each pin of a cell that is in use."""
+        cell = node.cell
+        pins = [(pin, "input", signal) for pin, signal in zip(cell.pins, node.fanins)]
+        pins += ((y, "output", s) for y, s in zip(cell.outputs, node.signals) if s in self.used)
+        return pins + [(pin, "inout", signal) for pin, signal in self._supplies(cell)]
+
+    def output(self, name: str) -> int:
+        return self._outputs[name]
 
     def _declared(self) -> list[Wire[int | None]]:
         ports, boundary = self._ports, self._ports.boundary
@@ -163,3 +175,17 @@ def _joined(wires: Sequence[Wire[int | None]], others: Collection[str]) -> list[
             joined.append(buses[stem])
             placed.add(stem)
     return joined
+
+
+def module_names(
+    designs: Sequence[tuple[Ports, Network]], legal: Callable[[str], str]
+) -> tuple[Namespace, dict[Cell, str]]:
+    """Return the names in use, and that of each cell that is not written in place.
+
+    A module gives way to a black box of the same name, which means something else.
+    """
+    space = Namespace(legal(x.kind) for ports, _ in designs for x in ports.boundary.instances)
+    takers = {"module": space.fresh, "library": space.claim}
+    cells = dict.fromkeys(node.cell for _, network in designs for node in network.nodes)
+    roles = {cell: packaging_of(cell).role for cell in cells}
+    return space, {c: takers[role](legal(c.name)) for c, role in roles.items() if role in takers}

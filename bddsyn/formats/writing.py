@@ -8,7 +8,6 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from bddsyn.design.function import Function
 from bddsyn.design.netlist import Netlist, contents_of
 from bddsyn.design.specification import Design, Specification, spec_of
 from bddsyn.design.view import WHOLE, View
@@ -23,8 +22,9 @@ from bddsyn.formats.rows import rows_text
 from bddsyn.formats.tables import truth_text
 from bddsyn.formats.verilog.writer import verilog_text
 from bddsyn.formats.yosys.writer import json_text
-from bddsyn.network.aig import FALSE, Circuit
+from bddsyn.network.aig import FALSE
 from bddsyn.network.boundary import Ports
+from bddsyn.network.circuit import Circuit
 from bddsyn.network.mapped import Network
 from bddsyn.reporting import note
 
@@ -56,6 +56,10 @@ def check_writable(paths: Iterable[PathLike], suffixes: Sequence[str] = NETLIST_
         check_destination(path)
 
 
+def holds_cells(path: PathLike) -> bool:
+    return _suffix(as_path(path)) in NETLIST_SUFFIXES
+
+
 def check_fits(design: Design, paths: Iterable[PathLike]) -> None:
     """Refuse, before a long search, a format that cannot hold the design's registers or instances."""
     spec = spec_of(design)
@@ -79,7 +83,7 @@ def _picture(design: Design, view: View = WHOLE) -> "Picture":
     from bddsyn.drawing.bdd_picture import bdd_picture
     from bddsyn.drawing.netlist_picture import netlist_picture
 
-    if isinstance(design, Netlist):
+    if isinstance(design, Netlist) and not view.complement_edges:
         return netlist_picture(*contents_of(design), view)
     spec = spec_of(design)
     return bdd_picture(spec.ports, spec.diagram, view)
@@ -173,7 +177,7 @@ def draw(
 def notebook_view(design: Design) -> dict[str, str]:
     """Return what a notebook shows: a picture, if it can be had quickly, and a line of text."""
     view = {"text/plain": repr(design)}
-    if isinstance(design, Function) and not spec_of(design).small_diagram(_MOST_NOTEBOOK_NODES):
+    if not isinstance(design, Netlist) and not spec_of(design).small_diagram(_MOST_NOTEBOOK_NODES):
         return view
     if isinstance(design, Netlist) and design.cells > _MOST_NOTEBOOK_POINTS:
         return view

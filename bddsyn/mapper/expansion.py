@@ -8,17 +8,17 @@ from bddsyn.design.specification import Specification
 from bddsyn.errors import InfeasibleError
 from bddsyn.mux.search import BRIEF, completed_diagram, search_tree
 from bddsyn.network.aig import Aig
+from bddsyn.network.library import Library
 from bddsyn.network.mapped import Network
 from bddsyn.optimise.cell_types import has_basics, plain_cell_type
 from bddsyn.technology.closed_classes import AFFINE, LITERALS, ClosedClass, closed_class_of
 from bddsyn.technology.small_gates import in_target_cells, small_gates_of
-from bddsyn.technology.targets import Target
 
 SMALL_DIAGRAM = 20_000
 _PATTERNS = 1024
 
 
-def is_complete(target: Target) -> bool:
+def is_complete(target: Library) -> bool:
     """Tell whether the target can express every function, given constants on its pins.
 
     >>> from bddsyn.technology.targets import resolve
@@ -30,7 +30,7 @@ def is_complete(target: Target) -> bool:
     return closed_class_of(small_gates_of(target)) is None
 
 
-def expand(spec: Specification, target: Target) -> Network:
+def expand(spec: Specification, target: Library) -> Network:
     """Return the smaller of the function's gates and its BDD, each rebuilt from the module.
 
     Raises `InfeasibleError`, with the reason, if no completion of the don't cares can be expressed.
@@ -45,11 +45,11 @@ def expand(spec: Specification, target: Target) -> Network:
     elif closed_class is not None and networks[0] is None:
         _refute_by_simulation(spec, target, closed_class)
         networks.append(_from_diagram(spec, target, closed_class))
-    return min(filter(None, networks), key=target.library.area_of)
+    return min(filter(None, networks), key=lambda network: target.area_of(network.counts))
 
 
 def _from_diagram(
-    spec: Specification, target: Target, closed_class: ClosedClass | None
+    spec: Specification, target: Library, closed_class: ClosedClass | None
 ) -> Network | None:
     aig = Aig(len(spec.inputs))
     if closed_class is None:
@@ -62,14 +62,14 @@ def _from_diagram(
     return small_gates_of(target).rebuild(aig, roots)
 
 
-def tree_of(spec: Specification, target: Target) -> Network:
+def tree_of(spec: Specification, target: Library) -> Network:
     """A multiplexer tree uses all of a wide multiplexer, where gates would use one select."""
     with node_guard(spec.limits, spec.name):
         tree = search_tree(spec, target.selects, BRIEF).to_network(target.selects)
     return in_target_cells(tree, target)
 
 
-def _completion(spec: Specification, target: Target, closed_class: ClosedClass) -> Diagram | str:
+def _completion(spec: Specification, target: Library, closed_class: ClosedClass) -> Diagram | str:
     """Return a completion, or why there is none: dd complains if a traceback keeps its nodes."""
     space = spec.workspace()
     with space.guard():
@@ -98,7 +98,7 @@ def _within(closed_class: ClosedClass, diagram: Diagram, aig: Aig) -> list[int]:
     return [built[edge] for edge in diagram.on]
 
 
-def _refute_by_simulation(spec: Specification, target: Target, closed_class: ClosedClass) -> None:
+def _refute_by_simulation(spec: Specification, target: Library, closed_class: ClosedClass) -> None:
     """Look for points that rule the class out, which spares building a large BDD."""
     circuit, rng, mask = spec.circuit, Random(0), (1 << _PATTERNS) - 1
     a, b, c = ([rng.getrandbits(_PATTERNS) for _ in spec.inputs] for _ in range(3))
@@ -120,13 +120,13 @@ def _refute_by_simulation(spec: Specification, target: Target, closed_class: Clo
 
 def _refusal(
     spec: Specification,
-    target: Target,
+    target: Library,
     closed_class: ClosedClass,
     output: int,
     helps: bool,
     free: bool,
 ) -> str:
-    name = target.library.name
+    name = target.name
     subject = name if target.only_module else "each cell"
     return (
         f"{name} cannot express {spec.name}: {subject} {closed_class.module_is}, and output "

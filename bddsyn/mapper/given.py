@@ -4,14 +4,15 @@ from collections.abc import Mapping, Sequence
 
 from bddsyn.mapper.mapper import Cover
 from bddsyn.network import formulas, truth
-from bddsyn.network.aig import FALSE, TRUE, Aig, Circuit
+from bddsyn.network.aig import FALSE, TRUE, Aig
 from bddsyn.network.cells import ACT1, Cell, formula_of
+from bddsyn.network.circuit import Circuit
+from bddsyn.network.library import Library
 from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Builder
 from bddsyn.network.outline import Model, Outline
 from bddsyn.optimise.kernels.records import VARIABLES
 from bddsyn.optimise.technology import Technology
 from bddsyn.optimise.translation import Node
-from bddsyn.technology.targets import Target
 
 _XOR = VARIABLES[0] ^ VARIABLES[1]
 
@@ -65,7 +66,7 @@ def _by_name(builder: Builder, outline: Outline, technology: Technology) -> _Bui
     return [signals[s] for s in outline.outputs], {s: 2 * new for s, new in enumerate(signals)}
 
 
-def _needs_the_or(target: Target, cell: Cell, pins: Sequence[int]) -> bool:
+def _needs_the_or(target: Library, cell: Cell, pins: Sequence[int]) -> bool:
     return target.without_or and cell == ACT1 and pins[ACT1.pins.index("S1")] != ZERO
 
 

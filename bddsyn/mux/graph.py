@@ -69,7 +69,6 @@ class TreeGraph:
         """Return `MUXk`, `XOR2` and `NOT` cells. A select that a level does not need is 0."""
         chosen = self._choose_phases()
         used = sorted({vertex.level for vertex, _, _ in chosen})
-        position = {level: index for index, level in enumerate(used)}
         builder = Builder(self.input_count)
         signals = {0: ZERO, 1: ONE} | {2 * i + 2: s for i, s in enumerate(builder.inputs)}
 
@@ -82,7 +81,7 @@ class TreeGraph:
                 cell = multiplexer(k)
                 selects = [builder.inputs[i] for i in reversed(self.levels[vertex.level])]
                 pins = _padded(selects, k) + _padded(pins, 1 << k)
-            signals[edge] = builder.add(cell, pins, position[vertex.level])
+            signals[edge] = builder.add(cell, pins)
         return builder.finish([signal(e) for e in self.outputs], [self.levels[i] for i in used])
 
     def _choose_phases(self) -> list[tuple[Vertex, int, Sequence[int]]]:

@@ -1,10 +1,6 @@
-"""And-inverter graphs: the structure that readers produce, and that covers and proofs consume."""
+"""And-inverter graphs: the structure that readers produce, and the mapper and proofs consume."""
 
 from collections.abc import Callable, Container, Iterable, Sequence
-from dataclasses import dataclass
-
-from bddsyn.network.boundary import Ports
-from bddsyn.network.outline import Outline
 
 FALSE, TRUE = 0, 1
 
@@ -12,7 +8,7 @@ FALSE, TRUE = 0, 1
 class Aig:
     """A graph of two-input ANDs in which equal gates are shared.
 
-    Node 0 is the constant, the inputs follow, and every AND comes after its operands. A literal is
+    Node 0 is the constant, the inputs follow, and every AND comes after its fanins. A literal is
     twice a node, plus 1 if complemented, so `literal ^ 1` inverts it.
 
     >>> aig = Aig(2)
@@ -81,7 +77,7 @@ class Aig:
         return twin
 
     def cone(self, roots: Iterable[int], known: Container[int] = ()) -> list[int]:
-        """Return the AND nodes between the literals `roots` and `known` nodes, operands first."""
+        """Return the AND nodes between the literals `roots` and `known` nodes, fanins first."""
         seen, stack, last_input = set(), [root >> 1 for root in roots], len(self.inputs)
         while stack:
             node = stack.pop()
@@ -117,17 +113,3 @@ def _balanced(combine: Callable[[int, int], int], layer: list[int]) -> int:
         paired = [combine(a, b) for a, b in zip(layer[::2], layer[1::2])]
         layer = paired + layer[2 * len(paired) :]
     return layer[0]
-
-
-@dataclass(frozen=True)
-class Circuit:
-    """A design as gates. Where an output's `dont_care` literal is true, its `on` means nothing."""
-
-    ports: Ports
-    aig: Aig
-    on: Sequence[int]
-    dont_care: Sequence[int]
-    order: Sequence[int] | None = None
-    """The inputs by index, from the top level down, if its BDDs are to have a given order."""
-    outline: Outline | None = None
-    """The cells that it came as, if it is a netlist."""

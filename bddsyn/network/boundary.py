@@ -10,6 +10,9 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any, Generic, NamedTuple, TypeVar
 
+from bddsyn.network.library import NO_LIBRARY, Library
+from bddsyn.network.registers import Register, RegisterCell, yosys_register
+
 
 class Level(Enum):
     LOW = "0"
@@ -93,6 +96,11 @@ class FixedInstance(NamedTuple):
     is_inert: bool = False
     """Whether it can drive nothing, as a filler or an antenna diode."""
 
+    @property
+    def first_bits(self) -> dict[str, Bit]:
+        """What is on each pin, or on its lowest bit."""
+        return {pin.name: pin.bits[0] for pin in self.pins if pin.bits}
+
     def takes_ties(self, pin: Pin) -> bool:
         """Tell whether a constant on a pin needs a tie cell, as it does on a real cell's input."""
         return pin.direction in ("input", "") and not self.kind.startswith("$")
@@ -161,26 +169,6 @@ NO_BOUNDARY = Boundary()
 
 
 @dataclass(frozen=True)
-class Latch:
-    """A storage element, cut out of the logic."""
-
-    state: int
-    """Index of the input that the latch drives."""
-    data: int
-    """Index of the output that it stores."""
-    initial: int = 3
-    """As in BLIF: 0, 1, 2 for don't care, or 3 for unknown."""
-    trigger: str | None = None
-    """As in BLIF: re, fe, ah, al or as; None on the design's one implicit clock."""
-    clock: str | None = None
-    """Name of the input that clocks it, or of the output, if logic derives the clock."""
-    clear: str | None = None
-    """Likewise of what sets it to 0 at once. Only a flip-flop that was an instance has this."""
-    preset: str | None = None
-    """And of what sets it to 1 at once; the two are never true together."""
-
-
-@dataclass(frozen=True)
 class Ports:
     """Names of a design's combinational inputs and outputs; each list is free of repeats.
 
@@ -191,13 +179,16 @@ class Ports:
     name: str
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
-    latches: tuple[Latch, ...] = ()
+    latches: tuple[Register[str], ...] = ()
+    """The registers that are no instances. A clock is an input, or else an output."""
     made_up_inputs: frozenset[str] = frozenset()
     """The inputs that the design does not name, so that their names say nothing."""
     made_up_outputs: frozenset[str] = frozenset()
     may_have_latches: bool = False
     """Whether the design came in a format that can hold latches."""
     boundary: Boundary = field(default=NO_BOUNDARY, compare=False)
+    library: Library = field(default=NO_LIBRARY, compare=False)
+    """What is known of the cells and the instances."""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -216,5 +207,10 @@ class Ports:
 
     @property
     def primary_outputs(self) -> tuple[str, ...]:
-        end = self.latches[0].data if self.latches else len(self.outputs)
+        end = self.outputs.index(self.latches[0].data) if self.latches else len(self.outputs)
         return self.outputs[: end - self.boundary.feeding]
+
+    def register_in(self, instance: FixedInstance) -> RegisterCell | None:
+        """Return what an instance does, if it is a flip-flop or latch of Yosys or the library."""
+        sheet = self.library.sheets.get(instance.kind)
+        return sheet.register if sheet else yosys_register(instance.kind)

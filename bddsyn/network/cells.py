@@ -1,13 +1,10 @@
 """Cells: the modules that netlists are made of."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, lru_cache
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
-from bddsyn.bdd.managers import Node, is_node
-from bddsyn.design.function import Function
-from bddsyn.design.specification import Design, spec_of
 from bddsyn.errors import InputError, LimitError
 from bddsyn.network import formulas, truth
 from bddsyn.network.aig import Aig
@@ -24,12 +21,10 @@ class Packaging(NamedTuple):
     """A module is defined in the file, and a library's cell elsewhere. Logic is written in place,
     and so is what is free, which neither counts as a cell nor adds depth."""
     output: str = "Y"
-    other_outputs: tuple[tuple[str, Formula], ...] = ()
-    """Those of the same physical cell, as of an adder."""
+    outputs: tuple[tuple[str, Formula], ...] = ()
+    """Each output pin and its function, if there are several, as of an adder."""
     table: int = 0
     """Tells LUTs of one name apart."""
-    supplies: tuple[str, ...] = ()
-    """The power pins."""
 
 
 @dataclass(frozen=True)
@@ -55,13 +50,18 @@ class Cell:
         """The name of the output pin."""
         return self._packaging.output
 
+    @cached_property
+    def outputs(self) -> tuple[str, ...]:
+        """The names of all output pins. An adder has two; `output` and `table` are of one."""
+        return tuple(pin for pin, _ in self._packaging.outputs) or (self.output,)
+
     @classmethod
     def from_table(cls, name: str, table: str, pins: Sequence[str] | None = None) -> "Cell":
         """Take the values as 0s and 1s, minterm 0 first; the first pin is its top bit."""
         count = len(table).bit_length() - 1
         if count < 1 or len(table) != 1 << count or set(table) - {"0", "1"}:
             raise InputError(f"cell {name}: a table is 2, 4, 8, … characters, each 0 or 1")
-        _check_width(name, count)
+        check_width(name, count)
         names = tuple(f"I{index}" for index in range(count)) if pins is None else tuple(pins)
         if len(names) != count or len(set(names)) != count or "Y" in names:
             raise InputError(f"cell {name}: it needs {count} distinct input pins, none named Y")
@@ -72,16 +72,19 @@ class Cell:
         return cls(name, names, Gate("or", tuple(products)))
 
     @classmethod
-    def from_bdd(cls, name: str, node: Node, pins: Sequence[str] | None = None) -> "Cell":
+    def from_bdd(cls, name: str, node: Any, pins: Sequence[str] | None = None) -> "Cell":
         """Take a BDD; `pins` defaults to its support, in the manager's order."""
-        if pins is None and is_node(node):
+        from bddsyn.design.function import Function
+        from bddsyn.formats.reading import cell_from
+
+        if pins is None and hasattr(node, "bdd"):
             pins = sorted(node.bdd.support(node), key=node.bdd.level_of_var)
         return cell_from(Function({"Y": node}, pins, name=name), name)
 
     @classmethod
     def from_expr(cls, name: str, expression: str, pins: Sequence[str] | None = None) -> "Cell":
         """Take an expression such as `a & ~b | c`; `pins` defaults to its names as they appear."""
-        from bddsyn.formats.reading import parse_expression
+        from bddsyn.formats.reading import cell_from, parse_expression
 
         return cell_from(parse_expression(expression, inputs=pins), name)
 
@@ -89,26 +92,33 @@ class Cell:
     def table(self) -> str:
         """The values as 0s and 1s, minterm 0 first."""
         count = len(self.pins)
-        _check_width(self.name, count)
-        values = formulas.evaluate(self._formula, truth.variables(count), truth.ones(count))
-        return truth.to_text(values, count)
+        check_width(self.name, count)
+        return truth.to_text(formulas.table_of(self._formula, count), count)
 
 
-def _check_width(name: str, count: int) -> None:
+def check_width(name: str, count: int) -> None:
     if count > MAX_TABLE_PINS:
         raise LimitError(f"cell {name}: a table takes at most {MAX_TABLE_PINS} pins, not {count}")
 
 
-def cell_from(design: Design, name: str) -> Cell:
-    """Return the cell that a complete function of one output describes."""
-    function = spec_of(design)
-    if len(function.outputs) != 1:
-        raise InputError(f"cell {name}: a cell has one output, not {len(function.outputs)}")
-    _check_width(name, len(function.inputs))
-    table = function.table(function.outputs[0])
-    if "-" in table:
-        raise InputError(f"cell {name}: a cell cannot have don't cares")
-    return Cell.from_table(name, table, function.inputs)
+def cell_of_tables(
+    name: str, pins: Sequence[str], tables: Mapping[str, int], role: Literal["module", "library"]
+) -> Cell:
+    """Return the cell whose output pins have these tables, which are as in `truth`."""
+    outputs = tuple((y, formulas.short_formula(table, len(pins))) for y, table in tables.items())
+    output, formula = outputs[0]
+    return Cell(name, tuple(pins), formula, Packaging(role, output, outputs * (len(outputs) > 1)))
+
+
+def seen_at(cell: Cell, output: int) -> Cell:
+    """Return the cell with `output` and `table` those of one output pin. A network has pin 0's."""
+    packaging = cell._packaging._replace(output=cell.outputs[output])
+    return Cell(cell.name, cell.pins, formulas_of(cell)[output], packaging)
+
+
+def formulas_of(cell: Cell) -> list[Formula]:
+    """Return the function of each output pin."""
+    return [formula for _, formula in cell._packaging.outputs] or [cell._formula]
 
 
 def formula_of(cell: Cell) -> Formula:
@@ -123,9 +133,9 @@ def is_free(cell: Cell) -> bool:
     return cell._packaging.role == "free"
 
 
-def instantiate(cell: Cell, aig: Aig, pins: Sequence[int]) -> int:
-    """Build the cell in `aig` with the literals `pins` on its pins."""
-    return formulas.build(cell._formula, aig, pins)
+def instantiate(cell: Cell, aig: Aig, pins: Sequence[int]) -> list[int]:
+    """Build the cell's outputs in `aig`, with the literals `pins` on its pins."""
+    return [formulas.build(formula, aig, pins) for formula in formulas_of(cell)]
 
 
 def _mux_tree(selects: Sequence[Formula], data: Sequence[Formula]) -> Formula:

@@ -46,6 +46,11 @@ def evaluate(formula: Formula, values: Sequence[int], mask: int) -> int:
     return aig.evaluate([build(formula, aig, aig.inputs)], values, mask)[0]
 
 
+def table_of(formula: Formula, count: int) -> int:
+    """Return a formula's truth table over `count` pins."""
+    return evaluate(formula, truth.variables(count), truth.ones(count))
+
+
 def renamed(formula: Formula, pins: Sequence[int]) -> Formula:
     """Return the formula with `pins[i]` in place of pin i."""
     if isinstance(formula, int):

@@ -1,14 +1,14 @@
-"""Libraries: the cells that a netlist may use, with their areas and delays."""
+"""Libraries: the one description of the cells that a netlist may use."""
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from bddsyn.network.cells import Cell
-from bddsyn.network.mapped import Network
+from bddsyn.network.cells import NOT, Cell, standard_cell
+from bddsyn.network.registers import RegisterCell
 
 RISE, FALL = range(2)
 _DEAREST = 1_000_000
@@ -29,19 +29,23 @@ class Table(NamedTuple):
 
 
 class Arc(NamedTuple):
-    """How an edge of one pin makes an edge of the output."""
+    """How an edge at one pin makes an edge at another."""
 
-    pin: int
-    pin_edge: int
+    source: str
+    source_edge: int
+    sink: str
     edge: int
     delay: Table
     slew: Table
 
 
-class Timing(NamedTuple):
-    loads: Sequence[tuple[float, float]]
+@dataclass(frozen=True, eq=False)
+class Timing:
+    """The loads and delays of one cell."""
+
+    loads: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     """Of each pin, as it rises and as it falls."""
-    arcs: Sequence[Arc]
+    arcs: Sequence[Arc] = ()
 
     def scaled(self, time: float, load: float) -> "Timing":
         """Return it in other units."""
@@ -49,32 +53,58 @@ class Timing(NamedTuple):
             arc._replace(delay=arc.delay.scaled(time, load), slew=arc.slew.scaled(time, load))
             for arc in self.arcs
         ]
-        return Timing([(load * rise, load * fall) for rise, fall in self.loads], arcs)
+        return Timing({pin: (load * r, load * f) for pin, (r, f) in self.loads.items()}, arcs)
+
+
+class Datasheet(NamedTuple):
+    """What a library says of one cell."""
+
+    cell: Cell | None
+    """Its function, if it is plain logic."""
+    area: Fraction = Fraction(1)
+    use: Literal["free", "barred", "special"] = "free"
+    """Only a free cell is picked. A special one, such as a pad, also stays where it is placed."""
+    timing: Timing = Timing()
+    directions: Mapping[str, str] = {}
+    buses: Mapping[str, range] = {}
+    """The indices of the pins that are buses, low bit first; empty if they are not known."""
+    supplies: tuple[str, ...] = ()
+    """The power pins."""
+    register: RegisterCell | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Library:
-    """An adder is two cells of one name, one for each output, and each has its whole area."""
+    """Cells by name, and the rules for using them. Every target of `map` is one."""
 
     name: str
-    areas: Mapping[Cell, Fraction]
-    """The cells that synthesis may pick."""
-    timings: Mapping[Cell, Timing] = field(default_factory=dict)
-    """Empty where delay is counted in cells."""
+    sheets: Mapping[str, Datasheet]
+    style: Literal["modules", "library", "luts", "gates"] = "library"
+    """Modules take constants on their pins. LUTs hold any table. Gates are inverted for nothing."""
+    without_or: bool = False
+    """Whether `ACT1` has its `S1` tied to 0, as in act0."""
+    excluded: tuple[str, ...] = ()
+    """The cells that the user leaves out."""
     wire_loads: Sequence[float] = (0.0, 0.0)
-    """What a net adds for 0, 1, 2, … readers; beyond the last, it goes on in a straight line."""
-    barred: Sequence[Cell] = ()
-    """Logic that a netlist may hold when it is read, but that is never picked."""
-    boxes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
-    """The direction of each pin of the cells that are not logic, such as flip-flops."""
-    buses: Mapping[str, Mapping[str, range]] = field(default_factory=dict)
-    """The indices of those of their pins that are buses, low bit first."""
-    special: frozenset[str] = frozenset()
-    """The logic that is placed by hand for more than its function: pads, level shifters, …."""
-    supplies: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    """Each cell's power pins."""
+    """What a net adds for 0, 1, 2, … fanouts; beyond the last, it goes on in a straight line."""
     units: tuple[float, float] | None = None
     """Of time in seconds and of load in farads, if the file gives them."""
+    digest: str = ""
+    """A sum of the files that it was read from."""
+
+    def is_free(self, name: str) -> bool:
+        """Tell whether synthesis may pick a cell."""
+        return self.sheets[name].use == "free" and name not in self.excluded
+
+    @cached_property
+    def areas(self) -> dict[Cell, Fraction]:
+        """The logic that synthesis may pick."""
+        return {s.cell: s.area for name, s in self.sheets.items() if s.cell and self.is_free(name)}
+
+    @cached_property
+    def cells(self) -> tuple[Cell, ...]:
+        """The same cells, cheapest first."""
+        return tuple(sorted(self.areas, key=self.areas.__getitem__))
 
     @cached_property
     def costs(self) -> dict[Cell, int]:
@@ -88,43 +118,61 @@ class Library:
         return {cell: max(1, round(area / grain)) for cell, area in self.areas.items()}
 
     @cached_property
-    def logic(self) -> dict[str, list[Cell]]:
-        """The cells of each name, one for each output, whether they may be picked or not."""
-        found: dict[str, list[Cell]] = {}
-        for cell in (*self.areas, *self.barred):
-            found.setdefault(cell.name, []).append(cell)
-        return found
+    def has_delays(self) -> bool:
+        return any(sheet.cell and sheet.timing.arcs for sheet in self.sheets.values())
 
-    def joined(self, other: "Library") -> "Library":
+    @property
+    def tie_cells(self) -> list[Cell]:
+        return [cell for cell in self.cells if not cell.pins]
+
+    @property
+    def width(self) -> int:
+        """The most pins that a cell has."""
+        return max((len(cell.pins) for cell in self.cells), default=0)
+
+    @cached_property
+    def only_module(self) -> Cell | None:
+        """The module, if there is just one besides `NOT`, and they cost the same."""
+        modules = [cell for cell in self.cells if cell != NOT]
+        is_plain = self.style == "modules" and len(set(self.areas.values())) == 1
+        return modules[0] if is_plain and len(modules) == 1 else None
+
+    @property
+    def selects(self) -> int:
+        """The k if the only module is `MUXk`, and else 0."""
+        cell = self.only_module
+        is_standard = cell and cell.name.startswith("MUX") and standard_cell(cell.name) == cell
+        return int(cell.name[3:]) if cell and is_standard else 0
+
+    def cell_named(self, name: str) -> Cell | None:
+        """Return the logic of a name, whether it may be picked or not."""
+        return self.sheets[name].cell if name in self.sheets else None
+
+    def area_of(self, counts: Mapping[str, int]) -> Fraction:
+        """Return the area of so many cells of each name. One that it lacks counts as 1."""
+        areas = (self.sheets[name].area if name in self.sheets else 1 for name in counts)
+        return sum((area * count for area, count in zip(areas, counts.values())), Fraction(0))
+
+    def with_inverters(self) -> "Library":
+        """Allow `NOT` too, at the cost of the cheapest module."""
+        if self.style != "modules" or NOT in self.cells:
+            return self
+        inverter = Datasheet(NOT, min(self.areas.values()))
+        return replace(self, sheets={**self.sheets, NOT.name: inverter})
+
+    def joined(self, other: "Library | None") -> "Library":
         """Return both libraries as one, in this one's units. Of two namesakes, its own stays."""
-        known = {*self.logic, *self.boxes}
-        areas = {cell: area for cell, area in other.areas.items() if cell.name not in known}
-        time, load = 1.0, 1.0
+        if other is None or other.sheets.keys() <= self.sheets.keys():
+            return self
+        sheets, time, load = dict(self.sheets), 1.0, 1.0
         if self.units and other.units:
             time, load = (theirs / ours for theirs, ours in zip(other.units, self.units))
-        timings = {**self.timings}
-        for cell in areas.keys() & other.timings.keys():
-            timings[cell] = other.timings[cell].scaled(time, load)
-        areas = {**self.areas, **areas}
-        for cell in areas if timings else ():
-            timings.setdefault(cell, Timing([(0.0, 0.0)] * len(cell.pins), ()))
-        return Library(
-            self.name,
-            areas,
-            timings,
-            self.wire_loads if any(self.wire_loads) else [load * x for x in other.wire_loads],
-            [*self.barred, *(cell for cell in other.barred if cell.name not in known)],
-            {**self.boxes, **{n: pins for n, pins in other.boxes.items() if n not in known}},
-            {**other.buses, **self.buses},
-            self.special | other.special,
-            {**other.supplies, **self.supplies},
-            self.units or other.units,
-        )
+        for name, sheet in other.sheets.items():
+            if name not in sheets:
+                sheets[name] = sheet._replace(timing=sheet.timing.scaled(time, load))
+        wires = self.wire_loads if any(self.wire_loads) else [load * x for x in other.wire_loads]
+        units, digest = self.units or other.units, self.digest + other.digest
+        return replace(self, sheets=sheets, wire_loads=wires, units=units, digest=digest)
 
-    def area_of(self, network: Network) -> Fraction:
-        return self.total_area(network.counts)
 
-    def total_area(self, counts: Mapping[str, int]) -> Fraction:
-        """Return the area of so many of each of the library's cells."""
-        by_name = {cell.name: area for cell, area in self.areas.items()}
-        return sum((by_name[name] * count for name, count in counts.items()), Fraction(0))
+NO_LIBRARY = Library("", {})

@@ -1,33 +1,42 @@
-"""The storage behind a netlist: cell instances over numbered signals.
+"""Mapped networks: cells over numbered signals.
 
-Signals 0 and 1 are the constants. The inputs follow, and then one signal for each instance.
+Signals 0 and 1 are the constants. The inputs follow, and then the outputs of each node in turn. So
+a list of values by signal grows node by node, as in `Network.to_aig`.
 """
 
 from collections import Counter
-from collections.abc import Collection, Container, Iterable, Sequence
+from collections.abc import Collection, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from bddsyn.network import formulas
 from bddsyn.network.aig import Aig
-from bddsyn.network.cells import Cell, instantiate, is_free, packaging_of
+from bddsyn.network.cells import Cell, formulas_of, instantiate, is_free
 
 ZERO, ONE, FIRST_INPUT = 0, 1, 2
 
 
-class Instance(NamedTuple):
+class Node(NamedTuple):
+    """One cell of a network."""
+
     cell: Cell
-    pins: tuple[int, ...]
-    level: int | None = None
-    """In a multiplexer tree, an index into `Network.levels`."""
+    fanins: tuple[int, ...]
+    """The signal on each of its pins."""
+    signal: int
+    """That of its first output."""
+
+    @property
+    def signals(self) -> range:
+        return range(self.signal, self.signal + len(self.cell.outputs))
 
 
 @dataclass(frozen=True)
 class Network:
-    """Instances, each after those that it reads, and the signal at each output."""
+    """Nodes in topological order, and the signal at each output."""
 
     input_count: int
-    nodes: tuple[Instance, ...]
+    nodes: tuple[Node, ...]
     outputs: tuple[int, ...]
     levels: tuple[tuple[int, ...], ...] = ()
     """In a multiplexer tree, each level's select inputs by index, from the outputs down."""
@@ -42,115 +51,145 @@ class Network:
 
     @property
     def first_cell(self) -> int:
+        """The first signal that a cell drives."""
         return FIRST_INPUT + self.input_count
 
-    def arrivals(self) -> list[int]:
-        """Return, for each signal, the most cells on a path to it."""
-        times = [0] * self.first_cell
-        for cell, pins, _ in self.nodes:
-            times.append((not is_free(cell)) + max(map(times.__getitem__, pins), default=0))
-        return times
+    @property
+    def signal_count(self) -> int:
+        return self.nodes[-1].signals.stop if self.nodes else self.first_cell
 
-    def parts(self) -> list[list[int]]:
-        """Return the signals of each physical cell: the outputs of an adder share one."""
-        found: dict[object, list[int]] = {}
-        for signal, (cell, pins, _) in enumerate(self.nodes, self.first_cell):
-            key = (cell.name, pins) if packaging_of(cell).other_outputs else signal
-            found.setdefault(key, []).append(signal)
-        return list(found.values())
+    @cached_property
+    def drivers(self) -> dict[int, Node]:
+        """The node of each signal that a cell drives."""
+        return {signal: node for node in self.nodes for signal in node.signals}
 
     @cached_property
     def counts(self) -> dict[str, int]:
-        """The number of physical cells of each name, without free inverters."""
-        cells = (self.nodes[part[0] - self.first_cell].cell for part in self.parts())
-        return dict(Counter(cell.name for cell in cells if not is_free(cell)))
+        """The number of cells of each name, without free inverters."""
+        return dict(Counter(node.cell.name for node in self.nodes if not is_free(node.cell)))
+
+    @cached_property
+    def depths(self) -> list[int]:
+        """For each signal, the most cells on a path to it."""
+        depths = [0] * self.first_cell
+        for cell, fanins, _ in self.nodes:
+            deepest = max(map(depths.__getitem__, fanins), default=0)
+            depths += [deepest + (not is_free(cell))] * len(cell.outputs)
+        return depths
 
     @property
     def depth(self) -> int:
-        times = self.arrivals()
-        return max((times[output] for output in self.outputs), default=0)
-
-    def cone(self, signals: Iterable[int], known: Container[int]) -> list[int]:
-        """Return the cells that some signals depend on, operands first, down to `known` ones."""
-        seen, stack, first = set(), list(signals), self.first_cell
-        while stack:
-            signal = stack.pop()
-            if signal >= first and signal not in seen and signal not in known:
-                seen.add(signal)
-                stack += self.nodes[signal - first].pins
-        return sorted(seen)
+        return max((self.depths[output] for output in self.outputs), default=0)
 
     @cached_property
     def ties(self) -> dict[int, int]:
         """The signal of a tie cell, for each constant that has one."""
-        numbered = enumerate(self.nodes, self.first_cell)
-        return {int(cell.table): signal for signal, (cell, pins, _) in numbered if not pins}
+        tied = (node for node in self.nodes if not node.fanins)
+        return {c: s for node in tied for c, s in zip(constants_of(node.cell), node.signals)}
+
+    def cone(self, signals: Iterable[int], known: Container[int] = ()) -> list[Node]:
+        """Return the nodes that some signals depend on, in order, down to the `known` signals."""
+        seen, stack, drivers = dict[int, Node](), list(signals), self.drivers
+        while stack:
+            signal = stack.pop()
+            if signal not in known and (node := drivers.get(signal)) and node.signal not in seen:
+                seen[node.signal] = node
+                stack += node.fanins
+        return [seen[signal] for signal in sorted(seen)]
 
     def with_ties(self, ties: Sequence[Cell], more: Collection[int] = ()) -> "Network":
-        """Return the network with each constant from a pinless cell, and with those of `more`."""
-        used = {*self.outputs, *(pin for instance in self.nodes for pin in instance.pins)}
+        """Return the network with each constant from a tie cell, and with those of `more`."""
+        used = {*self.outputs, *(fanin for node in self.nodes for fanin in node.fanins)}
         if not ties or not (more or used & {ZERO, ONE}):
             return self
-        builder = Builder(self.input_count, keeps_twins=True)
-        givers = {int(cell.table): cell for cell in reversed(ties)}
-        constants = [builder.add(givers[c], []) if c in givers else c for c in (ZERO, ONE)]
+        builder, constants = Builder(self.input_count, keeps_copies=True), [ZERO, ONE]
+        for cell in reversed(ties):
+            for signal, constant in enumerate(constants_of(cell), builder.add(cell, [])):
+                constants[constant] = signal
         outputs = builder.splice(self, builder.inputs, constants)
         network = builder.finish([*outputs, *(constants[constant] for constant in more)])
         return replace(network, outputs=network.outputs[: len(outputs)])
 
     def to_aig(self, aig: Aig, inputs: Sequence[int]) -> list[int]:
         """Build the outputs in `aig`, on the literals `inputs`."""
-        literals = [ZERO, ONE, *inputs]
-        for cell, pins, _ in self.nodes:
-            literals.append(instantiate(cell, aig, [literals[pin] for pin in pins]))
+        literals = self.literals_in(aig, inputs)
         return [literals[output] for output in self.outputs]
+
+    def literals_in(self, aig: Aig, inputs: Sequence[int]) -> list[int]:
+        """Build every signal in `aig`, on the literals `inputs`."""
+        literals = [ZERO, ONE, *inputs]
+        for cell, fanins, _ in self.nodes:
+            literals += instantiate(cell, aig, [literals[fanin] for fanin in fanins])
+        return literals
+
+
+class Traced(NamedTuple):
+    """A network that was made from an AIG, and the AIG's literal for some of its signals."""
+
+    network: Network
+    literals: Mapping[int, int]
+
+
+def constants_of(tie: Cell) -> list[int]:
+    """Return the value at each output of a cell without pins."""
+    return [formulas.table_of(formula, 0) for formula in formulas_of(tie)]
 
 
 class Builder:
-    """Collects instances in order, sharing equal ones.
+    """Collects nodes in order, sharing equal ones.
 
-    If it `keeps_twins`, which may be there to divide a load, only equal adders are shared.
+    If it `keeps_copies`, which may be there to divide a load, only equal adders are shared.
     """
 
-    def __init__(self, input_count: int, keeps_twins: bool = False) -> None:
-        self._keeps_twins = keeps_twins
+    def __init__(self, input_count: int, keeps_copies: bool = False) -> None:
+        self._keeps_copies = keeps_copies
         self.inputs = range(FIRST_INPUT, FIRST_INPUT + input_count)
-        self._instances: list[Instance] = []
+        self._nodes: list[Node] = []
         self._known: dict[tuple[Cell, tuple[int, ...]], int] = {}
+        self._signal_count = self.inputs.stop
 
-    def add(self, cell: Cell, pins: Iterable[int], level: int | None = None) -> int:
-        """Return the output signal of `cell` with these signals on its pins."""
-        key = cell, tuple(pins)
-        if key not in self._known or (self._keeps_twins and not packaging_of(cell).other_outputs):
-            self._known[key] = self.inputs.stop + len(self._instances)
-            self._instances.append(Instance(*key, level))
+    def add(self, cell: Cell, fanins: Iterable[int]) -> int:
+        """Return the first output signal of `cell` with these signals on its pins."""
+        key, outputs = (cell, tuple(fanins)), len(cell.outputs)
+        if key not in self._known or (self._keeps_copies and outputs == 1):
+            self._known[key] = self._signal_count
+            self._nodes.append(Node(*key, self._signal_count))
+            self._signal_count += outputs
         return self._known[key]
+
+    def copy(self, nodes: Iterable[Node], image: dict[int, int]) -> None:
+        """Add nodes of another network, given the `image` of its signals here, which grows."""
+        for node in nodes:
+            first = self.add(node.cell, [image[fanin] for fanin in node.fanins])
+            for offset, signal in enumerate(node.signals):
+                image.setdefault(signal, first + offset)
 
     def splice(
         self, network: Network, inputs: Iterable[int], constants: Sequence[int] = (ZERO, ONE)
     ) -> list[int]:
-        """Add the cells of another network, on these input signals; return its outputs' signals."""
-        image = [*constants, *inputs]
-        for cell, pins, _ in network.nodes:
-            image.append(self.add(cell, [image[pin] for pin in pins]))
+        """Add all of another network, on these input signals; return its outputs' signals."""
+        image = dict(enumerate([*constants, *inputs]))
+        self.copy(network.nodes, image)
         return [image[output] for output in network.outputs]
 
     def finish(self, outputs: Sequence[int], levels: Iterable[Sequence[int]] = ()) -> Network:
-        """Return the network, without the instances that no output needs."""
-        return self.finish_with_numbers(outputs, levels)[0]
+        """Return the network, without the nodes that no output needs."""
+        return replace(self.traced(outputs, {}).network, levels=tuple(map(tuple, levels)))
 
-    def finish_with_numbers(
-        self, outputs: Sequence[int], levels: Iterable[Sequence[int]] = ()
-    ) -> tuple[Network, dict[int, int]]:
-        """Also return the new number of each signal that is left."""
-        numbered, needed = list(enumerate(self._instances, self.inputs.stop)), set(outputs)
-        for signal, instance in reversed(numbered):
-            if signal in needed:
-                needed.update(instance.pins)
-        image, kept = {signal: signal for signal in range(self.inputs.stop)}, []
-        for signal, (cell, pins, level) in numbered:
-            if signal in needed:
+    def traced(self, outputs: Sequence[int], literals: Mapping[int, int]) -> Traced:
+        """Return the network as `finish` does, and `literals` by the signals' new numbers."""
+        needed, live = set(outputs), []
+        for node in reversed(self._nodes):
+            if node.signal in needed or not needed.isdisjoint(node.signals):
+                needed.update(node.fanins)
+                live.append(node)
+        image, nodes = {signal: signal for signal in range(self.inputs.stop)}, []
+        for node in reversed(live):
+            nodes.append(Node(node.cell, tuple(map(image.__getitem__, node.fanins)), len(image)))
+            for signal in node.signals:
                 image[signal] = len(image)
-                kept.append(Instance(cell, tuple(image[pin] for pin in pins), level))
-        drivers = tuple(image[output] for output in outputs)
-        return Network(len(self.inputs), tuple(kept), drivers, tuple(map(tuple, levels))), image
+        network = Network(len(self.inputs), tuple(nodes), tuple(map(image.__getitem__, outputs)))
+        first = self.inputs.stop
+        return Traced(
+            network, {image[s]: x for s, x in literals.items() if image.get(s, 0) >= first}
+        )

@@ -1,15 +1,19 @@
-"""Yosys's one-bit flip-flops and latches, whose names say what they do.
-
-`$_DFFE_PN0P_` has a clock (P: its rising edge), a reset (N: while low; it loads 0) and an enable.
-"""
+"""Registers, as every format describes them, and the cells that hold one."""
 
 import re
+from collections.abc import Callable, Mapping
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
-from bddsyn.network.boundary import Level
+from bddsyn.network.formulas import Formula, Gate
 
-# What each letter of the name is about: a pin, or with v the value that the reset loads.
+T = TypeVar("T")
+U = TypeVar("U")
+
+LOW, HIGH = Gate("or", ()), Gate("and", ())
+UNKNOWN = 3
+
+# What each letter of a Yosys cell's name is about: a pin, or with v the value that a reset loads.
 _LETTERS = {
     "DFF": ("C", "CRv"),
     "DFFE": ("CE", "CRvE"),
@@ -26,55 +30,54 @@ _LETTERS = {
 }
 
 
-class Control(NamedTuple):
-    pin: str
-    is_active_low: bool
+class Register(NamedTuple, Generic[T]):
+    """A flip-flop or a latch. Its signals are nets, names, literals or formulas over pins."""
 
-
-class Rule(NamedTuple):
-    """If all the controls are active, the register takes a level, or the value of a pin."""
-
-    controls: tuple[Control, ...]
-    value: Level | str
-
-
-class FlipFlop(NamedTuple):
-    """Its output is `Q`. Of the rules that apply, the first wins; if none does, it holds."""
-
-    clock: Control | None
-    """None for a latch."""
-    at_once: tuple[Rule, ...]
-    on_edge: tuple[Rule, ...]
+    state: T
+    data: T
+    """What it loads. An enable or a synchronous reset is a multiplexer in this."""
+    initial: int = UNKNOWN
+    """As in BLIF: 0, 1, 2 for don't care, or 3 for unknown."""
+    trigger: str | None = None
+    """As in BLIF: re or fe for an edge, ah or al for a level, or as; None for a rising edge."""
+    clock: T | None = None
+    """None on the design's one implicit clock."""
+    resets: tuple[tuple[T, T], ...] = ()
+    """Conditions under which it takes a value at once, and those values; the first wins."""
 
     @property
-    def controls(self) -> list[Control]:
-        """The controls that act without waiting: the clock, and then the asynchronous ones."""
-        asynchronous = [control for rule in self.at_once for control in rule.controls]
-        return [self.clock, *asynchronous] if self.clock else asynchronous
+    def is_latch(self) -> bool:
+        return self.trigger in ("ah", "al")
+
+    def on(self, convert: Callable[[T], U]) -> "Register[U]":
+        """Return the register with each signal converted."""
+        clock = None if self.clock is None else convert(self.clock)
+        resets = tuple((convert(when), convert(value)) for when, value in self.resets)
+        state, data = convert(self.state), convert(self.data)
+        return Register(state, data, self.initial, self.trigger, clock, resets)
+
+
+class RegisterCell(NamedTuple):
+    """A cell around a register. Its formulas are over the pins and, after them, the state."""
+
+    pins: tuple[str, ...]
+    register: Register[Formula]
+    outputs: Mapping[str, Formula]
 
     @property
-    def inputs(self) -> list[str]:
-        rules = (*self.at_once, *self.on_edge)
-        pins = [control.pin for control in self.controls]
-        pins += (control.pin for rule in rules for control in rule.controls)
-        pins += (rule.value for rule in rules if isinstance(rule.value, str))
-        return sorted(set(pins))
-
-    @property
-    def trigger(self) -> str | None:
-        """As in BLIF, if all that it does is to load `D`."""
-        rules = (*self.at_once, *self.on_edge)
-        if len(self.inputs) != 2 or rules[0].value != "D":
-            return None
-        return (("re", "fe") if self.clock else ("ah", "al"))[self.controls[0].is_active_low]
+    def is_plain(self) -> bool:
+        """Whether all that it does is to load a pin."""
+        return isinstance(self.register.data, int) and len(self.pins) == 2
 
 
 @lru_cache(1024)
-def flip_flop(kind: str) -> FlipFlop | None:
-    """Return the behaviour of a cell, if it is one of these.
+def yosys_register(kind: str) -> RegisterCell | None:
+    """Return one of Yosys's flip-flops or latches, whose names say what they do.
 
-    >>> flip_flop("$_DFF_PN0_").controls
-    [Control(pin='C', is_active_low=False), Control(pin='R', is_active_low=True)]
+    `$_DFFE_PN0P_` has a clock (P: rising), a reset (N: while low; it loads 0) and an enable.
+
+    >>> yosys_register("$_DFFE_PN0P_").pins
+    ('C', 'D', 'E', 'R')
     """
     if not (found := re.fullmatch(r"\$_([A-Z]+)_([NP]+(?:[01][NP]?)?)_", kind)):
         return None
@@ -84,15 +87,23 @@ def flip_flop(kind: str) -> FlipFlop | None:
     if not fitting:
         return None
     letter = dict(zip(fitting[0], letters))
-    control = {pin: Control(pin, letter[pin] == "N") for pin in letter}
-    values: dict[str, Level | str] = {"R": Level(letter.get("v", "0")), "S": Level.HIGH, "L": "AD"}
-    forced = [Rule((control[pin],), value) for pin, value in values.items() if pin in letter]
-    enable = (control["E"],) if "E" in letter else ()
-    loads = [] if family == "SR" else [Rule(enable, "D")]
-    if "C" not in letter:
-        return FlipFlop(None, (*forced, *loads), ())
-    if family == "SDFFCE":  # Its reset waits for the enable.
-        forced = [Rule((*enable, *rule.controls), rule.value) for rule in forced]
-    if family.startswith("SDFF"):
-        return FlipFlop(control["C"], (), (*forced, *loads))
-    return FlipFlop(control["C"], tuple(forced), tuple(loads))
+    pins = sorted({*letter, *["D"] * (family != "SR"), *["AD"] * ("L" in letter)} - {"v"})
+    state, values = len(pins), {"R": HIGH if letter.get("v") == "1" else LOW, "S": HIGH, "L": 0}
+
+    def active(pin: str) -> Formula:
+        return Gate("not", (pins.index(pin),)) if letter[pin] == "N" else pins.index(pin)
+
+    resets = [(active(pin), value) for pin, value in values.items() if pin in letter]
+    if family == "SR":
+        return RegisterCell(
+            tuple(pins), Register(state, state, 3, "ah", LOW, (*resets,)), {"Q": state}
+        )
+    data: Formula = pins.index("D")
+    order = "RE" if family == "SDFFCE" else "ER" if family.startswith("SDFF") else "E"
+    for pin in (pin for pin in order if pin in letter and "C" in letter):
+        operands = (state, data) if pin == "E" else (data, resets.pop()[1])
+        data = Gate("mux", (active(pin), *operands))
+    clock, triggers = ("C", ("re", "fe")) if "C" in letter else ("E", ("ah", "al"))
+    trigger = triggers[letter[clock] == "N"]
+    register = Register[Formula](state, data, UNKNOWN, trigger, pins.index(clock), tuple(resets))
+    return RegisterCell(tuple(pins), register, {"Q": state})

@@ -10,10 +10,10 @@ import numpy as np
 from bddsyn.jit import ints
 from bddsyn.network import formulas, truth
 from bddsyn.network.cells import ACT1, ACT2, AND_GATE, XOR_GATE, Cell, formula_of, packaging_of
+from bddsyn.network.library import Library
 from bddsyn.optimise.families import actel
 from bddsyn.optimise.families.multiplexers import MAX_SELECTS
 from bddsyn.optimise.kernels.records import MAX_TABLE_PINS, NONE, VARIABLES, CellTypes
-from bddsyn.technology.targets import Target
 from bddsyn.technology.ties import restrictions, ties
 
 Family = Literal["actel", "multiplexers", "gates", "luts"]
@@ -38,7 +38,7 @@ class CellType(NamedTuple):
     """As in `records.VARIABLES`; 0 if there are too many pins."""
 
 
-def family_of(target: Target) -> Family | None:
+def family_of(target: Library) -> Family | None:
     """Return the family of kernels that serves a target, if any does."""
     if target.style == "luts":
         return "luts" if target.width > 2 else "gates"
@@ -66,7 +66,7 @@ def plain_cell_type(cell: Cell) -> CellType:
     )
 
 
-def cell_types_of(target: Target) -> list[CellType]:
+def cell_types_of(target: Library) -> list[CellType]:
     """Return every cell as it is, cheapest first, and then those that ties make of them."""
     family = family_of(target)
     if family != "gates":
@@ -91,13 +91,13 @@ def is_and(cell_type: CellType) -> bool:
     return cell_type.arity == 2 and cell_type.table in _AND_TABLES
 
 
-def _tied(target: Target) -> Iterator[CellType]:
+def _tied(target: Library) -> Iterator[CellType]:
     """Yield one tie for each function, where those that differ in the order of pins are one."""
     found = [tie for _, tie in restrictions(target)]
     for count in range(2, min(target.width, _MOST_TIED_VARIABLES) + 1):
         found += ties(target, count, _MOST_TIES).by_table.values()
     seen: set[int] = set()
-    for cell, tie in sorted(found, key=lambda tie: target.library.areas[tie.cell]):
+    for cell, tie in sorted(found, key=lambda tie: target.areas[tie.cell]):
         arity, table = max(tie) // 2, _table_of(formula_of(cell), tie)
         if arity and table not in seen and all(depends_on(table, pin) for pin in range(arity)):
             seen.update(permuted_tables(table, arity)[1].tolist())
@@ -128,8 +128,8 @@ def permuted_tables(table: int, arity: int) -> tuple[np.ndarray, np.ndarray]:
     return orders[first], tables
 
 
-def cell_types_record(target: Target, cell_types: Sequence[CellType]) -> CellTypes:
-    is_tabular, library = target.style in ("luts", "gates"), target.library
+def cell_types_record(target: Library, cell_types: Sequence[CellType]) -> CellTypes:
+    is_tabular, library = target.style in ("luts", "gates"), target
     costs = [1 if is_tabular else library.costs[cell_type.cell] for cell_type in cell_types]
     ands = [cost for cost, cell_type in zip(costs, cell_types) if is_and(cell_type)]
     record = CellTypes(
@@ -169,7 +169,7 @@ def cell_types_record(target: Target, cell_types: Sequence[CellType]) -> CellTyp
     return record
 
 
-def _variant(target: Target) -> int:
+def _variant(target: Library) -> int:
     if target.only_module == ACT1:
         return actel.ACT0 if target.without_or else actel.ACT1
     return actel.ACT2 if target.only_module == ACT2 else target.selects

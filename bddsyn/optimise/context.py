@@ -7,7 +7,8 @@ import numpy as np
 
 from bddsyn.jit import BLOCK_WORDS
 from bddsyn.network import truth
-from bddsyn.network.aig import FALSE, Circuit
+from bddsyn.network.aig import FALSE
+from bddsyn.network.circuit import Circuit
 from bddsyn.network.mapped import FIRST_INPUT, Network
 
 MAX_EXHAUSTIVE_INPUTS = 16

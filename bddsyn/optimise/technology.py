@@ -6,6 +6,7 @@ import numpy as np
 
 from bddsyn.jit import BLOCK_WORDS, Program, ints
 from bddsyn.network import truth
+from bddsyn.network.library import Library
 from bddsyn.optimise import layout
 from bddsyn.optimise.cell_types import cell_types_of, cell_types_record, family_of
 from bddsyn.optimise.database import database_of, known_matches
@@ -13,7 +14,6 @@ from bddsyn.optimise.delays import Delays
 from bddsyn.optimise.kernels.family import match_table
 from bddsyn.optimise.kernels.records import MATCH_HEADER, VARIABLES, Database, Matches
 from bddsyn.optimise.translation import Translator
-from bddsyn.technology.targets import Target
 
 MAX_LEAVES = 8
 """Of a cut, whose table is one block."""
@@ -29,11 +29,11 @@ LEAF_TABLES = np.array(
 class Technology:
     """`program` holds the kernels of the target's family."""
 
-    def __init__(self, target: Target, program: Program) -> None:
+    def __init__(self, target: Library, program: Program) -> None:
         self.target, self.program, self.family = target, program, family_of(target)
         self.cell_types = cell_types_of(target)
         self.record = cell_types_record(target, self.cell_types)
-        self.delays = Delays(target.library, self.cell_types) if target.library.timings else None
+        self.delays = Delays(target, self.cell_types) if target.timings else None
         if self.delays:
             self.record.delays = self.delays.typical
         inverter = []
@@ -56,7 +56,7 @@ class Technology:
     @cached_property
     def area_unit(self) -> float:
         """The area that a cost of 1 stands for."""
-        areas, costs = self.target.library.areas, self.target.library.costs
+        areas, costs = self.target.areas, self.target.costs
         return (
             1.0 if self.record.inverts_freely else float(max(areas.values()) / max(costs.values()))
         )

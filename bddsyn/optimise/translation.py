@@ -9,10 +9,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from bddsyn.network.cells import AND_GATE, FREE_NOT, XOR_GATE, Cell, is_free, lut
+from bddsyn.network.library import Library
 from bddsyn.network.mapped import ONE, ZERO, Builder, Network
 from bddsyn.optimise.cell_types import CellType, depends_on, plain_cell_type, signed
 from bddsyn.optimise.kernels.records import NONE, VARIABLES
-from bddsyn.technology.targets import Target
 
 _XOR = VARIABLES[0] ^ VARIABLES[1]
 
@@ -26,7 +26,7 @@ class Node(NamedTuple):
 
 class Translator:
     def __init__(
-        self, target: Target, cell_types: Sequence[CellType], inverter: Sequence[int]
+        self, target: Library, cell_types: Sequence[CellType], inverter: Sequence[int]
     ) -> None:
         self._style, self._cell_types, self._inverter = target.style, cell_types, inverter
         self._known: dict[Cell, tuple[int, int]] = {}

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from bddsyn.design.specification import Specification
 from bddsyn.limits import Limits
-from bddsyn.network.aig import FALSE, Aig, Circuit
+from bddsyn.network.aig import FALSE, Aig
 from bddsyn.network.boundary import Latch, Ports
+from bddsyn.network.circuit import Circuit
 from bddsyn.proof.equivalence import compare
 from bddsyn.proof.port_matching import rewired
 from bddsyn.reporting import note

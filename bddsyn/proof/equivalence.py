@@ -7,7 +7,8 @@ from bddsyn.bdd.managers import Node
 from bddsyn.design.netlist import Netlist, flatten
 from bddsyn.design.specification import Specification
 from bddsyn.errors import BddsynError, LimitError
-from bddsyn.network.aig import Aig, Circuit
+from bddsyn.network.aig import Aig
+from bddsyn.network.circuit import Circuit
 from bddsyn.network.mapped import Network
 from bddsyn.proof.miter import find_witness
 from bddsyn.reporting import Progress, silent

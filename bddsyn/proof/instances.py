@@ -10,8 +10,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from bddsyn.network.aig import Circuit
 from bddsyn.network.boundary import Bit, Constant, FixedInstance, Level
+from bddsyn.network.circuit import Circuit
 from bddsyn.network.unboxing import Unboxed, unused
 from bddsyn.proof.port_matching import Match
 from bddsyn.reporting import note

@@ -12,8 +12,9 @@ from dataclasses import replace
 import networkx as nx
 
 from bddsyn.design.specification import Specification
-from bddsyn.network.aig import FALSE, Aig, Circuit
+from bddsyn.network.aig import FALSE, Aig
 from bddsyn.network.boundary import FixedInstance, Ports
+from bddsyn.network.circuit import Circuit
 from bddsyn.network.mapped import FIRST_INPUT, ZERO, Builder, Network
 
 # A flip-flop that is not told by its name is taken to pass values on, which only costs cells.

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from bddsyn.errors import InputError
-from bddsyn.network.aig import Aig, Circuit
+from bddsyn.network.aig import Aig
 from bddsyn.network.boundary import Ports
+from bddsyn.network.circuit import Circuit
 from bddsyn.reporting import note
 
 Match = Literal["name", "position"]

@@ -6,8 +6,8 @@ from typing import get_args
 
 from bddsyn.design.specification import Design, Specification, spec_of
 from bddsyn.errors import check_choice
-from bddsyn.network.aig import Circuit
 from bddsyn.network.boundary import NO_BOUNDARY
+from bddsyn.network.circuit import Circuit
 from bddsyn.proof.clocking import latch_difference, without_added_clock
 from bddsyn.proof.equivalence import compare
 from bddsyn.proof.instances import InstanceDifference, open_instances

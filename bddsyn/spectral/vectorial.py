@@ -10,7 +10,7 @@ from bddsyn.design.function import Function, function_from
 from bddsyn.design.specification import Design, Specification, ports_with, spec_of
 from bddsyn.errors import InputError, LimitError
 from bddsyn.limits import enforce
-from bddsyn.network.aig import Circuit
+from bddsyn.network.circuit import Circuit
 from bddsyn.reporting import Progress, note, silent
 from bddsyn.spectral.butterfly import butterflies
 from bddsyn.spectral.dense import term_sizes

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from bddsyn.structure.bands import Bands
 from bddsyn.structure.remainder import Work
 
-_TOLERANCE = 1e-6
+_SIMPLEX_TOLERANCE = 1e-6
 
 
 class LeastSum:
@@ -44,10 +44,10 @@ class LeastSum:
         while work.affords(40 + self._rows.size // 100):
             slack = (self._rows * self._vertex).sum(axis=1) - self._bounds
             violated = slack.argmin()
-            if slack[violated] > -_TOLERANCE:
+            if slack[violated] > -_SIMPLEX_TOLERANCE:
                 return self._vertex
             gains = (self._edges * self._rows[violated]).sum(axis=1)
-            (helpful,) = np.nonzero(gains > _TOLERANCE)
+            (helpful,) = np.nonzero(gains > _SIMPLEX_TOLERANCE)
             if not len(helpful):
                 return None
             cheapest = helpful[(self._edges[helpful].sum(axis=1) / gains[helpful]).argmin()]

@@ -7,8 +7,8 @@ from itertools import product
 from bddsyn.network import truth
 from bddsyn.network.aig import Aig
 from bddsyn.network.cells import ACT2, NOT
+from bddsyn.network.library import Library
 from bddsyn.network.mapped import ONE, ZERO, Builder, Network
-from bddsyn.technology.targets import Target
 from bddsyn.technology.ties import Tie, restrictions, ties
 
 A, B, C = truth.variables(3)
@@ -19,8 +19,8 @@ _MOST_TIES = 1000
 class SmallGates:
     """The functions of up to three variables A, B and C that one cell of a target gives."""
 
-    def __init__(self, target: Target) -> None:
-        areas = target.library.areas
+    def __init__(self, target: Library) -> None:
+        areas = target.areas
         self.ties: dict[int, Tie] = dict(ties(target, 3, _MOST_TIES).by_table)
         for values, tie in restrictions(target):
             stretched = "".join(value * (8 // len(values)) for value in reversed(values))
@@ -78,11 +78,11 @@ class SmallGates:
 
 
 @lru_cache(maxsize=16)
-def small_gates_of(target: Target) -> SmallGates:
+def small_gates_of(target: Library) -> SmallGates:
     return SmallGates(target)
 
 
-def in_target_cells(tree: Network, target: Target) -> Network:
+def in_target_cells(tree: Network, target: Library) -> Network:
     """Return a tree of the target's multiplexers, or of `MUX2` for ACT2, in that cell alone."""
     small_gates, builder = small_gates_of(target), Builder(tree.input_count)
     image = list(range(tree.first_cell))

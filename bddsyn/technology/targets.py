@@ -1,19 +1,19 @@
-"""What a netlist may be made of."""
+"""From what a user names as a target to its library."""
 
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from fractions import Fraction
-from functools import cache, cached_property
-from typing import Literal, cast
+from functools import cache
+from typing import cast
 
 from bddsyn.design.specification import Design, spec_of
 from bddsyn.errors import InputError
 from bddsyn.formats.files import as_path
 from bddsyn.formats.libraries import Paths, is_library, read_library
-from bddsyn.formats.reading import read_cell
+from bddsyn.formats.reading import cell_from, read_cell
 from bddsyn.formats.source import load
 from bddsyn.limits import DEFAULT_LIMITS, Limits
 from bddsyn.network.cells import (
@@ -21,15 +21,13 @@ from bddsyn.network.cells import (
     ACT2,
     AND_GATE,
     FREE_NOT,
-    NOT,
     XOR_GATE,
     Cell,
-    cell_from,
     lut,
     multiplexer,
     standard_cell,
 )
-from bddsyn.network.library import Library
+from bddsyn.network.library import Datasheet, Library
 from bddsyn.reporting import note
 
 Module = str | os.PathLike[str] | Cell | Design
@@ -50,93 +48,44 @@ _TABLES = {
     "not": "10",
 }
 MODULE_NAMES = ("act1", "act2", "act0", "mux1", "mux2", "…", *_TABLES)
+_NAMES = ("aig", "xaig", *(f"lut{k}" for k in range(2, 7)), "act0", "act1", "act2")
 _ONE = Fraction(1)
 _COST = re.compile(r"(.*?)\s*=\s*([^=]*)")
 
 
-@dataclass(frozen=True, eq=False)
-class Target:
-    """A library, and how its cells may be used."""
-
-    library: Library
-    style: Literal["modules", "library", "luts", "gates"] = "modules"
-    """Modules take constants on their pins. LUTs hold any table. Gates are inverted for nothing."""
-    without_or: bool = False
-    """Whether `ACT1` has its `S1` tied to 0, as in act0."""
-
-    @cached_property
-    def cells(self) -> tuple[Cell, ...]:
-        """The cells, cheapest first."""
-        return tuple(sorted(self.library.areas, key=self.library.areas.__getitem__))
-
-    @cached_property
-    def only_module(self) -> Cell | None:
-        """The module, if there is just one besides `NOT`, and they cost the same."""
-        modules = [cell for cell in self.cells if cell != NOT]
-        is_plain = self.style == "modules" and len(set(self.library.areas.values())) == 1
-        return modules[0] if is_plain and len(modules) == 1 else None
-
-    @property
-    def tie_cells(self) -> list[Cell]:
-        return [cell for cell in self.cells if not cell.pins]
-
-    @property
-    def width(self) -> int:
-        """The most pins that a cell has."""
-        return max((len(cell.pins) for cell in self.cells), default=0)
-
-    @property
-    def selects(self) -> int:
-        """The k if the only module is `MUXk`, and else 0."""
-        cell = self.only_module
-        is_standard = cell and cell.name.startswith("MUX") and standard_cell(cell.name) == cell
-        return int(cell.name[3:]) if cell and is_standard else 0
-
-    def with_inverters(self) -> "Target":
-        """Allow `NOT` too, at the cost of the cheapest module."""
-        if self.style != "modules" or NOT in self.cells:
-            return self
-        areas = {**self.library.areas, NOT: min(self.library.areas.values())}
-        return replace(self, library=replace(self.library, areas=areas))
-
-
 def resolve(
-    target: TargetLike | Target,
+    target: TargetLike | Library,
     inverters: bool = False,
     dont_use: Sequence[str] = (),
     limits: Limits = DEFAULT_LIMITS,
-) -> Target:
-    """Return the target for what a user gives; `map_cells` describes that."""
-    if isinstance(dont_use, str):
-        dont_use = [dont_use]
-    if isinstance(target, Target):
+) -> Library:
+    """Return the library for what a user gives; `map_cells` describes that."""
+    if isinstance(target, Library):
         found = target
     elif isinstance(target, str) and target.lower() in _NAMES:
         found = named_target(target.lower())
     elif is_library(target):
-        found = Target(read_library(cast(Paths, target), limits), "library")
+        found = read_library(cast(Paths, target), limits)
     else:
         found = _of_modules(_listed(target))
     if dont_use:
-        found = replace(found, library=_without(found.library, dont_use))
+        found = _without(found, [dont_use] if isinstance(dont_use, str) else dont_use)
     if found.style == "library" and not found.width:
-        raise InputError(f"{found.library.name} has no logic cell that may be used")
+        raise InputError(f"{found.name} has no logic cell that may be used")
     return found.with_inverters() if inverters else found
 
 
-_NAMES = ("aig", "xaig", *(f"lut{k}" for k in range(2, 7)), "act0", "act1", "act2")
-
-
 @cache
-def named_target(name: str) -> Target:
+def named_target(name: str) -> Library:
     if name.startswith("act"):
         return _of_modules([(name, _ONE)])
     if name.startswith("lut"):
         # One AND of each width stands for all tables.
-        widths = range(1, int(name[3:]) + 1)
-        return Target(Library(name, {lut(1 << (1 << k) - 1, k): _ONE for k in widths}), "luts")
+        luts = [lut(1 << (1 << k) - 1, k) for k in range(1, int(name[3:]) + 1)]
+        return Library(name, {cell.name: Datasheet(cell) for cell in luts}, "luts")
     gates = [AND_GATE, XOR_GATE] if name == "xaig" else [AND_GATE]
-    return Target(Library(name, dict.fromkeys(gates, _ONE) | {FREE_NOT: Fraction(0)}), "gates")
+    sheets = {cell.name: Datasheet(cell) for cell in gates}
+    return Library(name, sheets | {FREE_NOT.name: Datasheet(FREE_NOT, Fraction(0))}, "gates")
 
 
 def _listed(target: object) -> list[tuple[object, Fraction]]:
@@ -160,13 +109,13 @@ def _cost(value: object) -> Fraction:
     raise InputError(f"a module's cost is a number from 0 up, not {value!r}")
 
 
-def _of_modules(listed: Sequence[tuple[object, Fraction]]) -> Target:
-    areas = {_cell(module): cost for module, cost in listed}
-    names = [cell.name for cell in areas]
-    if len(set(names)) < len(listed):
+def _of_modules(listed: Sequence[tuple[object, Fraction]]) -> Library:
+    cells = [(_cell(module), cost) for module, cost in listed]
+    sheets = {cell.name: Datasheet(cell, cost) for cell, cost in cells}
+    if len(sheets) < len(listed):
         raise InputError("two of the modules have the same name")
     without_or = any(isinstance(module, str) and module.lower() == "act0" for module, _ in listed)
-    return Target(Library(", ".join(names), areas), without_or=without_or)
+    return Library(", ".join(sheets), sheets, "modules", without_or)
 
 
 def _cell(module: object) -> Cell:
@@ -213,10 +162,9 @@ def _patterns(given: Sequence[str]) -> Iterator[tuple[str, bool]]:
 def _without(library: Library, patterns: Sequence[str]) -> Library:
     if not all(isinstance(pattern, str) for pattern in patterns):
         raise InputError("dont_use is a list of patterns, such as '*_xor3_*'")
-    barred = list(library.barred)
+    excluded, free = list(library.excluded), list(filter(library.is_free, library.sheets))
     for pattern, is_listed in _patterns(patterns):
-        barred += (matched := [cell for cell in library.areas if fnmatchcase(cell.name, pattern)])
+        excluded += (matched := [name for name in free if fnmatchcase(name, pattern)])
         if not matched and not is_listed:
             note(f"{pattern!r} matches no cell that would have been used")
-    areas = {cell: area for cell, area in library.areas.items() if cell not in barred}
-    return replace(library, areas=areas, barred=barred)
+    return replace(library, excluded=tuple(excluded))

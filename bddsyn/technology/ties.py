@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from bddsyn.network import truth
 from bddsyn.network.cells import ACT1, MAX_TABLE_PINS, Cell, formula_of, multiplexer
-from bddsyn.technology.targets import Target
+from bddsyn.network.library import Library
 
 
 class Tie(NamedTuple):
@@ -26,7 +26,7 @@ class Ties(NamedTuple):
     pruned: bool
 
 
-def _usable(target: Target, cell: Cell) -> tuple[str, list[int]]:
+def _usable(target: Library, cell: Cell) -> tuple[str, list[int]]:
     """Return the pins worth tying and the table over them, with all other pins at 0."""
     if len(cell.pins) > MAX_TABLE_PINS:  # Only a multiplexer is that wide.
         narrow = multiplexer(3)
@@ -49,7 +49,7 @@ def complements_in(tie: tuple[int, ...]) -> int:
 
 @lru_cache(maxsize=64)
 def ties(
-    target: Target, count: int, most: int, constants: bool = True, complements: bool = False
+    target: Library, count: int, most: int, constants: bool = True, complements: bool = False
 ) -> Ties:
     """Return the functions of `count` variables that any of the target's cells gives."""
     found = [
@@ -61,7 +61,7 @@ def ties(
     return Ties(by_table, any(one.pruned for one in found))
 
 
-def _distinct(target: Target) -> list[Cell]:
+def _distinct(target: Library) -> list[Cell]:
     """Return the cheapest cell of each function."""
     cheapest: dict[object, Cell] = {}
     for cell in target.cells:
@@ -70,7 +70,7 @@ def _distinct(target: Target) -> list[Cell]:
 
 
 def _ties_of(
-    target: Target, cell: Cell, count: int, most: int, constants: bool, complements: bool
+    target: Library, cell: Cell, count: int, most: int, constants: bool, complements: bool
 ) -> Ties:
     """Tie one pin after another.
 
@@ -105,7 +105,7 @@ def _ties_of(
     return Ties({t: _on_all_pins(cell, positions, tie) for t, tie in partial.items()}, pruned)
 
 
-def restrictions(target: Target) -> Iterator[tuple[str, Tie]]:
+def restrictions(target: Library) -> Iterator[tuple[str, Tie]]:
     """Yield each table of one or two pins that constants on all the others leave, with its tie.
 
     These are never pruned, and they decide what the cell can express.
@@ -114,7 +114,7 @@ def restrictions(target: Target) -> Iterator[tuple[str, Tie]]:
         yield from _restrictions_of(target, cell)
 
 
-def _restrictions_of(target: Target, cell: Cell) -> Iterator[tuple[str, Tie]]:
+def _restrictions_of(target: Library, cell: Cell) -> Iterator[tuple[str, Tie]]:
     table, positions = _usable(target, cell)
     count = len(positions)
     for size in (1, 2):

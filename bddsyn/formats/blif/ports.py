@@ -126,8 +126,9 @@ def _mentions(
         read += [(operand, driver.line) for operand in driver.operands]
         driven.append((net, driver.line))
     for register in module.registers.values():
-        read += [(register.data, register.line), (register.clock, register.line)]
-        driven.append((register.state, register.line))
+        line = module.register_lines[register.state]
+        read += [(register.data, line), (register.clock, line)]
+        driven.append((register.state, line))
     for use in module.uses:
         model = definition_of(module.source, use, models)
         if model is None:

@@ -15,13 +15,14 @@ from bddsyn.formats.structure.modules import (
     Driver,
     Module,
     Net,
-    Register,
     Use,
     tied_to,
     zero_with_note,
 )
-from bddsyn.network.aig import Aig, Circuit
+from bddsyn.network.aig import Aig
 from bddsyn.network.boundary import Level
+from bddsyn.network.circuit import Circuit
+from bddsyn.network.registers import Register
 from bddsyn.reporting import note
 
 _TRIGGERS = ("re", "fe", "ah", "al", "as")
@@ -106,7 +107,7 @@ class _Reader:
             use = Use(words[0], name, self.pins(line, words[1:]), line, is_named=False)
             module.add_use(use._replace(is_from_library=True) if keyword == ".gate" else use)
         elif keyword == ".latch":
-            module.add_register(self.latch(line, words))
+            module.add_register(self.latch(line, words), line)
         elif keyword in (".conn", ".barbuf") and len(words) == 2:
             module.drive(words[1], OPERATORS["buf"], words[:1], line)
         elif keyword == ".clock":
@@ -144,7 +145,7 @@ class _Reader:
             pins[pin] = (net,) if net else ()
         return pins
 
-    def latch(self, line: int, words: list[str]) -> Register:
+    def latch(self, line: int, words: list[str]) -> Register[Net]:
         initial = words.pop() if len(words) in (3, 5) else "3"
         trigger, clock = (words[2].lower(), words[3]) if len(words) == 4 else (None, "NIL")
         if (
@@ -154,7 +155,7 @@ class _Reader:
         ):
             raise self.source.error(line, "expected .latch IN OUT [re|fe|ah|al|as CLOCK] [0|1|2|3]")
         control = None if clock == "NIL" else clock
-        return Register(words[1], words[0], int(initial), trigger, control, line)
+        return Register(words[1], words[0], int(initial), trigger, control)
 
     def has_logic(self, name: str) -> bool:
         return name in self.models and not self.models[name].is_black_box

@@ -4,16 +4,15 @@ from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import product
 
-from bddsyn.design.naming import named_parts, numbered_nets, unused_prefix
-from bddsyn.formats.kinds import Kind, kinds_of
-from bddsyn.formats.names import Namespace, in_quotes, note_renamed, plain_word, real_text
-from bddsyn.formats.wires import marks_of, note_signs
+from bddsyn.design.naming import numbered_nets, unused_prefix
+from bddsyn.formats.names import Namespace, distinct, in_quotes, note_renamed, plain_word, real_text
+from bddsyn.formats.wires import marks_of, module_names, note_signs
 from bddsyn.network import truth
 from bddsyn.network.boundary import Bit, Boundary, Constant, FixedInstance, Level, Pin, Ports
-from bddsyn.network.cells import Cell
+from bddsyn.network.cells import Cell, formulas_of
 from bddsyn.network.formulas import Formula
 from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Network
-from bddsyn.network.registers import flip_flop
+from bddsyn.network.registers import yosys_register
 from bddsyn.reporting import note
 
 _LEVELS = {
@@ -41,12 +40,13 @@ def _value(constant: Constant) -> str:
 
 def _as_latch(instance: FixedInstance, boundary: Boundary, net: Callable[[Bit], str]) -> str | None:
     """Return BLIF's own line for one of Yosys's plain flip-flops or latches."""
-    behaviour = flip_flop(instance.kind)
-    if behaviour is None or behaviour.trigger is None:
+    cell, bits = yosys_register(instance.kind), instance.first_bits
+    if cell is None or not cell.is_plain or cell.register.resets:
         return None
-    bits = {pin.name: pin.bits[0] for pin in instance.pins}
-    control, initial = bits[behaviour.controls[0].pin], boundary.initial.get(str(bits["Q"]), 3)
-    return f".latch {net(bits['D'])} {net(bits['Q'])} {behaviour.trigger} {net(control)} {initial}"
+    clock, initial = bits.get("C", bits.get("E", "")), boundary.initial.get(str(bits["Q"]), 3)
+    return (
+        f".latch {net(bits['D'])} {net(bits['Q'])} {cell.register.trigger} {net(clock)} {initial}"
+    )
 
 
 def instance_lines(
@@ -117,7 +117,8 @@ class _Names:
             )
         visible = [*ports.inputs, *ports.primary_outputs]
         note_renamed("BLIF cannot hold a name", visible, [*self.inputs, *self.outputs])
-        self._nets = dict(zip(ports.outputs, self.outputs)) | dict(zip(ports.inputs, self.inputs))
+        self.data = dict(zip(ports.outputs, self.outputs))
+        self._nets = self.data | dict(zip(ports.inputs, self.inputs))
         self.levels: dict[str, str] = {}
         """The net for each of Yosys's constants that has been asked for."""
 
@@ -155,16 +156,19 @@ def _cover(cell: Cell) -> list[str]:
     return rows or ["-" * count + " 0"]
 
 
-def _model(kind: Kind) -> list[str]:
-    outputs = [_pin_word(pin) for pin, _ in kind.outputs]
-    lines = ["", f".model {kind.name}", " ".join([".inputs", *kind.pins])]
-    lines.append(" ".join([".outputs", *outputs]))
-    prefix = unused_prefix("t", [*kind.pins, *outputs])
+def _pins(cell: Cell) -> tuple[str, ...]:
+    return distinct([_pin_word(pin) for pin in (*cell.pins, *cell.outputs)])
+
+
+def _model(cell: Cell, name: str) -> list[str]:
+    inputs, outputs = _pins(cell)[: len(cell.pins)], _pins(cell)[len(cell.pins) :]
+    lines = ["", f".model {name}", " ".join([".inputs", *inputs]), " ".join([".outputs", *outputs])]
+    prefix = unused_prefix("t", _pins(cell))
     nets: dict[tuple[str, ...], str] = {}
 
     def define(formula: Formula, net: str | None = None) -> str:
         if isinstance(formula, int):
-            return kind.pins[formula]
+            return inputs[formula]
         operands = [define(operand) for operand in formula.operands]
         key = formula.operator, *operands
         if key not in nets:
@@ -173,7 +177,7 @@ def _model(kind: Kind) -> list[str]:
             lines.extend(_rows(formula.operator, len(operands)))
         return nets[key]
 
-    for output, (_, formula) in zip(outputs, kind.outputs):
+    for output, formula in zip(outputs, formulas_of(cell)):
         if (result := define(formula, output)) != output:
             lines += _buffer(result, output)
     return [*lines, ".end"]
@@ -194,7 +198,7 @@ def _latches_and_instances(ports: Ports, names: _Names, ties: Mapping[Bit, str])
             if latch.trigger
             else []
         )
-        data, state = names.outputs[latch.data], names.inputs[latch.state]
+        data, state = names.data[latch.data], names.net(latch.state)
         yield " ".join([".latch", data, state, *control, str(latch.initial)])
     yield from instance_lines(ports.boundary, names.net, ties)
     for constant, net in names.levels.items():
@@ -211,10 +215,10 @@ def _nets(ports: Ports, network: Network, names: _Names) -> list[str]:
 
 
 def _logic(
-    ports: Ports, network: Network, names: _Names, kinds: Mapping[Cell, Kind]
+    ports: Ports, network: Network, names: _Names, kinds: Mapping[Cell, str]
 ) -> Iterator[str]:
     nets = _nets(ports, network, names)
-    used = {pin for instance in network.nodes for pin in instance.pins}
+    used = {fanin for node in network.nodes for fanin in node.fanins}
     for signal in sorted(used & {ZERO, ONE}):
         nets[signal] = names.space.fresh("one" if signal == ONE else "zero")
         yield from _constant(signal, nets[signal])
@@ -224,17 +228,15 @@ def _logic(
         if "=" in name and signal in used:
             nets[signal] = names.space.fresh(_pin_word(name))
             yield from _buffer(name, nets[signal])
-    for name, cell, inputs, outputs in named_parts(ports, network):
-        sources = [nets[signal] for signal in inputs]
-        if kind := kinds.get(cell):
-            pins = dict(zip(kind.pins, sources))
-            for pin, _ in kind.outputs:  # ABC wants a net even on an output that is not used.
-                net = nets[outputs[pin]] if pin in outputs else names.space.fresh(f"{name}_open")
-                pins[_pin_word(pin)] = net
-            yield " ".join([".subckt", kind.name, *map("=".join, pins.items())])
+    pins = {cell: _pins(cell) for cell in kinds}
+    for node in network.nodes:  # ABC wants a net even on an output that is not used.
+        connected = [nets[signal] for signal in (*node.fanins, *node.signals)]
+        if node.cell in kinds:
+            pairs = map("=".join, zip(pins[node.cell], connected))
+            yield " ".join([".subckt", kinds[node.cell], *pairs])
         else:
-            yield " ".join([".names", *sources, nets[outputs[cell.output]]])
-            yield from _cover(cell)
+            yield " ".join([".names", *connected])
+            yield from _cover(node.cell)
     given = set(names.inputs)
     for name, signal in zip(names.outputs, network.outputs):
         if name in given:
@@ -254,7 +256,7 @@ def _kept_wires(ports: Ports, names: _Names) -> Iterator[str]:
 
 
 def _design(
-    ports: Ports, network: Network, kinds: Mapping[Cell, Kind], dont_cares: Network | None
+    ports: Ports, network: Network, kinds: Mapping[Cell, str], dont_cares: Network | None
 ) -> list[str]:
     names = _Names(ports, network)
     nets = _nets(ports, network, names)
@@ -278,14 +280,13 @@ def _design(
 
 def blif_text(designs: Sequence[tuple[Ports, Network]], dont_cares: Network | None = None) -> str:
     """Return a design, its kept parts and their cells. `dont_cares` is its `.exdc` network."""
-    space, kinds = kinds_of(designs, _pin_word)
+    space, kinds = module_names(designs, _pin_word)
     top, *parts = designs
     lines = [f".model {space.claim(plain_word(top[0].name))}", *_design(*top, kinds, dont_cares)]
     for ports, network in parts:
         lines += ["", f".model {plain_word(ports.name)}", *_design(ports, network, kinds, None)]
-    models = {kind.name: kind for kind in kinds.values()}
-    for kind in models.values():
-        lines += _model(kind)
+    for cell, name in kinds.items():
+        lines += _model(cell, name)
     instances = [instance for ports, _ in designs for instance in ports.boundary.instances]
-    defined = {*models, *(ports.name for ports, _ in parts)}
+    defined = {*kinds.values(), *(ports.name for ports, _ in parts)}
     return "\n".join([*lines, *black_box_models(instances, defined), ""])

@@ -12,7 +12,8 @@ from typing import Any
 from bddsyn.design.specification import Specification
 from bddsyn.formats.names import Namespace, labelled_ports
 from bddsyn.formats.source import Source, quoted
-from bddsyn.network.aig import FALSE, TRUE, Aig, Circuit
+from bddsyn.network.aig import FALSE, TRUE, Aig
+from bddsyn.network.circuit import Circuit
 
 _TRUE = 1
 _CONSTANTS = {"T": _TRUE, "F": -_TRUE}

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from bddsyn.formats.names import first_repeat, labelled_ports
 from bddsyn.formats.source import Source, quoted
-from bddsyn.network.aig import FALSE, TRUE, Aig, Circuit
+from bddsyn.network.aig import FALSE, TRUE, Aig
+from bddsyn.network.circuit import Circuit
 
 Lines = Iterator[tuple[int, str]]
 

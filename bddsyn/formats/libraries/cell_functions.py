@@ -2,13 +2,13 @@
 
 import math
 import re
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from bddsyn.formats.source import Source, quoted
 from bddsyn.network import truth
-from bddsyn.network.cells import MAX_TABLE_PINS, Cell, Packaging
-from bddsyn.network.formulas import short_formula
+from bddsyn.network.cells import Cell, formulas_of
+from bddsyn.network.formulas import table_of
 from bddsyn.network.library import FALL, RISE
 
 TOKEN = re.compile(r"[^\s()!~'*&+|^]+|\S")
@@ -38,49 +38,34 @@ def names_in(function: str) -> list[str]:
     return [token for token in tokens if token not in _OPERATORS and token not in CONSTANTS]
 
 
-def cells_of(
-    source: Source,
-    name: str,
-    pins: Sequence[str],
-    functions: Mapping[str, tuple[int, str]],
-    hidden: Container[str] = (),
-    supplies: tuple[str, ...] = (),
-) -> list[Cell]:
-    """Return a cell for each output, given its line and function; none if it is too wide.
-
-    A function may read other outputs, and the inner pins that are `hidden`.
-    """
-    if len(pins) > MAX_TABLE_PINS:
-        return []
+def tables_of(
+    source: Source, name: str, pins: Sequence[str], functions: Mapping[str, tuple[int, str]]
+) -> dict[str, int]:
+    """Return the table of each function, given its line and text. One may read the others."""
     tables, left = dict(zip(pins, truth.variables(len(pins)))), dict(functions)
     while left:
         ready = (pin for pin, (_, text) in left.items() if left.keys().isdisjoint(names_in(text)))
         output = next(ready, next(iter(left)))
         line, text = left.pop(output)
         tables[output] = _Parser(source, line, name, tables, len(pins), text).table()
-    formulas = {y: short_formula(tables[y], len(pins)) for y in functions if y not in hidden}
-    cells = []
-    for output, formula in formulas.items():
-        others = tuple(pair for pair in formulas.items() if pair[0] != output)
-        packaging = Packaging("library", output, others, supplies=supplies)
-        cells.append(Cell(name, tuple(pins), formula, packaging))
-    return cells
+    return {output: tables[output] for output in functions}
 
 
-def edges_into(cell: Cell, pin: int, edge: int) -> list[int]:
-    """Return the edges of a pin that can give the output an edge, by the cell's function."""
-    low, high = truth.cofactors(int(cell.table[::-1], 2), pin, len(cell.pins))
+def edges_into(cell: Cell, pin: str, output: str, edge: int) -> list[int]:
+    """Return the edges of a pin that can give an output an edge, by the cell's function."""
+    count, formula = len(cell.pins), formulas_of(cell)[cell.outputs.index(output)]
+    low, high = truth.cofactors(table_of(formula, count), cell.pins.index(pin), count)
     if bool(high & ~low) == bool(low & ~high):
         return [RISE, FALL]
     return [edge if high & ~low else 1 - edge]
 
 
-def is_usable(cells: Sequence[Cell]) -> bool:
+def is_usable(cell: Cell) -> bool:
     """Tell whether the outputs of a cell are those of one gate, or of an adder."""
-    count = len(cells[0].pins)
-    tables = (int(cell.table[::-1], 2) for cell in cells)
+    count = len(cell.pins)
+    tables = [table_of(formula, count) for formula in formulas_of(cell)]
     halves = (truth.cofactors(table, pin, count) for table in tables for pin in range(count))
-    return len(cells) == 1 or (len(cells) == 2 and all(low != high for low, high in halves))
+    return len(tables) == 1 or (len(tables) == 2 and all(low != high for low, high in halves))
 
 
 class _Parser:

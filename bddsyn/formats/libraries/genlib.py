@@ -1,20 +1,22 @@
 """SIS's genlib. Two gates of one name are the outputs of one cell, as in ABC and mockturtle."""
 
+import hashlib
 import re
 from collections import defaultdict
 from fractions import Fraction
+from itertools import product
 from typing import NamedTuple
 
 from bddsyn.formats.libraries.cell_functions import (
     area_in,
-    cells_of,
     is_usable,
     names_in,
     number_in,
+    tables_of,
 )
 from bddsyn.formats.source import Source, quoted
-from bddsyn.network.cells import Cell
-from bddsyn.network.library import FALL, RISE, Arc, Library, Table, Timing
+from bddsyn.network.cells import MAX_TABLE_PINS, cell_of_tables
+from bddsyn.network.library import FALL, RISE, Arc, Datasheet, Library, Table, Timing
 
 _START = re.compile(r"(?<![^\s;])(?=(?:GATE|LATCH)\s)", re.IGNORECASE)
 _GATE = re.compile(r"\w+\s+(\S+)\s+(\S+)\s+([^\s=]+)\s*=([^;]*);(.*)", re.DOTALL)
@@ -34,32 +36,27 @@ def read_genlib(source: Source) -> Library:
     if lead.strip() or not statements:
         raise source.error(1 + lead[: -len(lead.lstrip())].count("\n"), "expected GATE")
     gates: dict[str, dict[str, _Gate]] = defaultdict(dict)
-    boxes, line = {}, 1 + lead.count("\n")
+    sheets, line = {}, 1 + lead.count("\n")
     for statement in statements:
         if not (found := _GATE.fullmatch(statement)):
             raise source.error(line, "expected GATE NAME AREA OUTPUT=FUNCTION;")
         name, area, output, function, rest = found.groups()
         if statement.upper().startswith("LATCH"):
-            controls = re.findall(r"CONTROL\s+(\S+)", rest)
-            boxes[name] = dict.fromkeys([*names_in(function), *controls], "input")
-            boxes[name][output] = "output"
+            inputs = [*names_in(function), *re.findall(r"CONTROL\s+(\S+)", rest)]
+            directions = dict.fromkeys(inputs, "input") | {output: "output"}
+            sheets[name] = Datasheet(None, directions=directions)
         else:
             gate = _Gate(line, area_in(source, line, area), function, _pins(source, line, rest))
             gates[name.strip('"')].setdefault(output, gate)
         line += statement.count("\n")
-    areas, timings, barred = {}, {}, []
     for name, outputs in gates.items():
         pins = list(dict.fromkeys(p for gate in outputs.values() for p in names_in(gate.function)))
         functions = {output: (gate.line, gate.function) for output, gate in outputs.items()}
-        cells = cells_of(source, name, pins, functions)
-        if cells and not is_usable(cells):
-            barred += cells
-            continue
-        for cell in cells:
-            areas[cell] = max(gate.area for gate in outputs.values())
-            timings[cell] = _timing(source, cell, outputs[cell.output])
-    has_delays = any(timing.arcs for timing in timings.values())
-    return Library(source.name, areas, timings if has_delays else {}, barred=barred, boxes=boxes)
+        if len(pins) <= MAX_TABLE_PINS:
+            cell = cell_of_tables(name, pins, tables_of(source, name, pins, functions), "library")
+            largest, timing = max(g.area for g in outputs.values()), _timing(source, pins, outputs)
+            sheets[name] = Datasheet(cell, largest, "free" if is_usable(cell) else "barred", timing)
+    return Library(source.name, sheets, digest=hashlib.sha256(source.data).hexdigest())
 
 
 def _pins(source: Source, line: int, text: str) -> dict[str, list[str]]:
@@ -72,17 +69,15 @@ def _pins(source: Source, line: int, text: str) -> dict[str, list[str]]:
     return {pin[1]: pin[2:] for pin in pins}
 
 
-def _timing(source: Source, cell: Cell, gate: _Gate) -> Timing:
-    loads, arcs, no_slew = [], [], Table((0.0,), (0.0,), (0.0,))
-    for index, pin in enumerate(cell.pins):
-        words = gate.pins.get(pin, gate.pins.get("*"))
-        if words is None:
-            loads.append((0.0, 0.0))
+def _timing(source: Source, pins: list[str], outputs: dict[str, _Gate]) -> Timing:
+    loads, arcs, no_slew = {}, [], Table((0.0,), (0.0,), (0.0,))
+    for (output, gate), pin in product(outputs.items(), pins):
+        if (words := gate.pins.get(pin, gate.pins.get("*"))) is None:
             continue
         load, _, *delays = (number_in(source, gate.line, word) for word in words[1:])
-        loads.append((load, load))
+        loads[pin] = load, load
         for edge, fixed, slope in zip((RISE, FALL), delays[::2], delays[1::2]):
             delay = Table((0.0,), (0.0, 1.0), (fixed, fixed + slope))
             causes = {"NONINV": [edge], "INV": [1 - edge]}.get(words[0].upper(), [RISE, FALL])
-            arcs += [Arc(index, cause, edge, delay, no_slew) for cause in causes]
+            arcs += [Arc(pin, cause, output, edge, delay, no_slew) for cause in causes]
     return Timing(loads, arcs)

@@ -1,20 +1,24 @@
 """Liberty: the functions, areas, loads and delays of a library's cells."""
 
+import hashlib
 import re
 from collections.abc import Iterator
 from functools import reduce
 
 from bddsyn.formats.libraries.cell_functions import (
     area_in,
-    cells_of,
     edges_into,
     is_usable,
+    names_in,
     number_in,
+    tables_of,
 )
 from bddsyn.formats.libraries.liberty_syntax import Group, parse_groups
 from bddsyn.formats.source import Source, quoted
-from bddsyn.network.cells import Cell
-from bddsyn.network.library import FALL, RISE, Arc, Library, Table, Timing
+from bddsyn.network.cells import MAX_TABLE_PINS, Cell, cell_of_tables
+from bddsyn.network.formulas import Formula, Gate, short_formula
+from bddsyn.network.library import FALL, RISE, Arc, Datasheet, Library, Table, Timing
+from bddsyn.network.registers import HIGH, LOW, UNKNOWN, Register, RegisterCell
 
 _STATE = ("ff", "ff_bank", "latch", "latch_bank", "statetable", "memory", "bus", "bundle")
 _SPECIAL = (
@@ -33,6 +37,7 @@ _SPECIAL = (
 _SPECIAL_BY_NAME = re.compile(r"(?i)(^|_)(lpflow|probe|(macro_)?spare)")
 _TABLES = {RISE: ("cell_rise", "rise_transition"), FALL: ("cell_fall", "fall_transition")}
 _LINEAR = {RISE: ("intrinsic_rise", "rise_resistance"), FALL: ("intrinsic_fall", "fall_resistance")}
+_RESETS = {"clear": LOW, "preset": HIGH}
 _NOTHING = Table((0.0,), (0.0,), (0.0,))
 _UNIT = re.compile(r"(?i)([0-9.]+)[\s,]*([fpnum]?)[sf]")
 _PREFIXES = {"f": 1e-15, "p": 1e-12, "n": 1e-9, "u": 1e-6, "m": 1e-3, "": 1.0}
@@ -68,6 +73,65 @@ def _is_special(cell: Group) -> bool:
     return any(_has(cell, key) for key in _SPECIAL) or bool(_SPECIAL_BY_NAME.search(cell.name))
 
 
+def _functions(cell: Group) -> tuple[list[str], dict[str, tuple[int, str]]] | None:
+    """Return the input pins, and the line and function of every other pin, if all have one."""
+    pins = _pins(cell)
+    inputs = [name for name, pin in pins.items() if pin.get("direction") == "input"]
+    driven = {name: pin for name, pin in pins.items() if name not in inputs}
+    for pin in driven.values():
+        is_driven = pin.get("direction") in ("output", "internal") and not pin.get("three_state")
+        if not (is_driven and pin.get("function")):
+            return None
+    if len(inputs) > MAX_TABLE_PINS or not _outputs(cell):
+        return None
+    return inputs, {name: (pin.line, pin.get("function")) for name, pin in driven.items()}
+
+
+def _outputs(cell: Group) -> list[str]:
+    return [name for name, pin in _pins(cell).items() if pin.get("direction") == "output"]
+
+
+def _logic_of(cell: Group) -> Cell | None:
+    if any(group.kind in _STATE for group in cell.groups) or not (found := _functions(cell)):
+        return None
+    tables = tables_of(cell.source, cell.name, *found)
+    return cell_of_tables(cell.name, found[0], {y: tables[y] for y in _outputs(cell)}, "library")
+
+
+def _register_of(cell: Group) -> RegisterCell | None:
+    """Return what a cell does, if it is one `ff` or `latch` group whose outputs show its state."""
+    states = [group for group in cell.groups if group.kind in _STATE]
+    if [group.kind for group in states] not in (["ff"], ["latch"]) or not (
+        found := _functions(cell)
+    ):
+        return None
+    (inputs, functions), [group] = found, states
+    state, *inverses = (name.strip() for name in group.name.split(","))
+    is_latch, count = group.kind == "latch", len(inputs) + 1
+    keys = ("enable", "data_in") if is_latch else ("clocked_on", "next_state")
+    functions |= dict.fromkeys(inverses, (group.line, f"!{state}"))
+    for key in (*keys, "clear", "preset"):
+        functions[f".{key}"] = group.line, group.get(key, "0")
+    read = {name for _, text in functions.values() for name in names_in(text)}
+    if not read <= {*inputs, state, *functions} or any(
+        key.endswith("also") for key, _ in group.attributes
+    ):
+        return None
+    tables = tables_of(cell.source, cell.name, [*inputs, state], functions)
+    formula = {name: short_formula(table, count) for name, table in tables.items()}
+    outputs = {pin: formula[pin] for pin in _outputs(cell)}
+    if not set(outputs.values()) <= {count - 1, Gate("not", (count - 1,))}:
+        return None
+    resets = [(formula[f".{key}"], value) for key, value in _RESETS.items() if group.get(key)]
+    resets = resets[::-1] if group.get("clear_preset_var1") == "H" else resets
+    clock, data = (formula[f".{key}"] for key in keys)
+    triggers = ("ah", "al") if is_latch else ("re", "fe")
+    if is_low := isinstance(clock, Gate) and clock.operator == "not":
+        clock = clock.operands[0]  # type: ignore[union-attr]
+    register = Register[Formula](count - 1, data, UNKNOWN, triggers[is_low], clock, tuple(resets))
+    return RegisterCell(tuple(inputs), register, outputs)
+
+
 class _Reader:
     def __init__(self, top: Group) -> None:
         self._top = top
@@ -76,37 +140,31 @@ class _Reader:
 
     def library(self) -> Library:
         top, groups = self._top, list(self._top.named("cell"))
-        areas, timings, barred, boxes, buses = {}, {}, [], {}, {}
         has_areas = any(group.get("area") for group in groups)
-        for group in groups:
-            cells = self.logic_of(group)
-            if not cells:
-                boxes[group.name] = {name: _direction(pin) for name, pin in _pins(group).items()}
-                buses[group.name] = self._buses(group)
-            elif _is_special(group) or _has(group, "dont_use") or not is_usable(cells):
-                barred += cells
-            elif has_areas and not group.get("area"):
-                group.source.note(
-                    group.line, f"{quoted(group.name)} has no area, so it is not used"
-                )
-                barred += cells
-            else:
-                area = area_in(group.source, group.line, group.get("area", "0"))
-                for cell in cells:
-                    areas[cell], timings[cell] = area, self.timing_of(group, cell)
-        if areas and not has_areas:
+        if groups and not has_areas:
             top.source.note(top.line, "no cell has an area, so the cells are only counted")
-        return Library(
-            top.name or top.source.name,
-            areas,
-            timings if any(timing.arcs for timing in timings.values()) else {},
-            self.wire_loads(),
-            barred,
-            boxes,
-            buses,
-            frozenset(group.name for group in groups if _is_special(group)),
-            {group.name: _supplies(group) for group in groups},
-            (self._unit("time_unit", "1ns"), self._unit("capacitive_load_unit", "1pf")),
+        sheets = {group.name: self._sheet(group, has_areas) for group in groups}
+        units = self._unit("time_unit", "1ns"), self._unit("capacitive_load_unit", "1pf")
+        sums = dict.fromkeys(group.source for group in (top, *groups))
+        digest = hashlib.sha256(b"".join(source.data for source in sums)).hexdigest()
+        name = top.name or top.source.name
+        return Library(name, sheets, wire_loads=self.wire_loads(), units=units, digest=digest)
+
+    def _sheet(self, group: Group, has_areas: bool) -> Datasheet:
+        cell, register = _logic_of(group), _register_of(group)
+        is_barred = _has(group, "dont_use") or bool(cell and not is_usable(cell))
+        if (cell or register) and has_areas and not group.get("area"):
+            group.source.note(group.line, f"{quoted(group.name)} has no area, so it is not used")
+            is_barred = True
+        return Datasheet(
+            cell,
+            area_in(group.source, group.line, group.get("area", "0")),
+            "special" if _is_special(group) else "barred" if is_barred else "free",
+            self._timing(group, cell),
+            {name: _direction(pin) for name, pin in _pins(group).items()},
+            self._buses(group),
+            _supplies(group),
+            register,
         )
 
     def _unit(self, key: str, default: str) -> float:
@@ -127,44 +185,33 @@ class _Reader:
                 found[bus.name] = range(right, left + 1) or range(right, left - 1, -1)
         return found | {bundle.name: range(0) for bundle in cell.named("bundle")}
 
-    def logic_of(self, cell: Group) -> list[Cell]:
-        """Return a cell for each output, or none if it is not plain logic."""
-        pins = _pins(cell)
-        inputs = [name for name, pin in pins.items() if pin.get("direction") == "input"]
-        inner = [name for name, pin in pins.items() if pin.get("direction") == "internal"]
-        driven = {name: pin for name, pin in pins.items() if name not in inputs}
-        if any(group.kind in _STATE for group in cell.groups):
-            return []
-        if any(pin.get("direction") not in ("output", "internal") for pin in driven.values()):
-            return []
-        if any(pin.get("three_state") or not pin.get("function") for pin in driven.values()):
-            return []
-        functions = {name: (pin.line, pin.get("function")) for name, pin in driven.items()}
-        return cells_of(cell.source, cell.name, inputs, functions, inner, _supplies(cell))
+    def _timing(self, group: Group, cell: Cell | None) -> Timing:
+        loads, arcs = {}, list[Arc]()
+        for name, pin in _pins(group).items():
+            if _direction(pin) == "input":
+                either = pin.get("capacitance", self._top.get("default_input_pin_cap", "0"))
+                rise, fall = (pin.get(f"{edge}_capacitance", either) for edge in ("rise", "fall"))
+                loads[name] = self._number(pin, rise), self._number(pin, fall)
+            elif cell and name in cell.outputs:
+                arcs += (
+                    a for timing in pin.named("timing") for a in self._arcs(timing, name, cell)
+                )
+        return Timing(loads, arcs)
 
-    def timing_of(self, group: Group, cell: Cell) -> Timing:
-        pins, loads = _pins(group), []
-        for name in cell.pins:
-            pin = pins[name]
-            either = pin.get("capacitance", self._top.get("default_input_pin_cap", "0"))
-            rise, fall = (pin.get(f"{edge}_capacitance", either) for edge in ("rise", "fall"))
-            loads.append((self._number(pin, rise), self._number(pin, fall)))
-        timings = pins[cell.output].named("timing")
-        return Timing(loads, [arc for timing in timings for arc in self._arcs(timing, cell)])
-
-    def _arcs(self, timing: Group, cell: Cell) -> Iterator[Arc]:
-        related = [cell.pins.index(p) for p in timing.get("related_pin").split() if p in cell.pins]
+    def _arcs(self, timing: Group, output: str, cell: Cell) -> Iterator[Arc]:
+        related = [pin for pin in timing.get("related_pin").split() if pin in cell.pins]
         tables = {group.kind: group for group in timing.groups}
         for edge in (RISE, FALL):
             delay, slew = (self._table(tables.get(kind)) for kind in _TABLES[edge])
             if delay is _NOTHING and timing.get(_LINEAR[edge][0]):
                 fixed, slope = (self._number(timing, timing.get(key, "0")) for key in _LINEAR[edge])
                 delay = Table((0.0,), (0.0, 1.0), (fixed, fixed + slope))
-            causes = {"positive_unate": [edge], "negative_unate": [1 - edge]}
-            causes["non_unate"] = [RISE, FALL]
+            senses = {"positive_unate": [edge], "negative_unate": [1 - edge], "non_unate": [0, 1]}
             for pin in related if delay is not _NOTHING else ():
-                pin_edges = causes.get(timing.get("timing_sense")) or edges_into(cell, pin, edge)
-                yield from (Arc(pin, pin_edge, edge, delay, slew) for pin_edge in pin_edges)
+                causes = senses.get(timing.get("timing_sense")) or edges_into(
+                    cell, pin, output, edge
+                )
+                yield from (Arc(pin, cause, output, edge, delay, slew) for cause in causes)
 
     def _table(self, group: Group | None) -> Table:
         if group is None:

@@ -17,10 +17,12 @@ from bddsyn.formats.structure.instances import (
     state_wires,
 )
 from bddsyn.formats.structure.modules import Module, Net, shown
-from bddsyn.formats.structure.outlining import Outliner
 from bddsyn.formats.structure.scopes import Scope, build
-from bddsyn.network.aig import FALSE, TRUE, Aig, Circuit
-from bddsyn.network.boundary import Boundary, Latch, Ports
+from bddsyn.formats.structure.tracing import Tracer
+from bddsyn.network.aig import FALSE, TRUE, Aig
+from bddsyn.network.boundary import Boundary, Ports
+from bddsyn.network.circuit import Circuit
+from bddsyn.network.registers import Register
 from bddsyn.reporting import note, printable
 
 
@@ -45,7 +47,7 @@ def flatten_modules(
 def _is_submodule(linked: Linked) -> bool:
     """Tell a part of the user's design from a cell that a file has to define."""
     module, library = linked.module, linked.module.source.library
-    if module.name.startswith("$_") or (library and module.name in library.logic):
+    if module.name.startswith("$_") or module.name in library.sheets:
         return False
     return not linked.is_cell or [name for name, _ in module.outputs] != ["Y"]
 
@@ -65,7 +67,7 @@ class _Flattener:
         places: list[Place] = [(root, name) for name in self.top.inputs]
         places += [*self.finder.driven, *((s, r.state) for s, r in self.registers)]
         self.top.source.enforce("ports", len(places))
-        self.aig, self.outliner = Aig(len(places)), Outliner(places)
+        self.aig, self.tracer = Aig(len(places)), Tracer(places)
         for (scope, net), literal in zip(places, self.aig.inputs):
             scope.values[net] = literal
         self.declared = [scope.name_of(net) for scope, net in places]
@@ -101,21 +103,23 @@ class _Flattener:
             made_up_inputs=frozenset(self.inputs).difference(self.declared),
             made_up_outputs=frozenset(self.outputs).difference(listed),
             may_have_latches=True,
+            library=top.source.library,
             boundary=replace(
                 boundary, instances=instances, feeding=feeding, wires=[*boundary.wires, *kept]
             ),
         )
         on = [scope.values[net] for scope, net in self.outputs.values()]
-        outline = self.outliner.outline(self.outputs.values())
-        return Circuit(ports, self.aig, on, [FALSE] * len(on), outline=outline)
+        cells = self.tracer.cells(self.aig, self.outputs.values())
+        has_instances = bool(cells) and self.tracer.has_instances
+        return Circuit(ports, self.aig, on, [FALSE] * len(on), None, cells, has_instances)
 
     def _add_output(self, name: str, scope: Scope, net: Net, line: int) -> None:
-        build(self.aig, scope, net, line, self.outliner.add)
+        build(self.aig, scope, net, line, self.tracer.add)
         self.outputs[name] = scope, net
 
     def _port_for(self, scope: Scope, net: Net, line: int, wanted: str | None = None) -> str:
         """Return the input that a net is, or else an output for it, which readers share."""
-        literal = build(self.aig, scope, net, line, self.outliner.add)
+        literal = build(self.aig, scope, net, line, self.tracer.add)
         is_loose = scope is self.root and net in self.loose and literal not in self.input_names
         key = net if is_loose else literal
         if key not in self.port_names:
@@ -181,22 +185,22 @@ class _Flattener:
                 self.top.source.note(self.top.line, f"{pin} is on no single port, and is left open")
         return found
 
-    def _latches(self, initial: Mapping[str, int]) -> tuple[Latch, ...]:
+    def _latches(self, initial: Mapping[str, int]) -> tuple[Register[str], ...]:
         """Add the registers' data, and then their derived clocks, to the outputs."""
-        first_state, first_data = len(self.inputs) - len(self.registers), len(self.outputs)
-        states, latches = self.inputs[first_state:], []
+        states, latches = self.inputs[len(self.inputs) - len(self.registers) :], []
         for state, (scope, register) in zip(states, self.registers):
             if isinstance(register.data, str):
                 name = self.space.claim(scope.name_of(register.data))
             else:
                 name = self.space.fresh(f"{state}_next")
-            self._add_output(name, scope, register.data, register.line)
-        for index, (state, (scope, register)) in enumerate(zip(states, self.registers)):
-            clock = None
+            line = scope.linked.module.register_lines[register.state]
+            self._add_output(name, scope, register.data, line)
+            latches.append(Register(state, name, initial[state], register.trigger))
+        for index, (scope, register) in enumerate(self.registers):
             if register.clock is not None:
-                clock = self._port_for(scope, register.clock, register.line, f"{state}_clock")
-            place = first_state + index, first_data + index
-            latches.append(Latch(*place, initial[state], register.trigger, clock))
+                line = scope.linked.module.register_lines[register.state]
+                clock = self._port_for(scope, register.clock, line, f"{states[index]}_clock")
+                latches[index] = latches[index]._replace(clock=clock)
         return tuple(latches)
 
     def _has_logic(self) -> bool:

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 from bddsyn.bdd.managers import allow_recursion
 from bddsyn.formats.source import Source, quoted
-from bddsyn.formats.structure.known_cells import add_lut, known_module, library_cells
+from bddsyn.formats.structure.known_cells import add_lut, known_module
 from bddsyn.formats.structure.modules import LOW, OPEN, Module, Net, Use, shown, tied_to
 from bddsyn.network.boundary import BLACK_BOX, Wire, protections
-from bddsyn.network.registers import flip_flop
+from bddsyn.network.registers import yosys_register
 
 Declaration = Mapping[str, Wire[Any]]
 """An instance's ports by name. One without bits has no known width."""
@@ -58,17 +58,20 @@ def _declared(directions: Mapping[str, str], buses: Mapping[str, range]) -> Decl
 
 def _is_known(source: Source, name: str) -> bool:
     """Tell whether Yosys or the library has a cell, which a file may then declare as well."""
-    is_instance = bool(source.library and name in source.library.boxes)
-    return is_instance or bool(library_cells(source, name)) or name.startswith("$_")
+    return name in source.library.sheets or name.startswith("$_")
+
+
+def _supplies(source: Source, name: str) -> Sequence[str]:
+    return source.library.sheets[name].supplies if name in source.library.sheets else ()
 
 
 def definition_of(
     source: Source, use: Use, modules: Mapping[str, Module]
 ) -> Module | Declaration | None:
-    """Return the logic of an instance, or the ports of an instance, if either is known."""
-    library = source.library
-    if library and use.model in library.boxes:
-        return _declared(library.boxes[use.model], library.buses.get(use.model, {}))
+    """Return the logic of an instance, or else its ports, if either is known."""
+    sheet = source.library.sheets.get(use.model)
+    if sheet and not sheet.cell:
+        return _declared(sheet.directions, sheet.buses)
     defined = modules.get(use.model)
     if defined and not defined.is_black_box:
         return defined
@@ -76,8 +79,8 @@ def definition_of(
         return {wire.name: wire for wire in defined.wires if wire.direction}
     if known := known_module(source, use):
         return known
-    if register := flip_flop(use.model):
-        return _declared(dict.fromkeys(register.inputs, "input") | {"Q": "output"}, {})
+    if register := yosys_register(use.model):
+        return _declared(dict.fromkeys(register.pins, "input") | {"Q": "output"}, {})
     if _NO_HARDWARE.fullmatch(use.model):
         return {}
     return _declared(_THREE_STATE, {}) if use.model == "$_TBUF_" else None
@@ -87,7 +90,7 @@ def undefined(source: Source, use: Use) -> Exception:
     hint = "; name its library with --library"
     if use.model.startswith("$"):
         hint = "; run synth in Yosys first, for plain gates"
-    elif source.library:
+    elif source.library.sheets:
         hint = f", and nor does the library {source.library.name}"
     return source.error(use.line, f"the file does not define the cell {quoted(use.model)}{hint}")
 
@@ -156,7 +159,9 @@ def _is_kept(source: Source, use: Use, model: Module, depth: int) -> bool:
     """Tell whether an instance is marked to stay, or is a cell such as a pad that must."""
     if depth == 0 and use.name in source.kept:
         return source.kept[use.name]
-    is_special = bool(source.library and use.model in source.library.special)
+    is_special = (
+        use.model in source.library.sheets and source.library.sheets[use.model].use == "special"
+    )
     return is_special or bool(protections(use.attributes) or protections(model.attributes))
 
 
@@ -204,12 +209,14 @@ def _as_instance(module: Module, use: Use, declared: Declaration | None) -> Use:
             indices[pin] = port.indices
         pins[pin] = nets
     widths = {pin: len(nets) for pin, nets in use.pins.items() if nets}
-    if flip_flop(use.model) and (list(widths.values()) != [1] * len(names) or {*pins} != {*names}):
+    if yosys_register(use.model) and (
+        list(widths.values()) != [1] * len(names) or {*pins} != {*names}
+    ):
         raise source.error(use.line, f"{use.model} takes one net on each of {', '.join(names)}")
     use = use._replace(pins=pins, indices=indices, signed=signed)
     if declared is None:
         return use
-    supplies = source.library.supplies.get(use.model, ()) if source.library else ()
+    supplies = _supplies(source, use.model)
     directions = {name: port.direction for name, port in ports.items()}
     return use._replace(directions=dict.fromkeys(supplies, "inout") | directions)
 
@@ -241,7 +248,7 @@ def _settle_inouts(linked: Linked) -> None:
 
 def _connect(parent: Linked, use: Use, child: Module) -> dict[Net, Net]:
     source = child.source
-    supplies = source.library.supplies.get(use.model, ()) if source.library else ()
+    supplies = _supplies(source, use.model)
     by_position = list(child.ports.values()) if 0 in use.pins else []
     outer: dict[Net, Net] = {}
     for pin, nets in use.pins.items():

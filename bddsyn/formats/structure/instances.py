@@ -6,11 +6,10 @@ from typing import Any
 
 from bddsyn.formats.names import Namespace
 from bddsyn.formats.source import quoted
-from bddsyn.formats.structure.known_cells import library_cells
 from bddsyn.formats.structure.modules import Net, Use, shown
 from bddsyn.formats.structure.scopes import Scope
 from bddsyn.network.boundary import Bit, Constant, FixedInstance, Level, Pin, Wire
-from bddsyn.network.registers import flip_flop
+from bddsyn.network.registers import yosys_register
 
 Place = tuple[Scope, Net]
 
@@ -38,7 +37,7 @@ class InstanceFinder:
         home, origin = scope.origin(net)
         module = home.linked.module
         is_input = home is self._root and origin in module.inputs
-        if origin in module.levels and flip_flop(use.model):
+        if origin in module.levels and yosys_register(use.model):
             raise module.source.error(use.line, f"the output of {use.model} needs a net")
         if origin in module.levels or (is_input and origin in self.inouts):
             return
@@ -48,7 +47,9 @@ class InstanceFinder:
         clashes = is_input or origin in module.registers or bool(home.find_driver(origin))
         if not clashes:  # Three-state cells may share a net, but flip-flops may not.
             drivers = self.driven.setdefault((home, origin), [])
-            clashes = bool(drivers and (flip_flop(drivers[0].model) or flip_flop(use.model)))
+            clashes = bool(
+                drivers and (yosys_register(drivers[0].model) or yosys_register(use.model))
+            )
             drivers += [use] if direction == "output" else []
         if clashes and direction == "output":
             raise module.source.error(use.line, f"{quoted(shown(net))} has two drivers")
@@ -91,7 +92,7 @@ class InstanceFinder:
 
 def is_part(use: Use) -> bool:
     """Tell whether an instance is logic that no library defines, so that it is a design of its own."""
-    return use.kept is not None and not library_cells(use.kept.source, use.model)
+    return use.kept is not None and use.model not in use.kept.source.library.sheets
 
 
 def kind_of(use: Use) -> str:
@@ -102,10 +103,10 @@ def kind_of(use: Use) -> str:
 
 
 def _is_inert(scope: Scope, use: Use) -> bool:
-    library = scope.linked.module.source.library
-    if library and use.model in library.boxes:
-        return set(library.boxes[use.model].values()) <= {"input"}
-    supplies = {pin for pins in library.supplies.values() for pin in pins} if library else set()
+    sheets = scope.linked.module.source.library.sheets
+    if use.model in sheets:
+        return not use.kept and set(sheets[use.model].directions.values()) <= {"input"}
+    supplies = {pin for sheet in sheets.values() for pin in sheet.supplies}
     return not use.parameters and all(p in supplies or not nets for p, nets in use.pins.items())
 
 

@@ -1,13 +1,15 @@
 """Logic that a file may use without defining it: bddsyn's cells, Yosys's and a library's."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 from bddsyn.formats.source import Source
-from bddsyn.formats.structure.modules import OPERATORS, Module, Operator, Register, Use
+from bddsyn.formats.structure.modules import OPERATORS, Module, Operator, Use
 from bddsyn.network import formulas, truth
 from bddsyn.network.aig import Aig
-from bddsyn.network.cells import Cell, instantiate, standard_cell
+from bddsyn.network.cells import formulas_of, standard_cell
+from bddsyn.network.registers import Register
 
 _MOST_LUT_INPUTS = 12
 # ABC adds these to a library that has no tie cells of its own.
@@ -53,24 +55,18 @@ def _gate(source: Source, use: Use, pins: Sequence[str], outputs: Mapping[str, O
     return module
 
 
-def library_cells(source: Source, name: str) -> Sequence[Cell]:
-    """Return a cell for each output, if the library has logic of this name."""
-    return source.library.logic.get(name, ()) if source.library else ()
-
-
 def known_module(source: Source, use: Use) -> Module | None:
     """Return the logic that `use` asks for, if it needs no definition."""
-    standard = standard_cell(use.model)
-    if cells := library_cells(source, use.model) or ([standard] if standard else []):
-        outputs = {cell.output: partial(instantiate, cell) for cell in cells}
-        return _gate(source, use, cells[0].pins, outputs)
+    if cell := source.library.cell_named(use.model) or standard_cell(use.model):
+        builders = (partial(formulas.build, formula) for formula in formulas_of(cell))
+        return replace(_gate(source, use, cell.pins, dict(zip(cell.outputs, builders))), cell=cell)
     if use.model in _ABC_CONSTANTS:
         return _gate(source, use, [], {"z": _ABC_CONSTANTS[use.model]})
     if use.model == "$_FF_":  # Yosys's name for a latch on the implicit clock.
         module = _gate(source, use, ["D"], {})
         module.add_output("Q", use.line)
         module.ports["Q"] = ("Q",)
-        module.add_register(Register("Q", "D", 3, None, None, use.line))
+        module.add_register(Register("Q", "D", 3, None, None), use.line)
         return module
     kind = use.model[2:-1]
     if use.model == f"$_{kind}_" and kind in _YOSYS_GATES:

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 from bddsyn.formats.source import Source, quoted
 from bddsyn.network.aig import FALSE, TRUE, Aig
 from bddsyn.network.boundary import Constant, Level, Wire
+from bddsyn.network.cells import Cell
+from bddsyn.network.registers import Register
 from bddsyn.reporting import note
 
 Net = str | int
@@ -57,17 +59,6 @@ def zero_with_note(text: str) -> Operator:
     return zero
 
 
-class Register(NamedTuple):
-    """A latch or flip-flop; `initial` and `trigger` are as in `ports.Latch`."""
-
-    state: str
-    data: Net
-    initial: int
-    trigger: str | None
-    clock: Net | None
-    line: int
-
-
 class Use(NamedTuple):
     """An instance of a module. Each pin is a port's name or position, and its nets, low bit first.
 
@@ -114,7 +105,10 @@ class Module:
     ports: dict[str, Sequence[str]] = field(default_factory=dict)
     """The nets of each port, low bit first."""
     drivers: dict[Net, Driver] = field(default_factory=dict)
-    registers: dict[str, Register] = field(default_factory=dict)
+    registers: dict[Net, Register[Net]] = field(default_factory=dict)
+    register_lines: dict[Net, int] = field(default_factory=dict)
+    cell: Cell | None = None
+    """What it stands for, if the file does not define it."""
     uses: list[Use] = field(default_factory=list)
     defaults: dict[Net, Driver] = field(default_factory=dict)
     """The drivers of names such as `$true`, unless the file gives them another."""
@@ -144,8 +138,9 @@ class Module:
         self.outputs.append((name, line))
         self.source.enforce("ports", len(self.outputs))
 
-    def add_register(self, register: Register) -> None:
-        self.check_undriven(register.state, register.line)
+    def add_register(self, register: Register[Net], line: int) -> None:
+        self.check_undriven(register.state, line)
+        self.register_lines[register.state] = line
         self.registers[register.state] = register
         self.source.enforce("ports", len(self.registers))
 

@@ -8,10 +8,11 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from bddsyn.formats.source import quoted
-from bddsyn.formats.structure.modules import LOW, OPERATORS, Module, Net, Register, Use, shown
+from bddsyn.formats.structure.modules import LOW, OPERATORS, Module, Net, Use, shown
 from bddsyn.formats.verilog.nets import NetParser
 from bddsyn.formats.verilog.values import Value
 from bddsyn.network.boundary import Constant
+from bddsyn.network.registers import Register
 
 GATES = ("and", "nand", "or", "nor", "xor", "xnor", "buf", "not")
 _UNINVERTED = {"nand": "and", "nor": "or", "xnor": "xor"}
@@ -169,8 +170,8 @@ def add_switches(parser: NetParser, switches: Mapping[str, Switch], held: Collec
             state, data = inverse_of[net], parser.gate("buf", [master.data])
             module.drivers[state] = module.drivers[state]._replace(operands=[state])
             module.drivers[net] = module.drivers.pop(state)
-        module.add_register(Register(state, data, 3, "fe" if is_low else "re", clock, slave.line))
+        module.add_register(Register(state, data, 3, "fe" if is_low else "re", clock), slave.line)
     for net, switch in latches.items():
         clock, is_low = _enable(module, switch)
         data = parser.gate("buf", [switch.data])
-        module.add_register(Register(net, data, 3, "al" if is_low else "ah", clock, switch.line))
+        module.add_register(Register(net, data, 3, "al" if is_low else "ah", clock), switch.line)

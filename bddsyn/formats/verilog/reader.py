@@ -10,7 +10,7 @@ from bddsyn.formats.structure.modules import Module, Use
 from bddsyn.formats.verilog.module_reader import ModuleReader
 from bddsyn.formats.verilog.preprocessor import preprocess
 from bddsyn.formats.verilog.tokens import KEYWORDS, Tokens, attribute, protections_in
-from bddsyn.network.aig import Circuit
+from bddsyn.network.circuit import Circuit
 
 _KEYWORDS = KEYWORDS | {"always_ff", "always_latch"}
 _SYSTEM_VERILOG_KEYWORDS = _KEYWORDS | {"always_comb", "int", "logic"}

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from bddsyn.formats.source import quoted
-from bddsyn.formats.structure.modules import HIGH, LOW, OPERATORS, Module, Net, Register, Use, shown
+from bddsyn.formats.structure.modules import HIGH, LOW, OPERATORS, Module, Net, Use, shown
 from bddsyn.formats.verilog.nets import NetParser
 from bddsyn.formats.verilog.values import ADVICE
-from bddsyn.network.registers import flip_flop
+from bddsyn.network.registers import Register, yosys_register
 
 ALWAYS = ("always", "always_ff", "always_latch")
 
@@ -92,7 +92,7 @@ def _add_registers(
     for state, data in stored.items():
         # A buffer without a name, so that the data are called after the state.
         data = parser.gate("buf", [data])
-        parser.module.add_register(Register(state, data, 3, trigger, clock, line))
+        parser.module.add_register(Register(state, data, 3, trigger, clock), line)
 
 
 def _sensitivity(parser: NetParser) -> set[Net] | None:
@@ -278,7 +278,7 @@ def _add(
         pins |= {"L": first.net, "AD": values[0]}
     else:
         raise _unsupported(parser, state, line)
-    if not flip_flop(f"$_{kind}_"):
+    if not yosys_register(f"$_{kind}_"):
         raise _unsupported(parser, state, line)
     nets: dict[str | int, Sequence[Net]] = {pin: (net,) for pin, net in pins.items()}
     nets["Q"] = (state,)

@@ -4,13 +4,14 @@ A library's cells and the design's instances have instances only. LUTs and gates
 """
 
 from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
+from typing import cast
 
-from bddsyn.design.naming import named_parts, numbered_nets
+from bddsyn.design.naming import named_nodes, numbered_nets
 from bddsyn.errors import InputError
-from bddsyn.formats.kinds import Kind, kinds_of
+from bddsyn.formats.names import distinct
 from bddsyn.formats.verilog.spelling import connections, escaped, expression, legal, literal
 from bddsyn.formats.verilog.tokens import IMPLICIT_CLOCK
-from bddsyn.formats.wires import Wires
+from bddsyn.formats.wires import Wires, module_names
 from bddsyn.network.boundary import (
     BLACK_BOX,
     Bit,
@@ -21,30 +22,30 @@ from bddsyn.network.boundary import (
     Wire,
     protections,
 )
-from bddsyn.network.cells import Cell, formula_of
+from bddsyn.network.cells import Cell, formula_of, formulas_of, packaging_of
+from bddsyn.network.formulas import Formula, Gate
 from bddsyn.network.mapped import FIRST_INPUT, Network
-from bddsyn.network.registers import FlipFlop, flip_flop
+from bddsyn.network.registers import LOW, UNKNOWN, Register, RegisterCell, yosys_register
 from bddsyn.reporting import note
 
-_REGISTERS = {
-    "re": "always @(posedge {clock}) {state} <= {data};",
-    "fe": "always @(negedge {clock}) {state} <= {data};",
-    "ah": "always @* if ({clock}) {state} = {data};",
-    "al": "always @* if (!{clock}) {state} = {data};",
-}
 _NAMES_IN_A_ROW = 8
 
 
-def _cell_module(kind: Kind) -> list[str]:
-    pins, [(output, formula)] = [escaped(pin) for pin in kind.pins], kind.outputs
-    return [
-        "",
-        f"module {escaped(kind.name)} ({', '.join(pins)}, {output});",
-        f"  input {', '.join(pins)};",
-        f"  output {output};",
-        f"  assign {output} = {expression(formula, pins)};",
-        "endmodule",
-    ]
+def _pins(cell: Cell) -> dict[str, str]:
+    """Return how Verilog spells each pin."""
+    pins = [*cell.pins, *cell.outputs]
+    return dict(zip(pins, distinct([legal(pin) for pin in pins])))
+
+
+def _cell_module(cell: Cell, name: str) -> list[str]:
+    pins = [escaped(pin) for pin in _pins(cell).values()]
+    inputs, outputs = pins[: len(cell.pins)], pins[len(cell.pins) :]
+    lines = ["", f"module {escaped(name)} ({', '.join(pins)});"]
+    lines += [f"  input {', '.join(inputs)};"] * bool(inputs) + [f"  output {', '.join(outputs)};"]
+    lines += (
+        f"  assign {y} = {expression(f, inputs)};" for y, f in zip(outputs, formulas_of(cell))
+    )
+    return [*lines, "endmodule"]
 
 
 def _reference(wire: Wire[int | None], position: int) -> str:
@@ -60,29 +61,47 @@ def _attributes(names: Iterable[str]) -> str:
     return "".join(f"(* {name} *) " for name in names)
 
 
-def _first_bits(instance: FixedInstance) -> dict[str, Bit]:
-    return {pin.name: pin.bits[0] for pin in instance.pins if pin.bits}
-
-
-def _behaviour(instance: FixedInstance, ports: Ports) -> FlipFlop | None:
+def _behaviour(instance: FixedInstance, ports: Ports) -> RegisterCell | None:
     """Return what an instance does, if it is to be an `always` block, which any tool can read."""
-    behaviour = None if instance.is_verilog_instance else flip_flop(instance.kind)
-    if behaviour is None or any(pin.is_open for pin in instance.pins):
+    cell = None if instance.is_verilog_instance else yosys_register(instance.kind)
+    if cell is None or any(pin.is_open for pin in instance.pins):
         return None
-    return None if _first_bits(instance)["Q"] in ports.boundary.inouts else behaviour
+    return None if instance.first_bits["Q"] in ports.boundary.inouts else cell
 
 
-def _always_block(behaviour: FlipFlop, nets: Mapping[str, str]) -> str:
-    events, assign = "*", "="
-    if behaviour.clock:
-        edges = (f"{'neg' if low else 'pos'}edge {nets[pin]}" for pin, low in behaviour.controls)
+def _pin_of(control: Formula) -> tuple[int, bool]:
+    """Return the pin of a control, and whether it is active while low."""
+    return (control, False) if isinstance(control, int) else (cast(int, control.operands[0]), True)
+
+
+def _branches(data: Formula, state: Formula) -> list[tuple[list[Formula], Formula]]:
+    """Return the multiplexers on a register's data as the conditions and values of an `if`."""
+    if isinstance(data, int) or data.operator != "mux":
+        return [] if data == state else [([], data)]
+    select, low, high = data.operands
+    chosen = [([select, *tests], value) for tests, value in _branches(high, state)]
+    return chosen + _branches(low, state)
+
+
+def _always_block(register: Register[Formula], nets: Sequence[str]) -> str:
+    """Return a register's block; `nets` are those of its formulas."""
+    branches = [([when], value) for when, value in register.resets]
+    is_low = register.trigger in ("fe", "al")
+    clock = Gate("not", (register.clock or 0,)) if is_low else register.clock or 0
+    if register.is_latch:
+        events, assign = "*", "="
+        branches += [([clock], register.data)] * (register.data != register.state)
+    else:
+        controls = map(_pin_of, [clock, *(when for when, _ in register.resets)])
+        edges = (f"{'neg' if low else 'pos'}edge {nets[pin]}" for pin, low in controls)
         events, assign = f"({' or '.join(edges)})", "<="
-    branches = []
-    for controls, value in (*behaviour.at_once, *behaviour.on_edge):
-        test = " && ".join("!" * is_low + nets[pin] for pin, is_low in controls)
-        source = f"1'b{value.value}" if isinstance(value, Level) else nets[value]
-        branches.append(f"{f'if ({test}) ' if test else ''}{nets['Q']} {assign} {source};")
-    return f"always @{events} {' else '.join(branches)}"
+        branches += _branches(register.data, register.state)
+    statements = []
+    for tests, value in branches:
+        test = " && ".join("!" * low + nets[pin] for pin, low in map(_pin_of, tests))
+        statement = f"{nets[-1]} {assign} {expression(value, nets)};"
+        statements.append(f"if ({test}) {statement}" if test else statement)
+    return f"always @{events} {' else '.join(statements)}"
 
 
 class _Top:
@@ -94,7 +113,7 @@ class _Top:
         blocks = (
             instance for instance, found in zip(ports.boundary.instances, self.behaviours) if found
         )
-        registers = [*ports.states, *(str(_first_bits(instance)["Q"]) for instance in blocks)]
+        registers = [*ports.states, *(str(instance.first_bits["Q"]) for instance in blocks)]
         self.wires = wires = Wires(ports, network, buses, "Verilog", legal, registers)
         self.regs = {wires.homes[wires.input(name)][0] for name in registers}
         self.nets = ["1'b0", "1'b1", *numbered_nets(ports, network)[FIRST_INPUT:]]
@@ -136,20 +155,18 @@ class _Top:
                 yield f"{marks}(* init = {len(bits)}'b{bits} *) wire {_declarator(wire)};"
             elif not wire.direction and (wire.is_kept or any(own)):
                 yield f"{marks}wire {_declarator(wire)};"
-        signals = range(self.network.first_cell, len(self.nets))
+        signals = sorted(s for s in self.wires.used if s >= self.network.first_cell)
         yield from (f"wire {self.nets[s]};" for s in signals if s not in self.wires.homes)
 
-    def logic(self, kinds: Mapping[Cell, Kind]) -> Iterator[str]:
-        nets = self.nets
-        for name, cell, inputs, outputs in named_parts(self.ports, self.network):
-            sources = [nets[signal] for signal in inputs]
-            if kind := kinds.get(cell):
-                pins = [*zip(kind.pins, sources), *((pin, nets[s]) for pin, s in outputs.items())]
-                pins += ((pin, nets[signal]) for pin, signal in self.wires.supplies_of(cell))
-                yield f"{escaped(kind.name)} {name} ({connections(pins)});"
+    def logic(self, names: Mapping[Cell, str]) -> Iterator[str]:
+        nets, spellings = self.nets, {cell: _pins(cell) for cell in names}
+        for name, node in named_nodes(self.ports, self.network).items():
+            if spelt := spellings.get(node.cell):
+                pins = [(spelt.get(pin, pin), nets[s]) for pin, _, s in self.wires.pins_of(node)]
+                yield f"{escaped(names[node.cell])} {name} ({connections(pins)});"
             else:
-                value = expression(formula_of(cell), sources)
-                yield f"assign {nets[outputs[cell.output]]} = {value};"
+                value = expression(formula_of(node.cell), [nets[fanin] for fanin in node.fanins])
+                yield f"assign {nets[node.signal]} = {value};"
         for wire in (wire for wire in self.wires.all if wire.direction or wire.is_kept):
             for position, signal in enumerate(wire.bits):
                 net = _reference(wire, position)
@@ -164,22 +181,23 @@ class _Top:
             if behaviour is None:
                 yield from self._instance(instance)
                 continue
-            bits = _first_bits(instance)
-            nets, events = {pin: self.net(bit) for pin, bit in bits.items()}, [self.net(bits["Q"])]
-            for pin, _ in behaviour.controls:
-                nets[pin] = yield from self._event(nets[pin], events, f"{instance.name}_{pin}")
-                events.append(nets[pin])
-            yield _always_block(behaviour, nets)
-            if bits["Q"] in boundary.initial:
-                yield f"initial {self.net(bits['Q'])} = 1'b{boundary.initial[str(bits['Q'])]};"
+            bits = instance.first_bits
+            nets = [self.net(bits[pin]) for pin in (*behaviour.pins, "Q")]
+            initial = boundary.initial.get(str(bits["Q"]), UNKNOWN)
+            yield from self._register(behaviour.register._replace(initial=initial), nets)
 
-    def _event(self, net: str, taken: Sequence[str], name: str) -> Generator[str, None, str]:
-        """Return a net for a block to wait for. A constant, or one that is taken, gets a wire."""
-        if net not in taken and not net.startswith("1'"):
-            return net
-        wire = escaped(self.wires.space.fresh(legal(name)))
-        yield f"wire {wire} = {net};"
-        return wire
+    def _register(self, register: Register[Formula], nets: list[str]) -> Iterator[str]:
+        """A block cannot wait for a constant, or for one net twice, so these get a wire."""
+        controls, events = [register.clock, *(when for when, _ in register.resets)], [nets[-1]]
+        for pin, _ in (_pin_of(x) for x in controls if x is not None and x != LOW):
+            if nets[pin] in events or nets[pin].startswith("1'"):
+                wire = self.wires.space.fresh("event_net")
+                yield f"wire {wire} = {nets[pin]};"
+                nets[pin] = wire
+            events.append(nets[pin])
+        yield _always_block(register, nets)
+        if register.initial in (0, 1):  # ABC reads the value only here, below the block.
+            yield f"initial {nets[-1]} = 1'b{register.initial};"
 
     def _instance(self, instance: FixedInstance) -> Iterator[str]:
         values = connections(
@@ -213,19 +231,14 @@ class _Top:
         return wire
 
     def latches(self) -> Iterator[str]:
-        for name, latch in zip(self.ports.states, self.ports.latches):
-            if latch.trigger == "as":
-                raise InputError(f"Verilog has no asynchronous latch such as {name!r}; write BLIF")
-            clock = self.clock or ""
-            if latch.clock is not None:
-                clock = yield from self._event(self.net(latch.clock), (), f"{name}_clock")
-            yield _REGISTERS[latch.trigger or "re"].format(
-                clock=clock,
-                state=self.net(name),
-                data=self.nets[self.network.outputs[latch.data]],
-            )
-            if latch.initial in (0, 1):  # ABC reads the value only here, below the block.
-                yield f"initial {self.net(name)} = 1'b{latch.initial};"
+        for state, data, initial, trigger, clock, _ in self.ports.latches:
+            if trigger == "as":
+                raise InputError(f"Verilog has no asynchronous latch such as {state!r}; write BLIF")
+            nets = [
+                self.net(clock) if clock else str(self.clock),
+                self.nets[self.wires.output(data)],
+            ]
+            yield from self._register(Register(2, 1, initial, trigger, 0), [*nets, self.net(state)])
 
 
 def verilog_text(designs: Sequence[tuple[Ports, Network]], buses: bool) -> str:
@@ -233,7 +246,7 @@ def verilog_text(designs: Sequence[tuple[Ports, Network]], buses: bool) -> str:
 
     With `buses`, the design's `a[0]`, `a[1]`, … make one vector port.
     """
-    space, kinds = kinds_of(designs, legal)
+    space, kinds = module_names(designs, legal)
     lines: list[str] = []
     for ports, network in designs:
         top = _Top(ports, network, buses and not lines)
@@ -241,7 +254,7 @@ def verilog_text(designs: Sequence[tuple[Ports, Network]], buses: bool) -> str:
         name = legal(ports.name) if lines else space.claim(legal(ports.name))
         lines += ["", "(* keep_hierarchy *)"] if lines else []
         lines += [*top.header(escaped(name)), *(f"  {line}" for line in body), "endmodule"]
-    for kind in kinds.values():
-        if not kind.is_from_library:
-            lines += _cell_module(kind)
+    for cell, name in kinds.items():
+        if packaging_of(cell).role == "module":
+            lines += _cell_module(cell, name)
     return "\n".join([*lines, ""])

@@ -10,8 +10,9 @@ from bddsyn.formats.names import Namespace
 from bddsyn.formats.source import Source, quoted
 from bddsyn.formats.structure.flattening import flatten_modules
 from bddsyn.formats.structure.modules import HIGH, LOW, Driver, Module, Net, Use, zero_with_note
-from bddsyn.network.aig import Aig, Circuit
+from bddsyn.network.aig import Aig
 from bddsyn.network.boundary import Constant, Level, Wire, is_set
+from bddsyn.network.circuit import Circuit
 from bddsyn.reporting import note
 
 _T = TypeVar("_T")
@@ -112,7 +113,7 @@ class _ModuleReader:
             is_set(attributes, "blackbox")
             or is_set(attributes, "whitebox")
             or name.startswith("$abstract")
-            or bool(library and (name in library.logic or name in library.boxes))
+            or name in library.sheets
         )
         if module.is_black_box:
             # Its parameters may give a port another width, and the cells then have that one.

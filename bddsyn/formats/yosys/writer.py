@@ -6,16 +6,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 from typing import Any
 
-from bddsyn.design.naming import named_parts
+from bddsyn.design.naming import named_nodes
 from bddsyn.errors import InputError
 from bddsyn.formats.gates import gate_network
-from bddsyn.formats.kinds import Kind, kinds_of
 from bddsyn.formats.names import real_text
-from bddsyn.formats.wires import Wires, marks_of, note_signs
-from bddsyn.network import formulas
+from bddsyn.formats.wires import Wires, marks_of, module_names, note_signs
 from bddsyn.network.aig import Aig
 from bddsyn.network.boundary import Constant, FixedInstance, Level, Pin, Ports, Wire
-from bddsyn.network.cells import AND_GATE, FREE_NOT, XOR_GATE, Cell, formula_of, packaging_of
+from bddsyn.network.cells import AND_GATE, FREE_NOT, XOR_GATE, Cell, instantiate, packaging_of
 from bddsyn.network.mapped import FIRST_INPUT, Network
 
 Json = dict[str, Any]
@@ -66,25 +64,22 @@ def _cell(
 
 
 def _logic(
-    ports: Ports, network: Network, wires: Wires, kinds: Mapping[Cell, Kind]
+    ports: Ports, network: Network, wires: Wires, kinds: Mapping[Cell, str]
 ) -> Iterator[tuple[str, Json]]:
-    for name, cell, inputs, outputs in named_parts(ports, network):
-        pins: list[_Pin]
-        pins = [(pin, "output", [signal]) for pin, signal in outputs.items()]
-        if cell in kinds or cell in _GATES:
-            pins[:0] = ((pin, "input", [signal]) for pin, signal in zip(cell.pins, inputs))
-            pins += ((pin, "inout", [signal]) for pin, signal in wires.supplies_of(cell))
-            yield name, _cell(kinds[cell].name if cell in kinds else _GATES[cell], pins)
+    for name, node in named_nodes(ports, network).items():
+        if kind := kinds.get(node.cell, _GATES.get(node.cell)):
+            yield name, _cell(kind, [(pin, way, [s]) for pin, way, s in wires.pins_of(node)])
         else:
-            parameters = {"LUT": _lut_table(cell), "WIDTH": _number(len(inputs))}
-            yield name, _cell("$lut", [("A", "input", inputs), *pins], parameters)
+            parameters = {"LUT": _lut_table(node.cell), "WIDTH": _number(len(node.fanins))}
+            pins: list[_Pin] = [("A", "input", node.fanins), ("Y", "output", [node.signal])]
+            yield name, _cell("$lut", pins, parameters)
 
 
 def _lut_table(cell: Cell) -> str:
     return f"{packaging_of(cell).table:0{1 << len(cell.pins)}b}"
 
 
-def _latches(ports: Ports, network: Network) -> Iterator[tuple[FixedInstance, list[_Pin]]]:
+def _latches(ports: Ports, wires: Wires) -> Iterator[tuple[FixedInstance, list[_Pin]]]:
     """Return each latch as the cell that Yosys has for it, and its data pin."""
     for name, latch in zip(ports.states, ports.latches):
         pins = [Pin("Q", "output", [name])]
@@ -95,7 +90,7 @@ def _latches(ports: Ports, network: Network) -> Iterator[tuple[FixedInstance, li
             pins.append(Pin(control, "input", [latch.clock]))
         else:
             raise InputError(f"Yosys has no cell for the latch {name!r}; write BLIF")
-        data: _Pin = "D", "input", [network.outputs[latch.data]]
+        data: _Pin = "D", "input", [wires.output(latch.data)]
         yield FixedInstance(f"${name}_reg", kind, pins, {}, {}, False, False), [data]
 
 
@@ -106,12 +101,12 @@ def _shape(wire: Wire[Any], bits: Sequence[_Signal]) -> Json:
     return shape | {key: value for key, value in extras.items() if value}
 
 
-def _module(ports: Ports, network: Network, buses: bool, kinds: Mapping[Cell, Kind]) -> Json:
+def _module(ports: Ports, network: Network, buses: bool, kinds: Mapping[Cell, str]) -> Json:
     wires, boundary = Wires(ports, network, buses, "JSON"), ports.boundary
     cells = dict(_logic(ports, network, wires, kinds))
     for instance, more in [
         *((instance, []) for instance in boundary.instances),
-        *_latches(ports, network),
+        *_latches(ports, wires),
     ]:
         pins = [(pin.name, pin.direction, wires.on_pin(instance, pin)) for pin in instance.pins]
         note_signs(instance, "JSON")
@@ -120,9 +115,9 @@ def _module(ports: Ports, network: Network, buses: bool, kinds: Mapping[Cell, Ki
             instance.kind, [*pins, *more], parameters, {**instance.attributes, **marks_of(instance)}
         )
     initial = {wires.input(name): value for name, value in boundary.initial.items()}
-    initial |= {FIRST_INPUT + x.state: x.initial for x in ports.latches if x.initial in (0, 1)}
+    initial |= {wires.input(x.state): x.initial for x in ports.latches if x.initial in (0, 1)}
     # A name for a part of the old logic is left on a net that nothing drives.
-    spare = count(network.first_cell + len(network.nodes))
+    spare = count(network.signal_count)
     listed, names = {}, {}
     for wire in wires.all:
         bits = [next(spare) if signal is None else signal for signal in wire.bits]
@@ -141,8 +136,8 @@ def _module(ports: Ports, network: Network, buses: bool, kinds: Mapping[Cell, Ki
 
 def _definition(cell: Cell) -> Json:
     aig = Aig(len(cell.pins))
-    network = gate_network(aig, [formulas.build(formula_of(cell), aig, aig.inputs)])
-    return _module(Ports(cell.name, cell.pins, (cell.output,)), network, False, {})
+    network = gate_network(aig, instantiate(cell, aig, aig.inputs))
+    return _module(Ports(cell.name, cell.pins, cell.outputs), network, False, {})
 
 
 def _text(value: Any, levels: int, indent: str = "") -> str:
@@ -156,7 +151,7 @@ def _text(value: Any, levels: int, indent: str = "") -> str:
 
 def json_text(designs: Sequence[tuple[Ports, Network]], buses: bool) -> str:
     """Return a design and its kept parts, their cells, and the declarations that it came with."""
-    space, kinds = kinds_of(designs, str)
+    space, kinds = module_names(designs, str)
     modules, extras = dict[str, Json](), designs[0][0].boundary.json
     for ports, network in designs:
         mark = {"keep_hierarchy": _number(1)}
@@ -167,8 +162,6 @@ def json_text(designs: Sequence[tuple[Ports, Network]], buses: bool) -> str:
             "attributes": mark,
             **_module(ports, network, buses and not modules, kinds),
         }
-    modules |= {
-        kind.name: _definition(cell) for cell, kind in kinds.items() if not kind.is_from_library
-    }
+    modules |= {n: _definition(c) for c, n in kinds.items() if packaging_of(c).role == "module"}
     modules |= {name: m for name, m in extras.get("modules", {}).items() if name not in modules}
     return _text({"creator": "bddsyn", "modules": modules}, 4) + "\n"

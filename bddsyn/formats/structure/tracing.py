@@ -1,0 +1,147 @@
+"""Noting the cells that a file is made of, while its gates are built."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from bddsyn.formats.structure.hierarchy import Linked
+from bddsyn.formats.structure.modules import HIGH, LOW, OPERATORS, Driver, Net
+from bddsyn.formats.structure.scopes import Scope, build
+from bddsyn.network import truth
+from bddsyn.network.aig import FALSE, TRUE, Aig
+from bddsyn.network.cells import (
+    MAX_TABLE_PINS,
+    Cell,
+    cell_of_tables,
+    formulas_of,
+    lut,
+    standard_cell,
+)
+from bddsyn.network.formulas import table_of
+from bddsyn.network.mapped import Builder, Traced
+
+_WIDEST_LUT, _WIDEST_CELL = 6, 20
+
+_Value = int | tuple[int, ...]
+"""A signal; or for a part of an expression, which is no cell, the signals that it reads."""
+
+
+class _Piece(NamedTuple):
+    """What drives one signal: an output of a cell, or without one logic that fits a LUT."""
+
+    cell: Cell | None
+    output: int
+    fanins: tuple[int, ...]
+    literal: int
+
+
+class Tracer:
+    """An instance of a cell is a piece, and so is the logic that defines a named net."""
+
+    def __init__(self, inputs: Iterable[tuple[Scope, Net]]) -> None:
+        self._values: dict[Scope, dict[Net, _Value]] = defaultdict(lambda: {LOW: 0, HIGH: 1})
+        self._first = 2
+        for scope, net in inputs:
+            self._values[scope][net] = self._first
+            self._first += 1
+        self._pieces: list[_Piece] = []
+        self._cells: dict[Linked, Cell | None] = {}
+        self._is_too_wide = False
+
+    @property
+    def has_instances(self) -> bool:
+        """Whether the logic is in cells alone."""
+        return bool(self._pieces) and all(piece.cell for piece in self._pieces)
+
+    def add(self, scope: Scope, net: Net, home: Scope, driver: Driver) -> None:
+        """Note a net that has just been built from operands in the scope `home`."""
+        if self._is_too_wide or scope.linked.is_cell:
+            return
+        values = self._values[scope]
+        if home.linked.is_cell and home.parent:
+            module, outer = home.linked.module, home.parent[1].outer
+            cell = None if module.name.startswith(("$_", "_const")) else self._cell(home.linked)
+            # A pin that this output does not read may not have been built.
+            nets = [outer.get(pin, LOW) for pin in (cell.pins if cell else module.inputs)]
+            fanins = tuple(self._signal(scope, x) if x in values else 0 for x in nets)
+            output = cell.outputs.index(str(driver.operands[0])) if cell else 0
+            values[net] = self._add(_Piece(cell, output, fanins, scope.values[net]))
+            self._is_too_wide = not cell and len(fanins) > _WIDEST_LUT
+            return
+        operands = [self._values[home][operand] for operand in driver.operands]
+        if driver.operator is OPERATORS["buf"]:
+            values[net] = operands[0]
+        else:
+            leaves = (leaf for x in operands for leaf in (x if isinstance(x, tuple) else (x,)))
+            values[net] = read = tuple(dict.fromkeys(leaf for leaf in leaves if leaf > 1))
+            self._is_too_wide = len(read) > _WIDEST_LUT
+        if isinstance(net, str):
+            self._signal(scope, net)
+
+    def cells(self, aig: Aig, outputs: Iterable[tuple[Scope, Net]]) -> Callable[[], Traced] | None:
+        """Return what makes the network, which few commands need."""
+        if self._is_too_wide:
+            return None
+        return partial(_network, aig, self._pieces, [self._signal(*place) for place in outputs])
+
+    def _signal(self, scope: Scope, net: Net) -> int:
+        value = self._values[scope][net]
+        if isinstance(value, tuple):
+            value = self._values[scope][net] = self._add(_Piece(None, 0, value, scope.values[net]))
+        return value
+
+    def _add(self, piece: _Piece) -> int:
+        self._pieces.append(piece)
+        return self._first + len(self._pieces) - 1
+
+    def _cell(self, linked: Linked) -> Cell | None:
+        if linked not in self._cells:
+            self._cells[linked] = linked.module.cell or _defined_cell(linked)
+        return self._cells[linked]
+
+
+def _defined_cell(linked: Linked) -> Cell | None:
+    """Return the cell that a module defines: the library's or bddsyn's own, if it is equal."""
+    module, scope = linked.module, Scope(linked)
+    known = module.source.library.cell_named(module.name) or standard_cell(module.name)
+    pins = known.pins if known and set(known.pins) == set(module.inputs) else tuple(module.inputs)
+    if len(pins) > _WIDEST_CELL:
+        return None
+    aig, count = Aig(len(pins)), len(pins)
+    scope.values.update(zip(pins, aig.inputs))
+    roots = {name: build(aig, scope, name, line) for name, line in module.outputs}
+    tables = dict(
+        zip(roots, aig.evaluate(roots.values(), truth.variables(count), truth.ones(count)))
+    )
+    if known and known.pins == pins:
+        if tables == {y: table_of(f, count) for y, f in zip(known.outputs, formulas_of(known))}:
+            return known
+    return cell_of_tables(module.name, pins, tables, "module") if count <= MAX_TABLE_PINS else None
+
+
+def _network(aig: Aig, pieces: Sequence[_Piece], outputs: Sequence[int]) -> Traced:
+    builder = Builder(len(aig.inputs), keeps_copies=True)
+    image, literals = list(range(builder.inputs.stop)), [FALSE, TRUE, *aig.inputs]
+    for cell, output, fanins, literal in pieces:
+        if cell is None and literal in (FALSE, TRUE):
+            image.append(literal)
+        else:
+            cell = cell or lut(_table(aig, literal, [literals[x] for x in fanins]), len(fanins))
+            image.append(builder.add(cell, [image[fanin] for fanin in fanins]) + output)
+        literals.append(literal)
+    return builder.traced([image[output] for output in outputs], dict(zip(image, literals)))
+
+
+def _table(aig: Aig, literal: int, leaves: Sequence[int]) -> int:
+    """Return a literal's function of the leaves that it was built from, the first as bit 0."""
+    ones, variables = truth.ones(len(leaves)), truth.variables(len(leaves))[::-1]
+    values = {leaf >> 1: x ^ ones * (leaf & 1) for leaf, x in zip(leaves, variables)} | {0: 0}
+
+    def value(fanin: int) -> int:
+        return values[fanin >> 1] ^ ones * (fanin & 1)
+
+    for node in aig.cone([literal], values):
+        a, b = aig.fanins[node]
+        values[node] = value(a) & value(b)
+    return value(literal)
