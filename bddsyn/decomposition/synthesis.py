@@ -8,7 +8,7 @@ from bddsyn.design.netlist import Netlist, contents_of
 from bddsyn.design.specification import Design, spec_of
 from bddsyn.errors import InputError
 from bddsyn.flow.flow import synthesise
-from bddsyn.flow.options import Effort, Search
+from bddsyn.flow.options import Effort, MapOptions
 from bddsyn.mapper.expansion import SMALL_DIAGRAM, expand
 from bddsyn.network.cells import NOT
 from bddsyn.network.library import Library
@@ -60,7 +60,10 @@ def decompose(
     spec = with_safe_dont_cares(spec_of(function))
     if algorithm not in tuple(ALGORITHMS):
         raise InputError(f"algorithm is serial or parallel, not {algorithm!r}")
-    search, target = Search(effort, seconds, steps, seed, "any", jobs), resolve(module, inverters)
+    options = MapOptions(
+        effort=effort, seconds=seconds, steps=steps, seed=seed, max_depth="any", jobs=jobs
+    )
+    target = resolve(module, inverters)
     if target.style != "modules":
         raise InputError(f"{target.name} is a target for map; decompose takes modules")
     starts = [expand(spec, target)]
@@ -70,7 +73,7 @@ def decompose(
         starts.insert(0, run(spec, target, ALGORITHMS[algorithm], effort != "paper", progress))
     if effort == "paper":
         return Decomposition(*contents_of(prove(spec, without_new_loops(spec.circuit, starts[0]))))
-    netlist: Netlist = synthesise(spec, target, search, progress, starts)
+    netlist: Netlist = synthesise(spec, target, options, progress, starts)
     cell, network = target.only_module, contents_of(netlist)[1]
     if cell and NOT in target.cells:
         smaller = with_fewer_inverters(network, cell)

@@ -1,13 +1,13 @@
 """Mapping a function onto a target's cells."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
+from typing import Any
 
 from bddsyn.design.specification import Design, Specification, spec_of
 from bddsyn.errors import InputError
 from bddsyn.flow.flow import as_it_is, synthesise
-from bddsyn.flow.keeping import Keep
-from bddsyn.flow.options import Delay, Depth, Effort, Search
+from bddsyn.flow.job import Keep
+from bddsyn.flow.options import MapOptions, takes_map_options
 from bddsyn.flow.packing import published_cover
 from bddsyn.flow.result import MappedNetlist
 from bddsyn.network.library import Library
@@ -18,23 +18,14 @@ from bddsyn.technology.targets import TargetLike, resolve
 __all__ = ["MappedNetlist", "map_cells"]
 
 
+@takes_map_options
 def map_cells(
     function: Design,
     target: TargetLike | Library = "act1",
     *,
-    effort: Effort = "quick",
-    seconds: float | None = None,
-    steps: int | None = None,
-    seed: int = 0,
-    max_depth: Depth = None,
-    max_delay: Delay = None,
-    inverters: bool = False,
-    dont_use: Sequence[str] = (),
-    buffer_ports: bool = False,
-    levels: Sequence[Sequence[str]] | None = None,
-    jobs: int | None = None,
     progress: Progress = silent,
     keep: Keep | None = None,
+    **options: Any,
 ) -> MappedNetlist:
     """Return a small netlist of a target's cells, proved equal to `function` on the care set.
 
@@ -46,44 +37,49 @@ def map_cells(
 
     The effort `paper` is the packing of Schäfer and Perkowski (IEEE Trans. CAD 12(11), 1993): of
     a `MuxTree` as it is, or else of the tree that `levels` or the paper's method gives. The others
-    cover the function and optimise the cover for a fixed amount of work, 20 times more for `best`,
+    map the function and optimise the mapping for a fixed amount of work, 20 times more for `best`,
     or else for `seconds` or `steps`. Ctrl-C ends the search early. Only `seconds` makes the result
     depend on the clock or on `jobs`, the number of threads, which defaults to all cores.
     `keep` is called now and then, from any thread, with the best proved netlist so far.
 
-    `max_depth` is a number of cells, `"any"`, or by default the depth of the smallest cover. For a
-    library, `max_delay` takes its place, in the library's unit. Raises `InfeasibleError` if the
+    `max_depth` is a number of cells, `"any"`, or by default the depth of the smallest mapping. For
+    a library, `max_delay` takes its place, in the library's unit. Raises `InfeasibleError` if the
     bound is not met, or if the cells cannot express the function.
 
     >>> from bddsyn import parse_expression
     >>> map_cells(parse_expression("(a | b) & (c ^ d)"), "act2")
     <Netlist top: 2 cells, depth 2>
     """
+    chosen = MapOptions(**options)
+    cells = resolve(target, chosen.inverters, chosen.dont_use, spec_of(function).limits)
+    return _mapped(function, cells, chosen, progress, keep)
+
+
+def _mapped(
+    function: Design, target: Library, options: MapOptions, progress: Progress, keep: Keep | None
+) -> MappedNetlist:
     spec = with_safe_dont_cares(spec_of(function))
-    search = Search(effort, seconds, steps, seed, max_depth, jobs, max_delay, buffer_ports)
-    cells = resolve(target, inverters, dont_use, spec.limits)
-    if levels is not None and effort != "paper":
-        raise InputError("levels are those of the tree that the effort paper packs")
     if spec.ports.boundary.modules:
-        spec, search = _with_mapped_parts(spec, cells, search, progress)
-    if effort == "paper":
-        return as_it_is(spec, cells, search, published_cover(function, spec, cells, levels))
-    return synthesise(spec, cells, search, progress, keep=keep)
+        spec, options = _with_mapped_parts(spec, target, options, progress)
+    if options.effort == "paper":
+        packed = published_cover(function, spec, target, options.levels)
+        return as_it_is(spec, target, options, packed)
+    return synthesise(spec, target, options, progress, keep=keep)
 
 
 def _with_mapped_parts(
-    spec: Specification, target: Library, search: Search, progress: Progress
-) -> tuple[Specification, Search]:
-    """Map each kept module by itself; return the design around them, and its search."""
+    spec: Specification, target: Library, options: MapOptions, progress: Progress
+) -> tuple[Specification, MapOptions]:
+    """Map each kept module by itself; return the design around them, and its share of the time."""
     circuit, boundary = spec.circuit, spec.ports.boundary
     sizes = {name: len(spec_of(part).circuit.aig) for name, part in boundary.modules.items()}
 
-    def share(size: int) -> Search:
+    def share(size: int) -> MapOptions:
         total = len(circuit.aig) + sum(sizes.values())
-        return replace(search, seconds=search.seconds and search.seconds * size / total)
+        return replace(options, seconds=options.seconds and options.seconds * size / total)
 
     parts = {
-        name: map_cells(part, target, progress=progress, **asdict(share(sizes[name])))
+        name: _mapped(part, target, replace(share(sizes[name]), levels=None), progress, None)
         for name, part in boundary.modules.items()
     }
     ports = replace(spec.ports, boundary=replace(boundary, modules=parts))

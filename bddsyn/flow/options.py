@@ -1,8 +1,10 @@
-"""How hard to search, and within what bounds."""
+"""The options of `map`, declared once for Python, the command line and `batch`."""
 
+import inspect
 import math
-from dataclasses import dataclass
-from typing import Literal, get_args
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, TypeVar, get_args
 
 from bddsyn.errors import InputError, check_choice, check_count
 
@@ -10,19 +12,78 @@ Effort = Literal["paper", "quick", "best"]
 Depth = int | Literal["any"] | None
 Delay = float | Literal["any"] | None
 
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_ENDLESS = 10**9
+"""A larger bound is cut down to this one, which cannot overflow."""
 
-@dataclass(frozen=True)
-class Search:
-    """The options of `map_cells`, which describes them."""
 
-    effort: Effort = "quick"
-    seconds: float | None = None
-    steps: int | None = None
-    seed: int = 0
-    max_depth: Depth = None
-    jobs: int | None = None
-    max_delay: Delay = None
-    buffer_ports: bool = False
+def _option(default: object, text: str, **reading: object) -> Any:
+    """Declare an option with its help. `reading` has keywords of `click.Option`, or a `flag`."""
+    return field(default=default, metadata={"help": text, **reading})
+
+
+def _seconds(text: str) -> float:
+    return _ENDLESS if _ENDLESS < float(text) < math.inf else float(text)
+
+
+def _depth(text: str) -> int | str:
+    return min(int(text), _ENDLESS) if text.isdecimal() else text
+
+
+def _delay(text: str) -> float | str:
+    return text if text == "any" else float(text)
+
+
+@dataclass(frozen=True, kw_only=True)
+class MapOptions:
+    """What a user may ask of `map`. Each field is a flag, and a keyword of `map_cells` and `batch`.
+
+    A new field goes last: a batch names its folders by the options, in this order.
+    """
+
+    dont_use: Sequence[str] = _option(
+        (),
+        "Leave out the cells that a glob such as '*_a21oi_*' matches, or with @FILE those in "
+        "a file; may be repeated.",
+        metavar="PATTERN",
+        multiple=True,
+    )
+    inverters: bool = _option(False, "Allow NOT cells beside the target; they count.", is_flag=True)
+    effort: Effort = _option(
+        "quick",
+        "The published packing; a mapping and a short optimisation; or 20 times as long a one.",
+        choices=get_args(Effort),
+        show_default=True,
+    )
+    seconds: float | None = _option(
+        None, "Search this long, not repeatably.", type=_seconds, metavar="FLOAT"
+    )
+    steps: int | None = _option(None, "Search for this many steps, repeatably.", type=int)
+    seed: int = _option(0, "Another seed gives another netlist.", type=int)
+    max_depth: Depth = _option(
+        None,
+        "Most cells on a path; more allows fewer cells.  [default: that of the smallest mapping]",
+        type=_depth,
+        metavar="D|any",
+    )
+    max_delay: Delay = _option(
+        None,
+        "For a library, the longest path in its unit of time; more allows less area.  "
+        "[default: that of the smallest mapping]",
+        type=_delay,
+        metavar="T|any",
+    )
+    jobs: int | None = _option(None, "Threads.  [default: all cores]", type=int)
+    buffer_ports: bool = _option(
+        False, "Put a buffer where two ports share a net: no assign is left.", is_flag=True
+    )
+    levels: Sequence[Sequence[str]] | None = _option(
+        None,
+        "The selects of a level of the tree, not searched then; repeat it from the outputs down.",
+        flag="--level",
+        metavar="A,B,…",
+        multiple=True,
+    )
 
     def __post_init__(self) -> None:
         check_choice("effort", self.effort, get_args(Effort))
@@ -41,3 +102,19 @@ class Search:
         check_count("the depth, unless it is 'any',", depth, 0)
         if not isinstance(self.seed, int):
             raise InputError(f"the seed is a whole number, not {self.seed!r}")
+        if self.levels is not None and self.effort != "paper":
+            raise InputError("levels are those of the tree that the effort paper packs")
+
+
+def takes_map_options(function: _Function) -> _Function:
+    """Show the `**options` of a function as the fields of `MapOptions`, save those it declares."""
+    signature = inspect.signature(function)
+    *own, _ = signature.parameters.values()
+    place = next(i for i, parameter in enumerate(own) if parameter.kind is parameter.KEYWORD_ONLY)
+    own[place:place] = (
+        inspect.Parameter(f.name, own[place].kind, default=f.default, annotation=f.type)
+        for f in fields(MapOptions)
+        if f.name not in signature.parameters
+    )
+    function.__signature__ = signature.replace(parameters=own)  # type: ignore[attr-defined]
+    return function
