@@ -3,18 +3,18 @@
 from collections.abc import Iterable, Sequence
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 
-from bddsyn.batching.circuits import find_circuits
 from bddsyn.batching.cluster import run_on_cluster
 from bddsyn.batching.comparison import Comparison, baselines_of, joined, read_references
 from bddsyn.batching.isolation import run_locally
 from bddsyn.batching.jobs import Recipe
 from bddsyn.batching.ledger import Row, read_records
 from bddsyn.batching.reports import check_reports, write_reports
-from bddsyn.batching.run_state import RunState
+from bddsyn.batching.run_state import RunState, find_circuits
 from bddsyn.batching.runs import runs_of
 from bddsyn.errors import InputError, check_count
-from bddsyn.flow.options import Delay, Depth, Effort
+from bddsyn.flow.options import MapOptions, takes_map_options
 from bddsyn.formats.files import as_path
 from bddsyn.formats.writing import PathLike
 from bddsyn.limits import DEFAULT_LIMITS, Limits, cores
@@ -24,20 +24,13 @@ from bddsyn.technology.targets import TargetLike
 __all__ = ["Row", "batch"]
 
 
+@takes_map_options
 def batch(
     paths: PathLike | Iterable[PathLike],
     target: TargetLike | None = None,
     *,
     runs: str | Sequence[str] = (),
     k: int | None = None,
-    effort: Effort = "quick",
-    seconds: float | None = None,
-    steps: int | None = None,
-    seed: int = 0,
-    max_depth: Depth = None,
-    max_delay: Delay = None,
-    inverters: bool = False,
-    dont_use: Sequence[str] = (),
     library: PathLike | None = None,
     timeout: float | None = None,
     jobs: int | None = None,
@@ -51,12 +44,13 @@ def batch(
     report: PathLike | Iterable[PathLike] = (),
     limits: Limits = DEFAULT_LIMITS,
     progress: Progress = silent,
+    **options: Any,
 ) -> list[Row]:
     """Run methods on files and on the circuits in folders; return a row for each circuit and run.
 
     Each of `runs` is `map`, `mux`, `rm`, `decompose` or `measures` with its options, as in
-    `"mux -k 2"`. The default is `map`, or with `k` `mux`. `target` to `library` apply to every run
-    that takes them and does not set them itself.
+    `"mux -k 2"`. The default is `map`, or with `k` `mux`. `k`, `library` and the options of
+    `map_cells` apply to every run that takes them and does not set them itself.
 
     Each row gets one process and at most `timeout` seconds. `jobs` of them run at once, by default
     one for each core, or else they run on the workers of the dask `scheduler`. One that fails says
@@ -73,11 +67,11 @@ def batch(
     if not isinstance(limits, Limits):
         raise InputError(f"limits is a Limits, not {type(limits).__name__}")
     check_count("jobs", jobs, 1)
-    options: dict[str, object] = {"k": k, "target": target or None, "dont_use": dont_use or None}
-    options |= {"inverters": inverters or None, "effort": None if effort == "quick" else effort}
-    options |= {"seconds": seconds, "steps": steps, "seed": None if seed == 0 else seed}
-    options |= {"max_depth": max_depth, "max_delay": max_delay, "library": library}
-    shared = {name: value for name, value in options.items() if value is not None}
+    defaults = vars(MapOptions())
+    if unknown := options.keys() - defaults.keys():
+        raise TypeError(f"batch() got an unexpected keyword argument {min(unknown)!r}")
+    options |= {"k": k, "target": target or None, "library": library}
+    shared = {name: v for name, v in options.items() if v not in (defaults.get(name), None, (), [])}
     chosen, recipes = runs_of(runs, shared, limits), []
     for run in chosen:
         is_kept = out_dir is not None and run.method.makes_netlists

@@ -29,13 +29,13 @@ def work(job: Job) -> Outcome:
     began = time.perf_counter()
     try:
         source = Source(str(job.path), job.path.stem, job.data, job.recipe.limits)
-        function = read_source(replace(source, library=run.known_cells), job.path.suffix)
+        function = read_source(replace(source, library=run.library), job.path.suffix)
         netlist, figures = run.method.apply(function)
         figures |= {"inputs": len(function.inputs), "outputs": len(function.outputs)}
         row = job.row(time.perf_counter() - began, **figures)
         if netlist is not None:
             for suffix in job.recipe.suffixes:
-                contents[suffix] = netlist_content(netlist, suffix, buses=run.buses)
+                contents[suffix] = netlist_content(netlist, suffix, buses="buses" in run.options)
     except BddsynError as error:
         status = _STATUS_OF_EXIT_CODE[error.exit_code]
         return job.failure(status, str(error), time.perf_counter() - began)

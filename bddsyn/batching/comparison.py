@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import geometric_mean
 
-from bddsyn.batching.ledger import FIGURES, Row
-from bddsyn.batching.sheets import read_sheet
+from bddsyn.batching.ledger import FIGURES, Row, read_sheet
 from bddsyn.errors import InputError
 from bddsyn.formats.names import Namespace
 from bddsyn.formats.source import quoted
@@ -17,9 +16,6 @@ Figures = dict[str, int | float]
 """One column, by circuit."""
 
 _MOST_NAMED = 5
-Values = dict[str, int | float]
-"""By circuit."""
-
 _SIZES = {"mux": "modules", "rm": "products", "decompose": "modules", "measures": "nonlinearity"}
 _SECOND_FIGURES = {"mux": "levels", "rm": "literals", "measures": "degree"}
 _NO_SIZES = ("inputs", "outputs", "inverters", "depth", "levels", "delay", "degree", "seconds")
@@ -86,7 +82,7 @@ class Column:
     run: str
     """Empty for a reference."""
     title: str
-    values: Values
+    values: Figures
     is_ratio: bool = False
 
     @property
@@ -124,7 +120,7 @@ class Comparison:
     def __init__(self, rows: Sequence[Row], against: Sequence[str] = ()) -> None:
         self.circuits = list(dict.fromkeys(row.circuit for row in rows))
         self.runs: dict[str, dict[str, Row]] = {}
-        self.references: dict[str, Values] = {}
+        self.references: dict[str, Figures] = {}
         for row in rows:
             self.runs.setdefault(row.run, {})[row.circuit] = row
         # The row with the most figures comes first, as it best shows the order of the columns.
@@ -169,7 +165,7 @@ class Comparison:
         status = self.runs[run][circuit].status
         return "" if status == "ok" else status
 
-    def _values(self, run: str, figure: str) -> Values:
+    def _values(self, run: str, figure: str) -> Figures:
         rows = [row for row in self.runs[run].values() if row.status == "ok"]
         return {r.circuit: getattr(r, figure) for r in rows if getattr(r, figure) is not None}
 

@@ -1,8 +1,9 @@
 """What a batch asks of a process, and what it gets back."""
 
 import hashlib
+import json
 import math
-from dataclasses import astuple, dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,11 @@ from bddsyn.batching.runs import Run
 from bddsyn.errors import InputError
 from bddsyn.formats.writing import NETLIST_SUFFIXES
 from bddsyn.limits import Limits
+from bddsyn.network.cells import MAX_TABLE_PINS, formula_of
+from bddsyn.network.library import Library
+
+_NOT_SUMMED = "target", "module", "dont_use", "inverters", "library", "jobs"
+"""Options that show in the cells, however they are spelled, or that change no result."""
 
 
 @dataclass(frozen=True)
@@ -33,11 +39,35 @@ class Recipe:
             raise InputError(f"a suffix is one of {' '.join(NETLIST_SUFFIXES)}, not {odd[0]!r}")
 
     def checksum(self, content: bytes, failed: bool) -> str:
-        """Sum up what a row depends on; `content` is a digest of the circuit."""
-        bounds = (self.timeout and float(self.timeout), astuple(self.limits)) if failed else ()
-        settings = f"({self.run.settings}, {bounds!r})".encode()
+        """Sum up what a row depends on; `content` is a digest of the circuit.
+
+        Saved rows hold the sum, so it comes from plain data, to which a default adds nothing.
+        """
+        run = self.run
+        options = {name: _plain(v) for name, v in run.options.items() if name not in _NOT_SUMMED}
+        facts = [run.command, options, _cells(run.method.target), _cells(run.library)]
+        if failed:
+            facts += [_plain(self.timeout), asdict(self.limits)]
+        text = json.dumps(facts, sort_keys=True, default=str)
         # The letter keeps spreadsheets from taking it for a number.
-        return "c" + hashlib.sha256(content + settings).hexdigest()[:15]
+        return "d" + hashlib.sha256(content + text.encode()).hexdigest()[:15]
+
+
+def _plain(value: object) -> object:
+    """2 from Python and 2.0 from the command line are the same option."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _cells(library: Library | None) -> object:
+    if library is None:
+        return None
+    if library.digest:
+        return library.digest, sorted(set(library.excluded))
+    modules = [
+        (c.name, c.pins, c.table if len(c.pins) <= MAX_TABLE_PINS else formula_of(c), str(area))
+        for c, area in library.areas.items()
+    ]
+    return library.style, library.without_or, modules
 
 
 @dataclass(frozen=True)

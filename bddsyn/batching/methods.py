@@ -5,16 +5,16 @@ A class takes its command's options as keywords, and refuses bad ones before any
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any, Literal, get_args
 
 from bddsyn.design.function import Function
 from bddsyn.design.netlist import Netlist, contents_of
 from bddsyn.errors import InputError, check_choice, check_count
-from bddsyn.flow.options import Delay, Depth, Effort, Search
+from bddsyn.flow.options import Effort, MapOptions, takes_map_options
 from bddsyn.flow.programs import load_programs
 from bddsyn.limits import Limits
-from bddsyn.network.cells import NOT, Cell, formula_of, multiplexer
+from bddsyn.network.cells import NOT, multiplexer
 from bddsyn.network.library import Library
 from bddsyn.technology.targets import TargetLike, resolve
 
@@ -24,6 +24,7 @@ Figures = dict[str, Any]
 
 class Method(ABC):
     makes_netlists = True
+    target: Library | None = None
 
     @abstractmethod
     def apply(self, function: Function) -> tuple[Netlist | None, Figures]: ...
@@ -31,56 +32,40 @@ class Method(ABC):
     def load_kernels(self) -> None:  # noqa: B027
         """Compile what `apply` needs, once, so that no circuit's time includes that."""
 
-    def settings(self) -> str:
-        """Return all that a result depends on. Saved checksums hold this text, so it must stay."""
-        return f"{type(self).__name__}, {sorted(vars(self).items())!r}"
-
 
 class Map(Method):
+    target: Library
+
+    @takes_map_options
     def __init__(
         self,
         limits: Limits,
         target: TargetLike = "act1",
-        dont_use: Sequence[str] = (),
-        inverters: bool = False,
-        effort: Effort = "quick",
-        seconds: float | None = None,
-        steps: int | None = None,
-        seed: int = 0,
-        max_depth: Depth = None,
-        max_delay: Delay = None,
-        jobs: int = 1,
-        buffer_ports: bool = False,
-        level: Sequence[str] = (),
+        *,
         variable_order: str | None = None,
+        **options: Any,
     ) -> None:
-        self.search = Search(effort, seconds, steps, seed, max_depth, jobs, max_delay, buffer_ports)
-        self.levels = list(map(_names, level)) or None
-        self.order = None if variable_order is None else _names(variable_order)
-        self.target = resolve(target, inverters, dont_use, limits)
+        chosen = MapOptions(**{"jobs": 1, **options, "levels": _levels(options.get("levels"))})
+        self.target = resolve(target, chosen.inverters, chosen.dont_use, limits)
+        self.options, self.order = replace(chosen, dont_use=()), _order(variable_order)
 
     def apply(self, function: Function) -> tuple[Netlist, Figures]:
         from bddsyn.flow import map_cells
 
-        if self.order is not None:
-            function = function.with_variable_order(self.order)
-        netlist = map_cells(function, self.target, levels=self.levels, **asdict(self.search))
+        netlist = map_cells(_ordered(function, self.order), self.target, **vars(self.options))
         figures = _counted(netlist) | {"area": netlist.area, "delay": netlist.delay}
         if self.target.style != "modules":
             del figures["modules"], figures["inverters"]
         return netlist, figures
 
     def load_kernels(self) -> None:
-        if self.search.effort != "paper":
+        if self.options.effort != "paper":
             load_programs(self.target)
-
-    def settings(self) -> str:
-        later = self.search.buffer_ports, self.levels, self.order
-        text = f"{_target_text(self.target)}, {_search_text(self.search)}"
-        return f"{text}, {later}" if any(later) else text
 
 
 class Decompose(Method):
+    target: Library
+
     def __init__(
         self,
         module: Sequence[str] = (),
@@ -95,7 +80,9 @@ class Decompose(Method):
         if not module:
             raise InputError("decompose needs --module")
         check_choice("algorithm", algorithm, ("serial", "parallel"))
-        self.search = Search(effort, seconds, steps, seed, jobs=jobs)
+        self.options: dict[str, Any] = {"seconds": seconds, "steps": steps, "seed": seed}
+        self.options |= {"effort": effort, "jobs": jobs}
+        MapOptions(**self.options)  # Refuses bad ones.
         self.target = resolve(module[0] if len(module) == 1 else module, inverters)
         self.algorithm = algorithm
         if self.target.style != "modules":
@@ -104,18 +91,13 @@ class Decompose(Method):
     def apply(self, function: Function) -> tuple[Netlist, Figures]:
         from bddsyn.decomposition import decompose
 
-        options = asdict(self.search)
-        del options["max_depth"], options["max_delay"], options["buffer_ports"]
-        network = decompose(function, self.target, algorithm=self.algorithm, **options)
-        area = self.target.area_of(contents_of(network)[1])
+        network = decompose(function, self.target, algorithm=self.algorithm, **self.options)
+        area = self.target.area_of(network.counts)
         return network, _counted(network) | {"area": float(area) if area % 1 else int(area)}
 
     def load_kernels(self) -> None:
-        if self.search.effort != "paper":
+        if self.options["effort"] != "paper":
             load_programs(self.target)
-
-    def settings(self) -> str:
-        return f"{self.algorithm}, {_target_text(self.target)}, {_search_text(self.search)}"
 
 
 class Mux(Method):
@@ -124,13 +106,12 @@ class Mux(Method):
         k: int | None = None,
         effort: Effort = "quick",
         xor: bool = False,
-        level: Sequence[str] = (),
+        levels: Sequence[str | Sequence[str]] | None = None,
         variable_order: str | None = None,
     ) -> None:
         check_count("k", k, 1)
         check_choice("effort", effort, get_args(Effort))
-        self.levels = list(map(_names, level)) or None
-        self.order = None if variable_order is None else _names(variable_order)
+        self.levels, self.order = _levels(levels), _order(variable_order)
         self.k = k or max(map(len, self.levels or ()), default=1)
         self.effort, self.xor = effort, xor
         multiplexer(self.k)  # Refuses too many selects.
@@ -138,15 +119,9 @@ class Mux(Method):
     def apply(self, function: Function) -> tuple[Netlist, Figures]:
         from bddsyn.mux import mux_tree
 
-        if self.order is not None:
-            function = function.with_variable_order(self.order)
+        function = _ordered(function, self.order)
         tree = mux_tree(function, self.k, levels=self.levels, effort=self.effort, xor=self.xor)
         return tree, _counted(tree) | {"levels": _depth_without_inverters(tree)}
-
-    def settings(self) -> str:
-        if self.xor or self.levels or self.order:
-            return super().settings()
-        return f"{self.k}, {_search_text(Search(self.effort))}"
 
 
 class ReedMuller(Method):
@@ -220,6 +195,18 @@ def _names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",")]
 
 
+def _levels(levels: Sequence[str | Sequence[str]] | None) -> list[list[str]] | None:
+    return [_names(one) if isinstance(one, str) else list(one) for one in levels or ()] or None
+
+
+def _order(text: str | None) -> list[str] | None:
+    return None if text is None else _names(text)
+
+
+def _ordered(function: Function, order: list[str] | None) -> Function:
+    return function if order is None else function.with_variable_order(order)
+
+
 def _counted(netlist: Netlist) -> Figures:
     cells, inverters = netlist.cells, netlist.counts.get(NOT.name, 0)
     figures = {"cells": cells, "area": cells, "depth": netlist.depth}
@@ -230,27 +217,6 @@ def _depth_without_inverters(tree: Netlist) -> int:
     """Schäfer and Perkowski's depth. It is below the number of select sets if paths skip some."""
     network = contents_of(tree)[1]
     depths = [0] * network.first_cell
-    for instance in network.nodes:
-        depths.append(max(depths[pin] for pin in instance.pins) + (instance.cell != NOT))
+    for node in network.nodes:
+        depths.append(max(depths[fanin] for fanin in node.fanins) + (node.cell != NOT))
     return max(depths)
-
-
-def _search_text(search: Search) -> str:
-    options = search.effort, search.seconds, search.steps, search.seed, search.max_depth, None
-    return repr(options if search.max_delay is None else (*options, search.max_delay))
-
-
-def cell_facts(cell: Cell) -> tuple[object, ...]:
-    return cell.name, cell.pins, cell.output, formula_of(cell)
-
-
-def _target_text(target: Library) -> str:
-    cell, library = target.only_module, target
-    if cell is None or library.areas[cell] != 1:
-        cells = [(cell_facts(c), library.areas[c]) for c in target.cells]
-        delays = list(library.timings.values()), library.wire_loads
-        return repr((target.style, target.without_or, cells, delays))
-    return (
-        f"(Target(cell=Cell(name={cell.name!r}, pins={cell.pins!r}), "
-        f"inverters={NOT in target.cells}, without_or={target.without_or}), {formula_of(cell)!r})"
-    )

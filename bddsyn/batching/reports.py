@@ -6,7 +6,7 @@ from itertools import groupby
 from pathlib import Path
 
 from bddsyn.batching.comparison import Column, Comparison
-from bddsyn.batching.sheets import sheet_text
+from bddsyn.batching.ledger import sheet_text
 from bddsyn.drawing import plots
 from bddsyn.errors import InputError
 from bddsyn.formats.files import write_all

@@ -1,23 +1,89 @@
-"""The state of a running batch: what is done, what is left, and where results go."""
+"""The state of a running batch: its circuits, what is done, what is left, and where results go."""
 
 import hashlib
 import os
-from collections.abc import Iterator, Sequence
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from bddsyn.batching import ledger
 from bddsyn.batching.jobs import Job, Outcome, Recipe
 from bddsyn.batching.ledger import Row
+from bddsyn.batching.legacy import legacy_checksum
 from bddsyn.errors import BddsynError, InputError, LimitError
-from bddsyn.formats.files import check_destination, make_folder, write_all
-from bddsyn.formats.reading import self_contained
-from bddsyn.formats.source import load
+from bddsyn.formats.files import as_path, check_destination, make_folder, write_all
+from bddsyn.formats.names import Namespace
+from bddsyn.formats.reading import READERS, ROW_SUFFIXES, self_contained
+from bddsyn.formats.rows import looks_like_rows
+from bddsyn.formats.source import Source, load
 from bddsyn.formats.writing import check_writable
+from bddsyn.limits import DEFAULT_LIMITS
 from bddsyn.reporting import note
 
 Key = tuple[str, str]
 """A circuit, and the folder of a run."""
+
+
+_SAMPLED_BYTES = 1 << 16
+
+
+def _is_circuit(file: Path) -> bool:
+    """Tell by the suffix, and where notes and results have that suffix too, by the first lines."""
+    suffix = file.suffix.lower()
+    if suffix not in (*ROW_SUFFIXES, ".json"):
+        return suffix in READERS and not file.is_dir()
+    if not file.is_file():
+        return False
+    try:
+        with file.open("rb") as stream:
+            start = stream.read(_SAMPLED_BYTES)
+        if suffix == ".json":  # A dump of dd, or a netlist of Yosys.
+            return re.search(rb'"(level_of_var|modules)"\s*:\s*{', start) is not None
+        return looks_like_rows(Source(str(file), file.stem, start, DEFAULT_LIMITS))
+    except (OSError, InputError):
+        return False
+
+
+def _files(path: Path) -> list[Path]:
+    try:
+        if not path.is_dir():
+            return [path]
+        visible = [file for file in sorted(path.iterdir()) if not file.name.startswith(".")]
+        files = [file for file in visible if _is_circuit(file)]
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    if not files:
+        raise InputError(
+            f"{path}: this folder holds no circuit; the suffixes are {' '.join(READERS)}"
+        )
+    return files
+
+
+def find_circuits(paths: Iterable[str | os.PathLike[str]]) -> dict[str, Path]:
+    """Return the files, and those directly in the folders, by names that can name files again.
+
+    A circuit takes its file's stem. Namesakes take as much of their paths as tells them apart.
+    """
+    files: dict[Path, Path] = {}
+    for file in (file for path in paths for file in _files(as_path(path))):
+        files.setdefault(Path(os.path.realpath(file.parent), file.name), file)
+    if not any(map(os.path.exists, files)):
+        raise InputError(f"{next(iter(files.values()))}: no such file" if files else "no circuits")
+    namesakes = defaultdict(list)
+    for place in files:
+        namesakes[place.stem.casefold()].append(place)
+    roots = {stem: os.path.commonpath(places) for stem, places in namesakes.items()}
+    space, named = Namespace(), {}
+    for place, file in files.items():
+        stem, name = place.stem.casefold(), place.stem
+        if len(namesakes[stem]) > 1:
+            name = "-".join(place.relative_to(roots[stem]).parts)
+        # Some file systems ignore case.
+        folded = name.casefold()
+        named[name + space.claim(folded).removeprefix(folded)] = file
+    return named
 
 
 class RunState:
@@ -73,12 +139,9 @@ class RunState:
         self._digests[key] = hashlib.sha256(data).digest()
         return replace(job, data=data)
 
-    def _checksum(self, row: Row) -> str:
-        digest = self._digests[row.circuit, row.folder]
-        return self.recipes[row.folder].checksum(digest, failed=row.status != "ok")
-
     def _record(self, row: Row) -> ledger.Record:
-        return ledger.record_of(row, self._checksum(row))
+        recipe, digest = self.recipes[row.folder], self._digests[row.circuit, row.folder]
+        return ledger.record_of(row, recipe.checksum(digest, failed=row.status != "ok"))
 
     def resume(self, records: list[ledger.Record]) -> None:
         """Take over each saved row whose circuit and options are as they were."""
@@ -100,7 +163,9 @@ class RunState:
 
     def _stands(self, row: Row, checksum: str | None) -> bool:
         self._job(key := (row.circuit, row.folder))
-        if row.status == "crashed" or checksum not in (None, self._checksum(row)):
+        summed = legacy_checksum if (checksum or "").startswith("c") else Recipe.checksum
+        due = summed(self.recipes[row.folder], self._digests[key], row.status != "ok")
+        if row.status == "crashed" or checksum not in (None, due):
             return False
         return row.status != "ok" or all(map(os.path.isfile, self._netlists(key).values()))
 

@@ -6,33 +6,29 @@ import os
 import re
 import shlex
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, fields
 from typing import Any
 
 import click
 from click.core import ParameterSource
 
-from bddsyn.batching.methods import METHODS, Map, Method, cell_facts
+from bddsyn.batching.methods import METHODS, Method
 from bddsyn.errors import InputError, check_choice
+from bddsyn.flow.options import MapOptions
 from bddsyn.formats.libraries import is_library, read_library
 from bddsyn.limits import Limits
 from bddsyn.network.library import Library
 from bddsyn.technology.targets import resolve
 
-_KINDS: dict[str, dict[str, Any]] = {
-    **{name: {"type": int} for name in ("k", "steps", "seed", "jobs")},
-    **{
-        name: {"is_flag": True}
-        for name in ("inverters", "xor", "buffer_ports", "buses", "vectorial")
-    },
-    **{name: {"multiple": True} for name in ("dont_use", "level", "module")},
+_READINGS: dict[str, Mapping[str, Any]] = {
+    **{option.name: option.metadata for option in fields(MapOptions)},
+    **{name: {"is_flag": True} for name in ("xor", "buses", "vectorial")},
+    "k": {"flag": "-k", "type": int},
+    "module": {"multiple": True},
     "component": {"multiple": True, "type": lambda text: int(text, 16)},
-    "seconds": {"type": float},
-    "max_depth": {"type": lambda text: text if text == "any" else click.INT(text)},
-    "max_delay": {"type": lambda text: text if text == "any" else click.FLOAT(text)},
 }
 """How to read each option that is not plain text."""
+_PARSING = "type", "is_flag", "multiple"
 _RIVALS = ("seconds", "steps"), ("max_depth", "max_delay")
 _PLAIN_WORD = re.compile(r"(--?(?=[a-z]))?[a-z0-9][a-z0-9-]*")
 _LONGEST_FOLDER = 80
@@ -45,18 +41,14 @@ class Run:
     folder: str
     """Where in the batch's folder its netlists go. It also tells its saved rows from others."""
     method: Method
-    buses: bool
+    options: Mapping[str, Any]
+    """Those that differ from their defaults."""
     library: Library | None
-    known_cells: Library | None
-    """Those that a circuit may use without defining them: the library's and the target's."""
+    """The cells that a circuit may use without defining them, the target's among them."""
 
-    @cached_property
-    def settings(self) -> str:
-        text = self.method.settings() + ", buses" * self.buses
-        if self.library:
-            cells = [cell for cells in self.library.logic.values() for cell in cells]
-            text += f", {list(map(cell_facts, cells))}, {self.library.boxes}"
-        return text
+    @property
+    def command(self) -> str:
+        return self.text.partition(" ")[0]
 
 
 def runs_of(texts: str | Sequence[str], shared: Mapping[str, Any], limits: Limits) -> list[Run]:
@@ -70,7 +62,7 @@ def runs_of(texts: str | Sequence[str], shared: Mapping[str, Any], limits: Limit
     lines = list(map(_words, listed)) or [["mux" if "k" in shared else "map"]]
     commands = dict.fromkeys(words[0] for words in lines)
     for name in shared:
-        if not any(name in _option_names(command) for command in commands):
+        if not any(name in _defaults(command) for command in commands):
             raise InputError(f"{_flag(name)} is not an option of {' or '.join(commands)}")
     runs: dict[str, Run] = {}
     for words in lines:
@@ -94,34 +86,35 @@ def _words(text: str) -> list[str]:
     return words
 
 
-def _option_names(command: str) -> list[str]:
+def _defaults(command: str) -> dict[str, Any]:
+    """Return each option of a command, with its default."""
     method = METHODS[command]
-    names = [name for name in inspect.signature(method).parameters if name != "limits"]
-    return [*names, "library", "buses"] if method.makes_netlists else [*names, "library"]
+    parameters = inspect.signature(method).parameters.values()
+    defaults = {p.name: p.default for p in parameters if p.name != "limits"} | {"library": None}
+    return defaults | {"buses": False} if method.makes_netlists else defaults
 
 
 def _flag(name: str) -> str:
-    return "-k" if name == "k" else "--" + name.replace("_", "-")
+    return str(_READINGS.get(name, {}).get("flag") or "--" + name.replace("_", "-"))
 
 
 def _run(words: list[str], shared: Mapping[str, Any], limits: Limits, has_folder: bool) -> Run:
-    names, method = _option_names(words[0]), METHODS[words[0]]
-    options = _parsed(words[1:], names)
-    wanted = [name for name in names if _is_open(name, words[0], options)]
+    defaults, method = _defaults(words[0]), METHODS[words[0]]
+    options = _parsed(words[1:], list(defaults))
+    wanted = [name for name in defaults if _is_open(name, words[0], options)]
     inherited = {name: shared[name] for name in wanted if name in shared}
     options |= inherited
+    changed = {name: value for name, value in options.items() if value != defaults[name]}
     if "limits" in inspect.signature(method).parameters:
         options["limits"] = limits
-    buses, path = options.pop("buses", False), options.pop("library", None)
+    _, path = options.pop("buses", False), options.pop("library", None)
     chosen = method(**options)
-    known = library = None if path is None else read_library(path, limits)
-    if library is None and isinstance(chosen, Map) and chosen.target.style == "library":
-        known = library = chosen.target
-    elif library and isinstance(chosen, Map) and chosen.target.style == "library":
-        known = library.joined(chosen.target)
+    library = chosen.target if chosen.target and chosen.target.style == "library" else None
+    if path is not None:
+        library = read_library(path, limits).joined(library)
     words = words + [word for name, value in inherited.items() for word in _spelled(name, value)]
     folder = _folder_of(words) if has_folder else ""
-    return Run(shlex.join(words), folder, chosen, buses, library, known)
+    return Run(shlex.join(words), folder, chosen, changed, library)
 
 
 def _is_open(name: str, command: str, options: Mapping[str, Any]) -> bool:
@@ -134,9 +127,12 @@ def _is_open(name: str, command: str, options: Mapping[str, Any]) -> bool:
 
 def _parsed(words: list[str], names: list[str]) -> dict[str, Any]:
     """Return the options that the words set."""
-    options = [click.Option([_flag(name), name], **_KINDS.get(name, {})) for name in names]
+    options: list[click.Parameter] = []
+    for name in names:
+        reading = {k: v for k, v in _READINGS.get(name, {}).items() if k in _PARSING}
+        options.append(click.Option([_flag(name), name], **reading))
     try:
-        context = click.Command(None, params=[*options], add_help_option=False).make_context(
+        context = click.Command(None, params=options, add_help_option=False).make_context(
             None, words
         )
     except click.NoSuchOption as error:
@@ -153,13 +149,15 @@ def _parsed(words: list[str], names: list[str]) -> dict[str, Any]:
 
 def _spelled(name: str, value: Any) -> list[str]:
     """Return an option as the words that would set it."""
-    if _KINDS.get(name, {}).get("is_flag"):
+    if _READINGS.get(name, {}).get("is_flag"):
         return [_flag(name)]
     if name in ("target", "library") and isinstance(value, list | tuple) and is_library(value):
         value = ",".join(map(str, value))
     if name == "target" and not isinstance(value, str | os.PathLike):
-        areas = resolve(value).library.areas
+        areas = resolve(value).areas
         value = ",".join(f"{cell.name}={float(area):g}" for cell, area in areas.items())
+    if name == "levels":
+        value = [level if isinstance(level, str) else ",".join(level) for level in value]
     values = value if isinstance(value, list | tuple) else [value]
     texts = [f"{item:.15g}" if isinstance(item, float) else str(item) for item in values]
     return [word for text in texts for word in (_flag(name), text)]

@@ -13,7 +13,7 @@ from typing import NoReturn
 
 import click
 
-from bddsyn.cli import display as streams
+from bddsyn.cli import display
 from bddsyn.errors import BddsynError, InputError, LimitError, is_out_of_memory
 from bddsyn.reporting import logger, note
 
@@ -83,11 +83,6 @@ def commands() -> None:
     """
 
 
-class _Notes(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        streams.tell(f"note: {record.getMessage()}")
-
-
 def _invoke(arguments: Sequence[str]) -> int:
     """Click's own `main` would end a closed pipe with 1, and take an `EOFError` for Ctrl-C."""
     try:
@@ -102,11 +97,11 @@ def _invoke(arguments: Sequence[str]) -> int:
 def run(arguments: Sequence[str]) -> int:
     """Run one command line and return its exit code, which is 1 only if the answer is no."""
     sys.set_int_max_str_digits(0)  # Counts and coefficients are printed with all their digits.
-    logger.addHandler(notes := _Notes())
     try:
-        return _invoke(arguments)
+        with display.showing_log(logger.name, logging.WARNING, "note: "):
+            return _invoke(arguments)
     except click.exceptions.NoArgsIsHelpError as error:
-        streams.tell(error.format_message())
+        display.tell(error.format_message())
         return InputError.exit_code
     except click.ClickException as error:
         return _fail(error.format_message(), InputError.exit_code)
@@ -127,15 +122,13 @@ def run(arguments: Sequence[str]) -> int:
         if isinstance(error, ImportError | RuntimeError) and is_out_of_memory(str(error)):
             return _fail("out of memory", LimitError.exit_code)
         if os.environ.get("BDDSYN_TRACEBACK"):
-            streams.tell(traceback.format_exc())
+            display.tell(traceback.format_exc())
         advice = "this is a fault in bddsyn; BDDSYN_TRACEBACK=1 shows where"
         return _fail(f"{type(error).__name__}: {error}; {advice}", BddsynError.exit_code)
-    finally:
-        logger.removeHandler(notes)
 
 
 def _fail(message: str, code: int) -> int:
-    streams.tell("error: " + " ".join(line.strip() for line in message.splitlines()))
+    display.tell("error: " + " ".join(line.strip() for line in message.splitlines()))
     return code
 
 
@@ -144,11 +137,11 @@ def main() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports and graphs make many objects and few cycles, so collect rarely, and not at exit.
     gc.set_threshold(100_000)
-    streams.prepare()
+    display.prepare()
     if "_BDDSYN_COMPLETE" in os.environ:  # A shell asks click to complete a word.
         commands.main(prog_name="bddsyn")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     code = run(sys.argv[1:])
-    streams.drop_unwritten()
+    display.drop_unwritten()
     gc.freeze()
     sys.exit(code)

@@ -11,16 +11,9 @@ from bddsyn.batching.comparison import Comparison
 from bddsyn.batching.ledger import FIGURES
 from bddsyn.batching.reports import MEANS_CAPTION, means_table
 from bddsyn.cli.display import print_table, progress_bar, report
-from bddsyn.cli.options import (
-    delay_option,
-    depth_option,
-    dont_use_option,
-    effort_option,
-    json_option,
-    library_option,
-    limit_options,
-    search_options,
-)
+from bddsyn.cli.map import map_options
+from bddsyn.cli.options import json_option, library_option, limit_options
+from bddsyn.flow.options import MapOptions
 
 
 @click.command()
@@ -34,15 +27,12 @@ from bddsyn.cli.options import (
     "The options from --target to --library apply to every run that takes them.",
 )
 @click.option("--target", help="The cells, as for map.  [default: act1]")
-@dont_use_option
 @click.option(
     "-k", type=int, metavar="K", help="Build trees of multiplexers with K selects instead."
 )
-@effort_option("As for map and mux: more time for fewer cells.")
-@search_options
-@depth_option
-@delay_option
-@click.option("--inverters", is_flag=True, help="Allow NOT cells beside the target; they count.")
+@map_options(
+    vars(MapOptions()).keys() - {"jobs"}, effort="As for map and mux: more time for fewer cells."
+)
 @library_option
 @click.option("--timeout", type=float, help="Give up on a circuit after this many seconds.")
 @click.option(

@@ -1,17 +1,14 @@
 """`bddsyn compile`."""
 
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from typing import get_args
 
 import click
 
 from bddsyn.andxor import esop_kernels
 from bddsyn.cli.display import progress_bar, report
 from bddsyn.cli.options import json_option
-from bddsyn.flow.programs import program_of
+from bddsyn.flow.programs import all_programs
 from bddsyn.limits import cores
-from bddsyn.optimise.cell_types import Family
-from bddsyn.optimise.kernels import validation
 from bddsyn.spectral.butterfly import usual_programs
 
 
@@ -27,8 +24,7 @@ def command(as_json: bool) -> None:
     Example:
       bddsyn compile
     """
-    programs = [*map(program_of, get_args(Family)), validation.PROGRAM, esop_kernels.PROGRAM]
-    programs += usual_programs()
+    programs = [*all_programs(), esop_kernels.PROGRAM, *usual_programs()]
     pool = ThreadPoolExecutor(cores())
     try:
         with progress_bar("compiling") as progress:

@@ -7,15 +7,14 @@ import click
 
 from bddsyn import formats
 from bddsyn.cli.display import progress_bar, report
+from bddsyn.cli.map import map_options
 from bddsyn.cli.options import (
     buses_option,
     cone_option,
-    effort_option,
     function_argument,
     json_option,
     muxes_option,
     output_option,
-    search_options,
 )
 from bddsyn.decomposition import decompose
 from bddsyn.design.function import Function
@@ -40,18 +39,13 @@ from bddsyn.technology.targets import MODULE_NAMES
     show_default=True,
     help="One module a step, which tends to fewer; or several, which tends to fewer levels.",
 )
-@click.option(
-    "--inverters",
-    is_flag=True,
-    help="Allow NOT cells, counted apart. A monotone module such as maj3 needs them for most "
+@map_options(
+    ("inverters", "effort", "seconds", "steps", "seed", "jobs"),
+    inverters="Allow NOT cells, counted apart. A monotone module such as maj3 needs them for most "
     "functions.",
+    effort="The algorithm's own network; that shrunk by a short search, at any depth; or by one 20 "
+    "times as long.",
 )
-@effort_option(
-    "The algorithm's own network; that shrunk by a short search, at any depth; or by one 20 "
-    "times as long."
-)
-@search_options
-@click.option("--jobs", type=int, help="Threads.  [default: all cores]")
 @output_option
 @cone_option
 @muxes_option

@@ -2,6 +2,7 @@
 
 import io
 import json
+import logging
 import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping
@@ -27,6 +28,26 @@ def tell(text: str) -> None:
     """Print on stderr. If that fails, there is nowhere to say so, and the work goes on."""
     with suppress(OSError):
         print(text, file=sys.stderr)
+
+
+class _Teller(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(self.format(record))
+
+
+@contextmanager
+def showing_log(name: str, level: int, prefix: str = "") -> Iterator[None]:
+    """Print on stderr what a logger says at `level` or above."""
+    logger, handler = logging.getLogger(name), _Teller(level)
+    handler.setFormatter(logging.Formatter(prefix + "%(message)s"))
+    former = logger.level
+    logger.setLevel(level)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(former)
 
 
 def drop_unwritten() -> None:

@@ -1,7 +1,9 @@
 """`bddsyn map`."""
 
+import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from dataclasses import fields
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,28 +11,40 @@ from typing import Any
 import click
 
 from bddsyn import formats
-from bddsyn.cli.display import print_table, progress_bar, report
+from bddsyn.cli.display import print_table, progress_bar, report, showing_log
 from bddsyn.cli.options import (
+    Callback,
     buses_option,
     cone_option,
-    delay_option,
-    depth_option,
-    dont_use_option,
-    effort_option,
     function_argument,
     json_option,
-    level_option,
     muxes_option,
     order_option,
     output_option,
-    search_options,
     split_names,
 )
 from bddsyn.design.function import Function
 from bddsyn.design.netlist import Netlist
 from bddsyn.design.view import View
 from bddsyn.flow import map_cells
+from bddsyn.flow.options import MapOptions
 from bddsyn.reporting import without_notes
+
+
+def map_options(names: Collection[str], **helps: str) -> Callable[[Callback], Callback]:
+    """Add a flag for each of these fields of `MapOptions`, some perhaps with another help."""
+
+    def add(callback: Callback) -> Callback:
+        for option in reversed([option for option in fields(MapOptions) if option.name in names]):
+            reading = {"default": option.default, **option.metadata}
+            reading["help"] = helps.get(option.name, reading["help"])
+            flag = reading.pop("flag", "--" + option.name.replace("_", "-"))
+            if choices := reading.pop("choices", None):
+                reading["type"] = click.Choice(choices)
+            callback = click.option(flag, option.name, **reading)(callback)
+        return callback
+
+    return add
 
 
 @click.command()
@@ -42,21 +56,8 @@ from bddsyn.reporting import without_notes
     "mux2, …; a module such as nand2, or a file that defines one; or modules with costs, as in "
     "and2=10,xor2=1,not=0.",
 )
-@dont_use_option
-@effort_option(
-    "The published packing; a cover and a short optimisation; or 20 times as long a one."
-)
-@search_options
-@depth_option
-@delay_option
-@click.option("--inverters", is_flag=True, help="Allow NOT cells beside the target; they count.")
-@click.option(
-    "--buffer-ports",
-    is_flag=True,
-    help="Put a buffer where two ports share a net: no assign is left.",
-)
-@level_option
-@click.option("--jobs", type=int, help="Threads.  [default: all cores]")
+@map_options(vars(MapOptions()))
+@click.option("--verbose", is_flag=True, help="Print a line for each pass, on stderr.")
 @output_option
 @cone_option
 @muxes_option
@@ -68,6 +69,7 @@ def command(
     function: Function,
     paths: tuple[Path, ...],
     levels: tuple[str, ...],
+    verbose: bool,
     buses: bool,
     cone: str | None,
     muxes: bool,
@@ -91,7 +93,8 @@ def command(
     save = partial(formats.write, paths=paths, buses=buses, view=view)
     keep = partial(_without_notes, save) if paths and options["seconds"] else None
     given = [split_names(text, function.inputs) for text in levels] or None
-    with progress_bar(function.name) as progress:
+    level = logging.INFO if verbose else logging.CRITICAL
+    with progress_bar(function.name) as progress, showing_log("bddsyn.passes", level):
         netlist = map_cells(function, levels=given, progress=progress, keep=keep, **options)
     seconds = round(time.perf_counter() - began, 2)
     save(netlist)

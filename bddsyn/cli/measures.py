@@ -8,7 +8,7 @@ import click
 
 from bddsyn.cli.display import progress_bar, report
 from bddsyn.cli.options import function_argument, json_option
-from bddsyn.cli.spectral_options import component_option, one_output_option
+from bddsyn.cli.spectrum import component_option, one_output_option
 from bddsyn.design.function import Function
 from bddsyn.spectral.metrics import Measures, autocorrelation, measures
 from bddsyn.spectral.vectorial import vectorial_measures

@@ -10,10 +10,8 @@ from bddsyn.cli.display import progress_bar, report
 from bddsyn.cli.options import (
     buses_option,
     cone_option,
-    effort_option,
     function_argument,
     json_option,
-    level_option,
     order_option,
     output_option,
     split_names,
@@ -31,10 +29,20 @@ from bddsyn.mux import mux_tree
     help="Selects of each multiplexer: more give fewer, larger modules and fewer levels.  "
     "[default: 1, or as the widest --level]",
 )
-@level_option
-@effort_option(
-    "paper is the published greedy choice of levels; quick searches for about a second, "
-    "and best twenty times as long."
+@click.option(
+    "--level",
+    "levels",
+    metavar="A,B,…",
+    multiple=True,
+    help="The selects of a level of the tree, not searched then; repeat it from the outputs down.",
+)
+@click.option(
+    "--effort",
+    type=click.Choice(["paper", "quick", "best"]),
+    default="quick",
+    show_default=True,
+    help="paper is the published greedy choice of levels; quick searches for about a second, "
+    "and best twenty times as long.",
 )
 @click.option(
     "--xor",

@@ -1,6 +1,5 @@
 """Options that several commands share."""
 
-import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import fields
@@ -54,53 +53,6 @@ output_option = click.option(
     type=click.Path(dir_okay=False, path_type=Path),
     help="Write the result in the format that the suffix names; may be repeated.",
 )
-
-
-def effort_option(text: str) -> Callable[[Callback], Callback]:
-    efforts = click.Choice(["paper", "quick", "best"])
-    return click.option("--effort", type=efforts, default="quick", show_default=True, help=text)
-
-
-def at_most(most: int) -> Callback:
-    """Return a callback that cuts a number down to one that is as endless, but cannot overflow."""
-
-    def cut(context: click.Context, option: click.Parameter, value: object) -> object:
-        return most if isinstance(value, int | float) and most < value < math.inf else value
-
-    return cut
-
-
-depth_option = click.option(
-    "--max-depth",
-    metavar="D|any",
-    type=lambda text: int(text) if str(text).isdecimal() else text,
-    callback=at_most(10**9),
-    help="Most cells on a path; more allows fewer cells.  [default: that of the smallest cover]",
-)
-delay_option = click.option(
-    "--max-delay",
-    metavar="T|any",
-    type=lambda text: text if text == "any" else click.FLOAT(text),
-    help="For a library, the longest path in its unit of time; more allows less area.  "
-    "[default: that of the smallest cover]",
-)
-dont_use_option = click.option(
-    "--dont-use",
-    metavar="PATTERN",
-    multiple=True,
-    help="Leave out the cells that a glob such as '*_a21oi_*' matches, or with @FILE those in "
-    "a file; may be repeated.",
-)
-
-
-def search_options(callback: Callback) -> Callback:
-    """Add `--seconds`, `--steps` and `--seed`."""
-    seconds = click.option(
-        "--seconds", type=float, callback=at_most(10**9), help="Search this long, not repeatably."
-    )
-    steps = click.option("--steps", type=int, help="Search for this many steps, repeatably.")
-    seed = click.option("--seed", type=int, default=0, help="Another seed gives another netlist.")
-    return seconds(steps(seed(callback)))
 
 
 def limit_options(callback: Callback) -> Callback:
@@ -212,15 +164,6 @@ def split_names(text: str, known: Sequence[str]) -> list[str]:
         names.append(",".join(pieces[:length]).strip())
         del pieces[:length]
     return names
-
-
-level_option = click.option(
-    "--level",
-    "levels",
-    metavar="A,B,…",
-    multiple=True,
-    help="The selects of a level of the tree, not searched then; repeat it from the outputs down.",
-)
 
 
 def order_option(callback: Callback) -> Callback:

@@ -15,7 +15,7 @@ from bddsyn.cli.options import (
     json_option,
     output_option,
 )
-from bddsyn.cli.spectral_options import check_plot, plot_option
+from bddsyn.cli.spectrum import check_plot, plot_option
 from bddsyn.design.function import Function
 from bddsyn.design.specification import spec_of
 from bddsyn.design.view import View

@@ -4,25 +4,71 @@ import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import wraps
 from pathlib import Path
+from typing import Any
 
 import click
 import numpy as np
 
 from bddsyn.cli.display import report
-from bddsyn.cli.options import function_argument, json_option, split_names
-from bddsyn.cli.spectral_options import check_plot, component_option, one_output_option, plot_option
+from bddsyn.cli.options import Callback, function_argument, json_option, split_names
 from bddsyn.design.function import Function
 from bddsyn.design.specification import spec_of
 from bddsyn.drawing import plots
 from bddsyn.drawing.plots import table_picture
+from bddsyn.formats import check_writable
 from bddsyn.formats.files import write_all
 from bddsyn.reporting import note
 from bddsyn.spectral.basis import MATRICES, Coding, Kind, Number, Term, term_of
 from bddsyn.spectral.dense import ORDERS, Order, Scaled, check_fits
 from bddsyn.spectral.layers import Array
 from bddsyn.spectral.spectra import Spectra
-from bddsyn.spectral.vectorial import difference_table, linear_approximation_table
+from bddsyn.spectral.vectorial import (
+    component_functions,
+    difference_table,
+    linear_approximation_table,
+)
+
+plot_option = click.option(
+    "--plot",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Also draw a picture: .png, .svg or .pdf.",
+)
+one_output_option = click.option(
+    "--output", metavar="NAME", help="Take this output alone, and build no other BDD."
+)
+
+
+def component_option(callback: Callback) -> Callback:
+    """Add `--component`, which changes the `function`; it goes below `function_argument`."""
+
+    @click.option(
+        "--component",
+        "masks",
+        metavar="HEX",
+        multiple=True,
+        help="In place of the outputs, the XOR of those in this mask, whose top bit is the first; "
+        "may be repeated.",
+    )
+    @wraps(callback)
+    def with_components(function: Function, masks: tuple[str, ...], **options: Any) -> Any:
+        if masks:
+            try:
+                numbers = [int(mask, 16) for mask in masks]
+            except ValueError:
+                raise click.UsageError("--component takes a hexadecimal mask") from None
+            function = component_functions(function, numbers)
+        return callback(function=function, **options)
+
+    return with_components
+
+
+def check_plot(path: Path | None) -> None:
+    if path is not None:
+        check_writable([path], suffixes=plots.SUFFIXES)
+        plots.check_available()
+
 
 TABLES = {
     "lat": (linear_approximation_table, "linear approximation table", "mask"),

@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import Any
 
 from bddsyn.design.specification import Design, Specification, spec_of
-from bddsyn.errors import InputError
 from bddsyn.flow.flow import as_it_is, synthesise
 from bddsyn.flow.job import Keep
 from bddsyn.flow.options import MapOptions, takes_map_options

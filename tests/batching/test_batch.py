@@ -4,7 +4,7 @@ import pytest
 
 import bddsyn
 from bddsyn.batching import isolation
-from bddsyn.batching.circuits import find_circuits
+from bddsyn.batching.run_state import find_circuits
 from tests.batching.support import saved
 
 pytestmark = pytest.mark.usefixtures("circuits")

@@ -8,6 +8,7 @@ import pytest
 
 import bddsyn
 from bddsyn.batching import runs
+from bddsyn.batching.jobs import Recipe
 from bddsyn.batching.methods import METHODS
 from bddsyn.cli import commands
 from tests.batching.support import saved
@@ -50,11 +51,11 @@ def test_a_row_and_its_netlist_are_what_the_command_gives(cli, worked, library, 
 
 def test_a_run_takes_every_option_of_its_command_that_changes_a_row():
     others = {"--expr", "--table", "--sbox", "--sbox-base", "-o", "--json", "--plot"}
-    others |= {"--probabilities", "--autocorrelation", "--cone", "--muxes"}
+    others |= {"--probabilities", "--autocorrelation", "--cone", "--muxes", "--verbose"}
     others |= {runs._flag(f"max_{name}") for name in vars(bddsyn.Limits())}
     for name in METHODS:
         flags = {option.opts[0] for option in commands.get_command(None, name).params}
-        assert flags - others == {"file", *map(runs._flag, runs._option_names(name))}
+        assert flags - others == {"file", *map(runs._flag, runs._defaults(name))}
 
 
 def test_measures_sum_up_the_outputs(worked):
@@ -180,3 +181,37 @@ def test_files_saved_by_version_0_1_resume(cli, worked, name, options):
     assert [row["status"] for row in before] == ["ok", "error"] and not worked
     for old, new in zip(before, saved(f"{name}.csv"), strict=True):
         assert old.items() <= new.items() and new["run"]
+
+
+def test_every_kind_of_run_with_a_legacy_checksum_resumes(worked, library):
+    shutil.copytree(Path(__file__).with_name("saved"), ".", dirs_exist_ok=True)
+    shutil.copy(library, "cells.lib")
+    chosen = [row["run"] for row in saved("runs.csv")]
+    for letter in "cd":
+        assert {row["checksum"][0] for row in saved("runs.csv")} == {letter}
+        bddsyn.batch("adder.pla", runs=chosen, csv="runs.csv", resume=True)
+        assert not worked
+
+
+def test_an_option_that_legacy_checksums_lack_does_not_resume_them(worked):
+    shutil.copytree(Path(__file__).with_name("saved"), ".", dirs_exist_ok=True)
+    options = {"effort": "paper", "max_depth": 9, "csv": "packed.csv", "resume": True}
+    bddsyn.batch("adder.pla", "act0", levels=[["x2"]], **options)
+    assert len(worked) == 1
+
+
+def checksum(text, **shared):
+    [run] = runs.runs_of(text, shared, bddsyn.Limits())
+    return Recipe(run, None, bddsyn.Limits(), ()).checksum(b"", failed=False)
+
+
+def test_checksums_stay_as_they_were_saved():
+    assert checksum("map --target maj3=2,not --steps 5") == "PIN1"
+    assert checksum("map --target lut4") == "PIN2"
+    assert checksum("mux -k 2") == "PIN3"
+
+
+def test_a_checksum_ignores_defaults_threads_and_spelling():
+    plain = checksum("map --seconds 2")
+    assert plain == checksum("map --target ACT1 --seed 0 --jobs 2", seconds=2)
+    assert plain != checksum("map --seconds 2 --buffer-ports") != checksum("map --seconds 3")

@@ -1,10 +1,13 @@
+import inspect
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
-from bddsyn.cli import options
+import bddsyn
+from bddsyn.cli import commands, options
+from bddsyn.flow.options import MapOptions
 from tests.oracles import needs
 
 CHECKER = Path(__file__).parents[2] / "bench" / "check_netlist.py"
@@ -75,3 +78,20 @@ def test_a_format_that_cannot_hold_the_design_is_refused_before_the_search(cli, 
     )
     refused = cli("map", "box.v", "--target", "aig", "--steps", 10**15, "-o", "top.aig")
     assert refused.code == 2 and "AIGER cannot hold pad" in refused.err
+
+
+def test_verbose_shows_the_passes_on_stderr_and_for_one_run_only(cli):
+    line = "map", "--expr", "a & b | c ^ d", "--steps", 10, "--json"
+    loud, quiet = cli(*line, "--verbose"), cli(*line)
+    assert loud.json.keys() == quiet.json.keys()
+    assert "area" in loud.err and "note: " not in loud.err.splitlines()[-1]
+    assert quiet.err == ""
+
+
+@pytest.mark.parametrize(("command", "call"), [("map", bddsyn.map_cells), ("batch", bddsyn.batch)])
+def test_every_option_is_a_flag_and_a_keyword(command, call):
+    names = vars(MapOptions()).keys()
+    assert names <= {option.name for option in commands.get_command(None, command).params}
+    assert names <= inspect.signature(call).parameters.keys()
+    with pytest.raises(TypeError, match="stepz"):
+        call("f.pla", stepz=1)
