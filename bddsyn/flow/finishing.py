@@ -5,7 +5,7 @@ from bddsyn.errors import InputError
 from bddsyn.network.boundary import Ports
 from bddsyn.network.cells import Cell
 from bddsyn.network.library import Library
-from bddsyn.network.mapped import FIRST_INPUT, Builder, Network
+from bddsyn.network.mapped import FIRST_INPUT, Builder, Network, constants_of
 from bddsyn.proof.loops import without_new_loops
 from bddsyn.technology.small_gates import A, small_gates_of
 
@@ -20,7 +20,7 @@ def finished(spec: Specification, target: Library, network: Network, buffer_port
 
 def _with_port_buffers(ports: Ports, target: Library, network: Network) -> Network:
     """Give each output that would share its net with another port a net of its own."""
-    builder = Builder(network.input_count, keeps_twins=True)
+    builder = Builder(network.input_count, keeps_copies=True)
     drivers = builder.splice(network, builder.inputs)
     taken = set(range(FIRST_INPUT, FIRST_INPUT + len(ports.primary_inputs)))
     taken.update(constant for constant in (0, 1) if not _has_tie(target, constant))
@@ -32,7 +32,7 @@ def _with_port_buffers(ports: Ports, target: Library, network: Network) -> Netwo
 
 
 def _has_tie(target: Library, constant: int) -> bool:
-    return any(int(cell.table) == constant for cell in target.tie_cells)
+    return any(constant in constants_of(cell) for cell in target.tie_cells)
 
 
 def _buffered(builder: Builder, target: Library, signal: int) -> int:

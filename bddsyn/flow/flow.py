@@ -1,50 +1,86 @@
-"""From a function to a proved netlist: cover, optimise, prove."""
+"""The flow of `map`: which passes run, in what order, and for how long."""
 
 from collections.abc import Sequence
 
 from bddsyn.design.specification import Specification
-from bddsyn.flow.bounds import depth_bounds, is_by_load
+from bddsyn.flow import passes
 from bddsyn.flow.finishing import finished
-from bddsyn.flow.keeping import Keep
-from bddsyn.flow.options import Search
+from bddsyn.flow.job import Job, Keep, Pass
+from bddsyn.flow.options import MapOptions
 from bddsyn.flow.programs import technology_of
-from bddsyn.flow.result import MappedNetlist, check_bounds
-from bddsyn.flow.run import Run
-from bddsyn.flow.stages import STAGES
+from bddsyn.flow.result import MappedNetlist, bounds_for, check_bounds
 from bddsyn.mapper.expansion import expand
 from bddsyn.network.library import Library
 from bddsyn.network.mapped import Network
+from bddsyn.optimise.budget import SECOND, STEP
 from bddsyn.optimise.cell_types import family_of
-from bddsyn.proof import prove
+from bddsyn.proof.equivalence import prove
 from bddsyn.reporting import Progress, silent
+
+_BEST_OVER_QUICK, _LONG_RUN = 20, 10
+_FEW_INPUTS, _FEW_OUTPUTS = 32, 128
+_MOST_CELLS_AT_ONCE = 6000
 
 
 def synthesise(
     spec: Specification,
     target: Library,
-    search: Search,
+    options: MapOptions,
     progress: Progress = silent,
     starts: Sequence[Network] = (),
     keep: Keep | None = None,
 ) -> MappedNetlist:
-    """Return a small, proved netlist. `starts` compete with the covers that are made here."""
+    """Return a small, proved netlist. `starts` compete with the mappings that are made here."""
     if family_of(target) is None:
+        starts = starts or [expand(spec, target)]
+        return as_it_is(spec, target, options, min(starts, key=lambda n: target.area_of(n.counts)))
+    job = Job(spec, technology_of(target, progress), options, progress, keep)
+    with job.budget.stopping_on_interrupt():
+        given = job.run([passes.TakeOwnCells()], [])
+        pool = job.run([passes.Expand(), passes.Map()], [*map(job.source.then, starts), *given])
+        networks = (link.network for link in pool)
         smallest = min(
-            starts or [expand(spec, target)], key=lambda network: target.area_of(network.counts)
+            networks, key=lambda network: (target.area_of(network.counts), network.depth)
         )
-        return as_it_is(spec, target, search, smallest)
-    run = Run(spec, technology_of(target, progress), search, progress, starts, keep)
-    with run.budget.stopping_on_interrupt():
-        for stage in STAGES:
-            stage(run)
-    return check_bounds(run.result())
+        job.constrain([smallest, *(link.network for link in given)])
+        pool = job.run(schedule(job, len(smallest.nodes)), pool)
+    return check_bounds(job.result(pool))
+
+
+def schedule(job: Job, cells: int) -> list[Pass]:
+    """Set the budget for a netlist of so many cells, and return the passes that spend it."""
+    quick, options = quick_work(job, cells), job.options
+    effort = _BEST_OVER_QUICK if options.effort == "best" else 1
+    job.budget.total = quick * effort if options.steps is None else options.steps * STEP
+    if cells > _MOST_CELLS_AT_ONCE:
+        return [passes.MapForDelay(), passes.AnnealWindows()]
+    # A long run begins with a default one, in case it is cut short.
+    brief = [passes.Anneal(work=quick)] if job.budget.left > _LONG_RUN * quick else []
+    return [
+        passes.MapStructures(),
+        *brief,
+        passes.MapOtherOrders(),
+        passes.Balance(),
+        passes.Anneal(),
+        passes.TieIdlePins(),
+    ]
+
+
+def quick_work(job: Job, cells: int) -> int:
+    """Return the default work: more for narrow cells, for many ports, and for a large netlist."""
+    usual, longest = 1.5, 6
+    if job.technology.record.takes_constants:
+        usual, longest = max(1.25, 8 / job.target.width), 8
+    seconds = min(0.06 + (cells / 80) ** 2, usual)
+    if len(job.spec.inputs) > _FEW_INPUTS or len(job.spec.outputs) > _FEW_OUTPUTS:
+        seconds = max(seconds, min(cells / 30, longest))
+    return int(max(seconds, min(cells / 700, 20)) * SECOND)
 
 
 def as_it_is(
-    spec: Specification, target: Library, search: Search, network: Network
+    spec: Specification, target: Library, options: MapOptions, network: Network
 ) -> MappedNetlist:
     """Prove a network of modules that is not to be optimised."""
-    is_by_load(target, search)
-    network = finished(spec, target, network, search.buffer_ports)
-    bounds = depth_bounds(search, network.depth)
+    network = finished(spec, target, network, options.buffer_ports)
+    bounds = bounds_for(target, options, [network])
     return check_bounds(MappedNetlist(prove(spec, network), target, bounds))

@@ -1,7 +1,5 @@
 """The options of `map`, declared once for Python, the command line and `batch`."""
 
-# ruff: noqa: RUF009 (`_option` returns a field)
-
 import inspect
 import math
 from collections.abc import Callable, Sequence

@@ -52,7 +52,7 @@ def _selects(cell: Cell) -> int:
 def _is_tree(design: Design) -> bool:
     if not isinstance(design, Netlist):
         return False
-    cells = {instance.cell for instance in contents_of(design)[1].nodes}
+    cells = {node.cell for node in contents_of(design)[1].nodes}
     return all(cell in (NOT, XOR2) or _selects(cell) for cell in cells)
 
 
@@ -85,7 +85,7 @@ def with_selects(tree: Network, k: int) -> Network:
 
 def packed(tree: Network) -> Network:
     """Return a tree of `MUX1` in the fewest ACT1 cells."""
-    pins = dict(enumerate((instance.pins for instance in tree.nodes), tree.first_cell))
+    pins = {node.signal: node.fanins for node in tree.nodes}
     # What drives an output or a select must be visible. Of two neighbours, one must be.
     graph: nx.Graph[int] = nx.Graph()
     graph.add_nodes_from(pins)

@@ -100,6 +100,10 @@ class Record:
         for name, value in values.items():
             setattr(self, name, value)
 
+    def __post_init__(self) -> None:
+        """Let a frozen dataclass of integers be a record too."""
+        vars(self)["_header"] = np.array([vars(self)[f] for f in fields_of(type(self))], np.int64)
+
     def __setattr__(self, name: str, value: Any) -> None:
         offset, hint = fields_of(type(self))[name]
         words = words_of(hint, value)

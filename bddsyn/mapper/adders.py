@@ -36,9 +36,9 @@ def _adders(
     """Yield the ways to wire each adder. A full one can also work on the complements."""
     fanouts = np.bincount(np.append(np.asarray(graph.fanins), roots) >> 1).tolist()
     claimed: set[int] = set()
-    for sum_cell_type, carry_cell_type in _cheapest_adders(technology):
-        arity, carry_table = technology.cell_types[carry_cell_type][2:]
-        sum_table = technology.cell_types[sum_cell_type].table
+    for sum_type, carry_type in _cheapest_adders(technology):
+        arity, carry_table = technology.cell_types[carry_type][2:4]
+        sum_table = technology.cell_types[sum_type].table
         phases = np.array(list(product((0, 1), repeat=arity)))
         carries = tables_on(carry_table, np.array(VARIABLES[:arity]) ^ -phases).tolist()
         for leaves, (total, parity), (carry, table) in _candidates(graph, arity, carries):
@@ -53,10 +53,10 @@ def _adders(
                         3 - arity
                     )
                     sum_literal = 2 * total + ((sum(flips) ^ sum_table ^ parity) & 1)
-                    sum_row = [sum_literal, sum_cell_type, sum_table, arity, *pins]
+                    sum_row = [sum_literal, sum_type, sum_table, arity, *pins]
                     carry_row = [
                         2 * carry + (given != table),
-                        carry_cell_type,
+                        carry_type,
                         carry_table,
                         arity,
                         *pins,
@@ -96,7 +96,7 @@ def _with_few_inverters(
 
 
 def _cheapest_adders(technology: Technology) -> list[tuple[int, int]]:
-    """Return the cell_types of sum and carry of a full adder, and of a half adder if it pays."""
+    """Return the types of sum and carry of a full adder, and of a half adder if it pays."""
     cell_types, record = technology.cell_types, technology.record
     found: dict[int, tuple[int, int]] = {}
     for index, cell_type in enumerate(cell_types):

@@ -59,7 +59,7 @@ class Graph(Record):
     arrival: Ints
     required: Ints
     choices: IntRows
-    """Its cell: cell_type, table, arity, and each pin's literal. A free inverter's cell_type is `NONE`."""
+    """Its cell: type, table, arity, and each pin's literal. A free inverter's type is `NONE`."""
     fanouts: Ints
     pending: Ints
     credit: int

@@ -1,20 +1,19 @@
-"""Covering gates with cells."""
+"""Technology mapping: covering an and-inverter graph with cells."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from bddsyn.jit import BLOCK_WORDS, ints
-from bddsyn.mapper import matching as choosing
+from bddsyn.mapper import matching
 from bddsyn.mapper.adders import force_adders
 from bddsyn.mapper.cuts import FIRST_MATCH, LEAVES, RESERVE, SIZE, Functions, Graph
 from bddsyn.mapper.matching import collect
 from bddsyn.network.aig import Aig
-from bddsyn.network.mapped import Builder, Network
+from bddsyn.network.mapped import Builder, Traced
 from bddsyn.optimise.kernels.records import MATCH_HEADER, MAX_TABLE_PINS, NEVER, NONE, VARIABLES
 from bddsyn.optimise.technology import LEAF_TABLES, MAX_LEAVES, Technology
-from bddsyn.optimise.translation import Node
+from bddsyn.optimise.translation import LiveNode
 from bddsyn.reporting import Progress, silent
 
 # Each pass learns from the last how signals are shared. "recover" saves area within the time
@@ -28,12 +27,6 @@ _LARGE = 10_000
 _CUTS, _LARGE_CUTS, _LARGE_LEAVES = 16, 10, 6
 _MOST_FUNCTIONS = 1 << 17
 _NODES_AT_ONCE = 2000
-
-
-class Cover(NamedTuple):
-    network: Network
-    literals: dict[int, int]
-    """The graph's literal that some of the network's signals equal."""
 
 
 class Mapper:
@@ -66,13 +59,13 @@ class Mapper:
             index=ints(2 * _MOST_FUNCTIONS) + NONE,
         )
 
-    def cover(self, source: Aig, outputs: Sequence[int], latest: int | None = None) -> Cover:
+    def cover(self, source: Aig, outputs: Sequence[int], latest: int | None = None) -> Traced:
         """Return a small cover; given a `latest`, one within it or else as early as was found."""
         return next(self.covers(source, outputs, latest))
 
     def covers(
         self, source: Aig, outputs: Sequence[int], latest: int | None = None
-    ) -> Iterator[Cover]:
+    ) -> Iterator[Traced]:
         """Yield a cover, and another with adders if the library and the graph have some."""
         # The copy has no dead gates. Its nodes are those of the cone, in the same order.
         aig, originals = (
@@ -113,9 +106,9 @@ class Mapper:
                     graph.most_leaves = min(graph.most_leaves, 3 if self._is_hurried() else 8)
                 end = min(nodes, first + _NODES_AT_ONCE)
                 if aim == "exact":
-                    run(choosing.choose_exactly, graph, first, end)
+                    run(matching.choose_exactly, graph, first, end)
                 else:
-                    run(choosing.choose_cells, graph, first, end, enumerates and number == 0)
+                    run(matching.choose_cells, graph, first, end, enumerates and number == 0)
             reached = int(np.asarray(graph.arrival)[outputs].max(initial=latest or 0))
             required[:] = NEVER
             required[outputs] = min([reached, *(earlier for earlier, _ in scores)])
@@ -141,24 +134,18 @@ class Mapper:
         roots: Sequence[int],
         originals: Sequence[int],
         choices: dict[int, list[int]],
-    ) -> Cover:
+    ) -> Traced:
         """The graph's literals serve as the numbers of the nodes."""
         builder = Builder(len(aig.inputs))
         nodes = {
-            literal: Node(choice[0], choice[1], choice[MATCH_HEADER : MATCH_HEADER + choice[2]])
+            literal: LiveNode(choice[0], choice[1], choice[MATCH_HEADER : MATCH_HEADER + choice[2]])
             for literal, choice in choices.items()
         }
         inputs = {literal: 2 * signal for literal, signal in zip(aig.inputs, builder.inputs)}
         outputs = [2 * root for root in roots]
         signals, image = self._technology.translator.build(builder, inputs, nodes, outputs)
-        network, renumbered = builder.finish_with_numbers(signals)
-        literals = {
-            renumbered[image[literal] >> 1]: 2 * originals[literal >> 1]
-            + ((literal ^ image[literal]) & 1)
-            for literal in nodes
-            if renumbered.get(image[literal] >> 1, 0) >= network.first_cell
-        }
-        return Cover(network, literals)
+        found = {image[x] >> 1: 2 * originals[x >> 1] + ((x ^ image[x]) & 1) for x in nodes}
+        return builder.traced(signals, found)
 
     def _new_graph(self, aig: Aig, roots: Sequence[int]) -> Graph:
         cell_types, nodes, fanins = (

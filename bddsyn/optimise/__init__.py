@@ -1,1 +1,1 @@
-"""Shrinking a netlist by a random walk through equivalent ones."""
+"""Shrinking a mapped network by simulated annealing."""

@@ -6,9 +6,8 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
-from bddsyn.optimise.annealer import Annealer
 from bddsyn.reporting import Progress, note
 
 T = TypeVar("T")
@@ -21,6 +20,11 @@ _SLICE = SECOND // 25
 _FEWEST_SLICES = 40
 _REDRAW_SECONDS = 0.1
 _LONGEST_SECONDS = 1e9
+
+
+class Advancing(Protocol):
+    def advance(self, temperature: float, work: int = ..., steps: int = ...) -> tuple[int, int]:
+        """Search until either allowance is used; return how much of each was."""
 
 
 class Budget:
@@ -53,16 +57,16 @@ class Budget:
         """Tell whether the clock or the user has ended the search."""
         return self._interrupted or (self.is_timed and not self.left)
 
-    def walk(
+    def slices(
         self,
-        annealer: Annealer,
+        annealer: Advancing,
         work: int,
         temperature: Callable[[float], float],
         is_needed: bool = False,
     ) -> Iterator[None]:
-        """Let a annealer spend `work`, at a temperature that depends on the share that is done.
+        """Let an annealer spend `work`, at a temperature that depends on the share that is done.
 
-        It yields after each slice. Unless the walk `is_needed`, it ends with the search.
+        It yields after each slice. Unless the run `is_needed`, it ends with the search.
         """
         spent, portion = 0, min(_SLICE, work // _FEWEST_SLICES + 1)
         while spent < work and (is_needed or not self.is_stopped()):
@@ -76,7 +80,7 @@ class Budget:
                 self.steps += steps
             if self.is_timed:
                 used = 1 + int((time.monotonic() - began) * SECOND)
-            # A annealer without cells cannot move, and has nothing left to gain.
+            # An annealer without cells cannot move, and has nothing left to gain.
             spent += self.spend(used if steps else work - spent)
             yield
 

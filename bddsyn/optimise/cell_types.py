@@ -1,4 +1,4 @@
-"""The cell_types of cell that the kernels know for a target."""
+"""The types of cell that the kernels know for a target."""
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
@@ -9,12 +9,13 @@ import numpy as np
 
 from bddsyn.jit import ints
 from bddsyn.network import formulas, truth
-from bddsyn.network.cells import ACT1, ACT2, AND_GATE, XOR_GATE, Cell, formula_of, packaging_of
+from bddsyn.network.cells import ACT1, ACT2, AND_GATE, XOR_GATE, Cell, formula_of, formulas_of
 from bddsyn.network.library import Library
 from bddsyn.optimise.families import actel
 from bddsyn.optimise.families.multiplexers import MAX_SELECTS
 from bddsyn.optimise.kernels.records import MAX_TABLE_PINS, NONE, VARIABLES, CellTypes
 from bddsyn.technology.ties import restrictions, ties
+from bddsyn.timing.tables import Kind
 
 Family = Literal["actel", "multiplexers", "gates", "luts"]
 _Cover = list[tuple[int, int]]
@@ -36,6 +37,13 @@ class CellType(NamedTuple):
     arity: int
     table: int
     """As in `records.VARIABLES`; 0 if there are too many pins."""
+    output: int = 0
+    """Which of the cell's outputs it is."""
+
+    @property
+    def kind(self) -> Kind:
+        pins = tuple((pin, tie // 2 - 1) for pin, tie in zip(self.cell.pins, self.tie) if tie > 1)
+        return Kind(self.cell.name, self.cell.outputs[self.output], pins)
 
 
 def family_of(target: Library) -> Family | None:
@@ -59,11 +67,10 @@ def _table_of(formula: formulas.Formula, tie: tuple[int, ...]) -> int:
     return signed(formulas.evaluate(formula, [value & _WORD for value in values], _WORD))
 
 
-def plain_cell_type(cell: Cell) -> CellType:
+def plain_cell_type(cell: Cell, output: int = 0) -> CellType:
     tie, arity = tuple(range(2, 2 + 2 * len(cell.pins), 2)), len(cell.pins)
-    return CellType(
-        cell, tie, arity, _table_of(formula_of(cell), tie) if arity <= MAX_TABLE_PINS else 0
-    )
+    table = _table_of(formulas_of(cell)[output], tie) if arity <= MAX_TABLE_PINS else 0
+    return CellType(cell, tie, arity, table, output)
 
 
 def cell_types_of(target: Library) -> list[CellType]:
@@ -75,19 +82,18 @@ def cell_types_of(target: Library) -> list[CellType]:
         cells = [AND_GATE, XOR_GATE] if target.style == "luts" else target.cells
         plain = [plain_cell_type(cell) for cell in cells if len(cell.pins) == 2]
         return plain + [cell_type._replace(table=~cell_type.table) for cell_type in plain]
-    plain = [
-        plain_cell_type(cell) for cell in target.cells if 0 < len(cell.pins) <= _MOST_GATE_PINS
-    ]
+    cells = [cell for cell in target.cells if 0 < len(cell.pins) <= _MOST_GATE_PINS]
+    plain = [plain_cell_type(cell, y) for cell in cells for y in range(len(cell.outputs))]
     return plain if target.style == "library" and has_basics(plain) else [*plain, *_tied(target)]
 
 
 def has_basics(cell_types: Sequence[CellType]) -> bool:
-    """Tell whether there are an inverter and some cell_type of AND, which together express anything."""
+    """Tell whether there are an inverter and some type of AND, which together express anything."""
     return any(cell_type.table == ~_A for cell_type in cell_types) and any(map(is_and, cell_types))
 
 
 def is_and(cell_type: CellType) -> bool:
-    """Tell whether a cell_type is an AND of two pins, up to inversions."""
+    """Tell whether a type is an AND of two pins, up to inversions."""
     return cell_type.arity == 2 and cell_type.table in _AND_TABLES
 
 
@@ -129,16 +135,12 @@ def permuted_tables(table: int, arity: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def cell_types_record(target: Library, cell_types: Sequence[CellType]) -> CellTypes:
-    is_tabular, library = target.style in ("luts", "gates"), target
-    costs = [1 if is_tabular else library.costs[cell_type.cell] for cell_type in cell_types]
+    is_tabular = target.style in ("luts", "gates")
+    costs = [1 if is_tabular else target.costs[cell_type.cell] for cell_type in cell_types]
     ands = [cost for cost, cell_type in zip(costs, cell_types) if is_and(cell_type)]
+    gates = [cost for cost, cell_type in zip(costs, cell_types) if cell_type.arity > 1]
     record = CellTypes(
-        unit=min(
-            ands
-            or [cost for cost, cell_type in zip(costs, cell_types) if cell_type.arity > 1]
-            or costs
-            or [1]
-        ),
+        unit=min(ands or gates or costs or [1]),
         least_cost=min(costs, default=0),
         width=max((cell_type.arity for cell_type in cell_types), default=1),
         variant=_variant(target),
@@ -161,7 +163,8 @@ def cell_types_record(target: Library, cell_types: Sequence[CellType]) -> CellTy
         record.least_cost = 0
     cubes, covers = _Cover(), []
     for cell_type in cell_types:
-        zeros, ones = ((), ()) if is_tabular else _covers(formula_of(cell_type.cell), cell_type.tie)
+        formula = formulas_of(cell_type.cell)[cell_type.output]
+        zeros, ones = ((), ()) if is_tabular else _covers(formula, cell_type.tie)
         covers.append([len(cubes), len(cubes) + len(zeros), len(cubes) + len(zeros) + len(ones)])
         cubes += [*zeros, *ones]
     record.cubes = np.array(cubes, np.int64).reshape(-1, 2)
@@ -177,17 +180,11 @@ def _variant(target: Library) -> int:
 
 def _other_half(cell_type: CellType, cell_types: Sequence[CellType]) -> int:
     """Only adders are paired, whose outputs are both symmetric in all pins."""
-    if not packaging_of(cell_type.cell).other_outputs or cell_type != plain_cell_type(
-        cell_type.cell
-    ):
+    cell, output = cell_type.cell, cell_type.output
+    if len(cell.outputs) != 2 or cell_type != plain_cell_type(cell, output):
         return NONE
-    for index, other in enumerate(cell_types):
-        if (other.cell.name, other.tie) == (
-            cell_type.cell.name,
-            cell_type.tie,
-        ) and other != cell_type:
-            return index if is_symmetric(cell_type) and is_symmetric(other) else NONE
-    return NONE
+    other = plain_cell_type(cell, 1 - output)
+    return cell_types.index(other) if is_symmetric(cell_type) and is_symmetric(other) else NONE
 
 
 def is_symmetric(cell_type: CellType) -> bool:
@@ -199,7 +196,7 @@ def is_symmetric(cell_type: CellType) -> bool:
 def _size_rings(cell_types: Sequence[CellType]) -> list[int]:
     rings: dict[object, list[int]] = {}
     for index, cell_type in enumerate(cell_types):
-        is_alone = not cell_type.table or packaging_of(cell_type.cell).other_outputs
+        is_alone = not cell_type.table or len(cell_type.cell.outputs) > 1
         rings.setdefault(index if is_alone else (cell_type.arity, cell_type.table), []).append(
             index
         )

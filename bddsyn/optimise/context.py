@@ -18,13 +18,13 @@ _BLOCK_BITS = 64 * BLOCK_WORDS
 
 @dataclass(frozen=True)
 class Context:
-    """Everything about a netlist's place that a walk cannot change."""
+    """Everything about a netlist's place that the annealer cannot change."""
 
     rows: np.ndarray
     """The patterns of each input of the context."""
     exhaustive: bool
     """Whether they are all that matter."""
-    context: Network
+    logic: Network
     """Fixed logic. Its outputs feed the netlist's inputs; any more are its outputs' don't cares."""
     arrivals: np.ndarray | None = None
     """For each input of the netlist, its arrival and its row of `Timing.edges`."""
@@ -32,7 +32,7 @@ class Context:
     """For each output of the netlist, its row of `Timing.outside_loads`."""
 
 
-def plain_context(count: int, more: Sequence[int] = (), extra_inputs: int = 0) -> Network:
+def _handing_on(count: int, more: Sequence[int] = (), extra_inputs: int = 0) -> Network:
     """Return a context that hands on its first `count` inputs, and then the signals `more`."""
     return Network(count + extra_inputs, (), (*range(FIRST_INPUT, FIRST_INPUT + count), *more))
 
@@ -61,20 +61,20 @@ def some_patterns(count: int, seed: int) -> np.ndarray:
     return np.asarray(a)
 
 
-def exhaustive_surroundings(spec: Circuit) -> Context:
+def exhaustive_context(spec: Circuit) -> Context:
     """Each distinct set of don't cares is one more input of the context."""
     count = len(spec.aig.inputs)
     if all(literal == FALSE for literal in spec.dont_care):
-        return Context(all_patterns(count), True, plain_context(count))
+        return Context(all_patterns(count), True, _handing_on(count))
     free = spec.aig.evaluate(spec.dont_care, truth.variables(count), truth.ones(count))
     signals = {table: FIRST_INPUT + count + i for i, table in enumerate(dict.fromkeys(free))}
-    context = plain_context(count, [signals[table] if table else 0 for table in free], len(signals))
+    context = _handing_on(count, [signals[table] if table else 0 for table in free], len(signals))
     return Context(all_patterns(count, list(signals)), True, context)
 
 
-def sampled_surroundings(count: int, dont_cares: Network | None, seed: int) -> Context:
+def sampled_context(count: int, dont_cares: Network | None, seed: int) -> Context:
     """`dont_cares` computes those of each output."""
-    context = plain_context(count)
+    context = _handing_on(count)
     if dont_cares is not None:
         context = Network(count, dont_cares.nodes, context.outputs + dont_cares.outputs)
     return Context(some_patterns(count, seed), False, context)

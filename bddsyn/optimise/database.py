@@ -1,4 +1,4 @@
-"""The tables that the family `gates` looks things up in: matches for cuts, and database."""
+"""The tables that the family `gates` looks things up in: matches for cuts, and small structures."""
 
 from collections.abc import Sequence
 
@@ -27,10 +27,10 @@ _MOST_FUNCTIONS = 1 << 16
 
 
 def useful_cell_types(cell_types: Sequence[CellType], record: CellTypes) -> list[int]:
-    """Return the cheapest cell_type of each function, cheapest first, without buffers."""
+    """Return the cheapest type of each function, cheapest first, without buffers."""
     useful, seen = [], {VARIABLES[0]}
     for index in sorted(range(len(cell_types)), key=lambda i: (record.costs[i], record.delays[i])):
-        _, _, arity, table = cell_types[index]
+        arity, table = cell_types[index][2:4]
         if table not in seen and all(depends_on(table, pin) for pin in range(min(arity, 6))):
             seen.update(permuted_tables(table, arity)[1].tolist())
             useful.append(index)
@@ -43,7 +43,7 @@ def known_matches(
     """Return sorted tables, and for each a cell on literals of the leaves that gives it."""
     tables, rows = [ints(0)], [ints(0, MATCH_HEADER + record.width)]
     for index in useful_cell_types(cell_types, record):
-        _, _, arity, table = cell_types[index]
+        arity, table = cell_types[index][2:4]
         orders = permuted_tables(table, arity)[0]
         inverted = np.repeat(np.arange(1 << arity), len(orders))
         leaves = np.tile(orders, (1 << arity, 1))

@@ -9,9 +9,9 @@ from bddsyn.optimise.families.sample import MAX_SAMPLE
 from bddsyn.optimise.families.structures import MOST_CELLS
 from bddsyn.optimise.kernels import records
 from bddsyn.optimise.kernels.annealing import NODE_HEADER
-from bddsyn.optimise.kernels.loads import EDGE_FIELDS
 from bddsyn.optimise.kernels.records import MAX_DIVISORS, MAX_TABLE_PINS, NEVER, NONE
 from bddsyn.optimise.kernels.validation import COVER_HEADER
+from bddsyn.timing.kernels import EDGE_FIELDS
 
 _REMEMBERED_PATTERNS = 24
 _MOST_PAIRS = 512
@@ -54,6 +54,7 @@ def new_network(
             required=ints(size) + NEVER,
             lags=lags,
             edges=ints(size, 2 * EDGE_FIELDS),
+            loads=ints(3),
             outside_loads=ints(size, 3),
         ),
         first_context=first_context,
@@ -81,11 +82,14 @@ def _vectors(size: int, names: str) -> dict[str, Any]:
     return {name: ints(size) for name in names.split()}
 
 
-def new_annealing(net: records.LiveNetwork) -> records.Annealing:
+def new_annealing(
+    net: records.LiveNetwork, moves: records.Moves = records.Moves()
+) -> records.Annealing:
     size, width = net.capacity, net.cell_types.width
     sets, regions = _rows(2, net.blocks), _rows(MAX_TABLE_PINS + 1, net.blocks)
     regions[0] = -1
     return records.Annealing(
+        moves=moves,
         net=net,
         care=records.Care(
             sets=sets,

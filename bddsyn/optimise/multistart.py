@@ -1,102 +1,77 @@
-"""Shrinking a netlist as a whole: a race of walks from several starts."""
+"""Shrinking a netlist as a whole: annealing from several starts, with successive halving."""
 
-import random
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 from itertools import cycle, islice
-from typing import NamedTuple
 
-from bddsyn.network.mapped import Network
-from bddsyn.optimise.annealer import Annealer, Constraint, Score, cooling, timed
-from bddsyn.optimise.budget import SECOND, Budget
-from bddsyn.optimise.context import Context
-from bddsyn.optimise.technology import Technology
-
-_FEW_RUNNERS, _MOST_RUNNERS = 4, 32
-_TRIAL_SHARE = 4
-"""The trials get one part in so many of the work."""
-_TRIAL_WORK_PER_CELL = SECOND // 1000
-_FINALIST_WORK_PER_CELL = SECOND // 25
+from bddsyn.optimise.annealer import Annealer, Cooling
+from bddsyn.optimise.budget import SECOND
+from bddsyn.optimise.kernels.records import Moves
+from bddsyn.optimise.search import Search
+from bddsyn.proof.chain import Link
 
 
-class Candidate(NamedTuple):
-    score: Score
-    network: Network
-
-
-def _affordable_trials(work: int, cells: int) -> int:
-    return work // _TRIAL_SHARE // (max(1, cells) * _TRIAL_WORK_PER_CELL)
-
-
+@dataclass(frozen=True)
 class MultiStart:
-    """Spends a budget on netlists of one function. `watch` sees each annealer after each slice."""
+    """How to divide work among the netlists of one function."""
 
-    def __init__(
-        self,
-        technology: Technology,
-        budget: Budget,
-        surroundings: Context,
-        bound: Constraint,
-        seed: int,
-        watch: Callable[[Annealer], None] | None = None,
-    ) -> None:
-        self._technology, self._budget, self._surroundings = technology, budget, surroundings
-        self._bound, self._rng, self._watch = bound, random.Random(seed), watch
-        # Without a clock, the result must not depend on the number of threads.
-        self._width = budget.jobs if budget.is_timed else 1
+    few_trials: int = 4
+    most_finalists: int = 32
+    trial_parts: int = 4
+    """The trials get one part in so many of the work."""
+    trial_work_per_cell: int = SECOND // 1000
+    finalist_work_per_cell: int = SECOND // 25
+    moves: Moves = Moves()
+    cooling: Cooling | None = None
 
-    def candidate(self, network: Network) -> Candidate:
-        return Candidate(timed(self._technology, network, self._bound).score, network)
-
-    def entrants(self, work: int, cells: int) -> int:
+    def starts_wanted(self, search: Search, work: int, cells: int) -> int:
         """Return how many starts are worth making for this much work."""
-        trials = min(_FEW_RUNNERS, _affordable_trials(work, cells))
-        return max(trials, 2 * self._finalists(work, cells) - 1)
+        trials = min(self.few_trials, self._trials(work, cells))
+        return max(trials, 2 * self._finalists(search, work, cells) - 1)
 
-    def _finalists(self, work: int, cells: int) -> int:
-        """Return how many starts are worth a full walk with this much work."""
-        affordable = work // (max(1, cells) * _FINALIST_WORK_PER_CELL)
-        return max(self._width, min(_MOST_RUNNERS, affordable))
+    def _trials(self, work: int, cells: int) -> int:
+        return work // self.trial_parts // (max(1, cells) * self.trial_work_per_cell)
 
-    def shrink(self, starts: Sequence[Candidate], work: int) -> Candidate:
-        """Try the starts briefly; walk from the best, and again from the better half, and so on.
+    def _finalists(self, search: Search, work: int, cells: int) -> int:
+        affordable = work // (max(1, cells) * self.finalist_work_per_cell)
+        return max(search.width, min(self.most_finalists, affordable))
 
-        The smallest start often lies in a poor basin, and a brief walk tells that far better.
+    def shrink(self, search: Search, starts: Sequence[Link], work: int) -> Link:
+        """Try the starts briefly; anneal the best, and again the better half, and so on.
+
+        The smallest start often lies in a poor basin, and a brief run tells that far better.
         """
-        reserve = max(0, self._budget.left - work)
-        field = sorted(starts, key=lambda candidate: candidate.score)
+        reserve = max(0, search.budget.left - work)
+        field = sorted(starts, key=search.score)
         cells = len(field[0].network.nodes)
-        tried = min(len(field), _affordable_trials(work, cells))
-        count = self._finalists(work, cells)
+        tried = min(len(field), self._trials(work, cells))
+        count = self._finalists(search, work, cells)
         if tried > count:
-            field = self._walk_all(field, tried, work // _TRIAL_SHARE)
-        for laps_left in range(count.bit_length(), 0, -1):
-            left = max(0, self._budget.left - reserve)
-            # The last lap gets two shares.
-            field = self._walk_all(field, count, left // (laps_left + 1) if laps_left > 1 else left)
-            count = max(self._width, count // 2)
+            field = self._anneal_all(search, field, tried, work // self.trial_parts)
+        for rounds in range(count.bit_length(), 0, -1):
+            left = max(0, search.budget.left - reserve)
+            # The last round gets two shares.
+            share = left // (rounds + 1) if rounds > 1 else left
+            field = self._anneal_all(search, field, count, share)
+            count = max(search.width, count // 2)
         return field[0]
 
-    def _walk_all(self, field: Sequence[Candidate], count: int, work: int) -> list[Candidate]:
-        """Divide some work among `count` walks from the first candidates; return them, best first."""
+    def _anneal_all(self, search: Search, field: list[Link], count: int, work: int) -> list[Link]:
+        """Divide some work among `count` runs from the first netlists; return them, best first."""
         tasks = [
-            partial(self._anneal, start, self._rng.getrandbits(62), work // count)
+            partial(self._anneal, search, start, search.rng.getrandbits(62), work // count)
             for start in islice(cycle(field), count)
         ]
-        return sorted(self._budget.run(tasks), key=lambda candidate: candidate.score)
+        return sorted(search.budget.run(tasks), key=search.score)
 
-    def tidied(self, candidate: Candidate) -> Candidate:
-        """Put constants on the pins that do not need a signal."""
-        annealer = Annealer(self._technology, self._surroundings, candidate.network, self._bound)
-        annealer.tidy()
-        return self.candidate(annealer.best())
-
-    def _anneal(self, start: Candidate, seed: int, work: int) -> Candidate:
-        if self._budget.is_stopped() or not work:
+    def _anneal(self, search: Search, start: Link, seed: int, work: int) -> Link:
+        if search.budget.is_stopped() or not work:
             return start
-        annealer = Annealer(self._technology, self._surroundings, start.network, self._bound, seed)
-        temperature = cooling(self._technology, work / max(1, len(start.network.nodes)))
-        for _ in self._budget.walk(annealer, work, temperature):
-            if self._watch:
-                self._watch(annealer)
-        return min(self.candidate(annealer.best()), start, key=lambda candidate: candidate.score)
+        technology, network = search.technology, start.network
+        annealer = Annealer(technology, search.context, network, search.bound, seed, (), self.moves)
+        cooling = self.cooling or Cooling.of(technology)
+        temperature = cooling.schedule(work / max(1, len(network.nodes)))
+        for _ in search.budget.slices(annealer, work, temperature):
+            search.watch(annealer.score, lambda: start.then(annealer.best()))
+        return min(start.then(annealer.best()), start, key=search.score)

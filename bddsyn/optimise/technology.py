@@ -7,13 +7,14 @@ import numpy as np
 from bddsyn.jit import BLOCK_WORDS, Program, ints
 from bddsyn.network import truth
 from bddsyn.network.library import Library
+from bddsyn.network.mapped import Network
 from bddsyn.optimise import layout
 from bddsyn.optimise.cell_types import cell_types_of, cell_types_record, family_of
 from bddsyn.optimise.database import database_of, known_matches
-from bddsyn.optimise.delays import Delays
 from bddsyn.optimise.kernels.family import match_table
 from bddsyn.optimise.kernels.records import MATCH_HEADER, VARIABLES, Database, Matches
 from bddsyn.optimise.translation import Translator
+from bddsyn.timing.tables import tables_of
 
 MAX_LEAVES = 8
 """Of a cut, whose table is one block."""
@@ -33,9 +34,10 @@ class Technology:
         self.target, self.program, self.family = target, program, family_of(target)
         self.cell_types = cell_types_of(target)
         self.record = cell_types_record(target, self.cell_types)
-        self.delays = Delays(target, self.cell_types) if target.timings else None
-        if self.delays:
-            self.record.delays = self.delays.typical
+        self.tables = tables_of(target) if target.has_delays else None
+        if self.tables:
+            kinds = [cell_type.kind for cell_type in self.cell_types]
+            self.record.delays, self.arcs = self.tables.typical(kinds), self.tables.record(kinds)
         inverter = []
         if self.record.takes_constants:
             select, low, high = VARIABLES[:3]
@@ -60,6 +62,13 @@ class Technology:
         return (
             1.0 if self.record.inverts_freely else float(max(areas.values()) / max(costs.values()))
         )
+
+    def cost_of(self, network: Network) -> int:
+        """Return a network's cost as the kernels count it."""
+        if self.record.inverts_freely:
+            return sum(network.counts.values())
+        costs, inverter = self.target.costs, self.record.unit
+        return sum(costs.get(node.cell, inverter) for node in network.nodes if node.fanins)
 
     @cached_property
     def tick(self) -> int:

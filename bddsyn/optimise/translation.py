@@ -17,7 +17,9 @@ from bddsyn.optimise.kernels.records import NONE, VARIABLES
 _XOR = VARIABLES[0] ^ VARIABLES[1]
 
 
-class Node(NamedTuple):
+class LiveNode(NamedTuple):
+    """One output of a cell, as the kernels hold it."""
+
     cell_type: int
     """`NONE` for a free inverter."""
     table: int
@@ -29,37 +31,47 @@ class Translator:
         self, target: Library, cell_types: Sequence[CellType], inverter: Sequence[int]
     ) -> None:
         self._style, self._cell_types, self._inverter = target.style, cell_types, inverter
-        self._known: dict[Cell, tuple[int, int]] = {}
-        self._index = {k.cell: i for i, k in enumerate(cell_types) if k == plain_cell_type(k.cell)}
+        self._plain = {
+            (cell_type.cell, cell_type.output): index
+            for index, cell_type in enumerate(cell_types)
+            if cell_type == plain_cell_type(cell_type.cell, cell_type.output)
+        }
+        self._type_of = lru_cache(None)(self._find_type)
+
+    def _find_type(self, cell: Cell, output: int) -> tuple[int, int]:
+        return self._plain.get((cell, output), NONE), plain_cell_type(cell, output).table
 
     def to_nodes(
         self, network: Network, inputs: Iterable[int], first: int
-    ) -> tuple[list[Node], list[int]]:
+    ) -> tuple[list[LiveNode], list[int]]:
         """Return nodes numbered from `first`, and the literal of each of the network's signals."""
-        nodes: list[Node] = []
+        nodes: list[LiveNode] = []
         image = [2 * ZERO, 2 * ONE, *inputs]
-        for cell, pins, _ in network.nodes:
-            literals = [image[pin] for pin in pins]
-            if cell not in self._known:
-                self._known[cell] = self._index.get(cell, NONE), plain_cell_type(cell).table
-            cell_type, table = self._known[cell]
-            if not pins or is_free(cell):
-                image.append(literals[0] ^ 1 if pins else 2 * (table & 1))
-                continue
-            if self._style in ("luts", "gates"):
-                cell_type = max(cell_type, 0)
-                table = _with_inversions(table, [literal & 1 for literal in literals])
-            elif cell_type == NONE:  # A NOT beside the only module, which can invert too.
-                cell_type, literals = 0, [literals[0] if s > 1 else 2 * s for s in self._inverter]
-            image.append(2 * (first + len(nodes)))
-            nodes.append(Node(cell_type, table, [literal >> 1 for literal in literals]))
+        used = {*network.outputs, *(fanin for node in network.nodes for fanin in node.fanins)}
+        for cell, pins, signal in network.nodes:
+            for output in range(len(cell.outputs)):
+                literals, (cell_type, table) = (
+                    [image[pin] for pin in pins],
+                    self._type_of(cell, output),
+                )
+                if not pins or is_free(cell) or signal + output not in used:
+                    image.append(literals[0] ^ 1 if is_free(cell) else 2 * (table & 1))
+                    continue
+                if self._style in ("luts", "gates"):
+                    cell_type = max(cell_type, 0)
+                    table = _with_inversions(table, [literal & 1 for literal in literals])
+                elif cell_type == NONE:  # A NOT beside the only module, which can invert too.
+                    cell_type = 0
+                    literals = [literals[0] if s > 1 else 2 * s for s in self._inverter]
+                image.append(2 * (first + len(nodes)))
+                nodes.append(LiveNode(cell_type, table, [literal >> 1 for literal in literals]))
         return nodes, image
 
     def build(
         self,
         builder: Builder,
         inputs: Mapping[int, int],
-        nodes: Mapping[int, Node],
+        nodes: Mapping[int, LiveNode],
         outputs: Sequence[int],
     ) -> tuple[list[int], dict[int, int]]:
         """Add nodes, given in order by their numbers; return the signals of the literals `outputs`.
@@ -69,9 +81,9 @@ class Translator:
         image = {ZERO: 2 * ZERO, ONE: 2 * ONE, **inputs}
         if self._style not in ("luts", "gates"):
             for number, (cell_type, _, pins) in nodes.items():
-                cell, tie, _, _ = self._cell_types[cell_type]
+                cell, tie, _, _, output = self._cell_types[cell_type]
                 signals = [s if s < 2 else image[pins[s // 2 - 1]] >> 1 for s in tie]
-                image[number] = 2 * builder.add(cell, signals)
+                image[number] = 2 * (builder.add(cell, signals) + output)
             return [image[literal >> 1] >> 1 for literal in outputs], image
         # A LUT is built in the phase that an output wants.
         wanted = {}

@@ -6,32 +6,26 @@ such signal, and may rely on the logic behind it, whatever becomes of that logic
 
 import random
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from copy import copy
+from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Instance, Network
-from bddsyn.optimise.annealer import Annealer, Constraint, Score, cooling, timed
-from bddsyn.optimise.budget import SECOND, Budget
+from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Builder, Network
+from bddsyn.optimise.annealer import Annealer, Cooling, Score
+from bddsyn.optimise.budget import SECOND
 from bddsyn.optimise.context import Context, all_patterns, some_patterns
-from bddsyn.optimise.kernels.loads import ARRIVAL, EDGE_FIELDS
-from bddsyn.optimise.kernels.records import NEVER
-from bddsyn.optimise.technology import Technology
-from bddsyn.proof.derivation import Derivation, Patch, ProvedPatch
+from bddsyn.optimise.kernels.records import NEVER, Moves
+from bddsyn.optimise.search import Search
+from bddsyn.proof.chain import Link, Patch, ProvedPatch
+from bddsyn.timing.kernels import ARRIVAL, EDGE_FIELDS
+from bddsyn.timing.timer import pin_loads
 
-_CELLS_PER_CONTEXT, _CELLS_PER_NEIGHBOUR = 2, 4
 _FANOUTS_SEEN = 20
 _MOST_EXHAUSTIVE_LEAVES = 12
-_WINDOW_CELLS = 2000
-_MOST_ROUNDS = 30
-_ONE_ROUND_WORK_PER_CELL = SECOND // 2000
-"""Any more goes equally into more rounds, which move the seams, and into longer ones."""
-_REPAIRS = 4
-_REPAIR_WORK_PER_CELL = SECOND // 5000
-_MARGIN = 0.02
-"""A window does not see how its load delays the others, so it leaves this share of time free."""
 
 
 class Window(NamedTuple):
@@ -50,12 +44,10 @@ def part_of(
     whole: Network, inputs: Sequence[int], cells: Sequence[int], outputs: Sequence[int]
 ) -> Network:
     """Return some cells as a network of their own."""
-    local = {signal: index for index, signal in enumerate([ZERO, ONE, *inputs, *cells])}
-    instances = (whole.nodes[cell - whole.first_cell] for cell in cells)
-    renumbered = tuple(
-        Instance(cell, tuple(local[pin] for pin in pins)) for cell, pins, _ in instances
-    )
-    return Network(len(inputs), renumbered, tuple(local[output] for output in outputs))
+    builder = Builder(len(inputs), keeps_copies=True)
+    image = dict(zip([ZERO, ONE, *inputs], range(builder.inputs.stop)))
+    builder.copy(dict.fromkeys(whole.drivers[cell] for cell in cells), image)
+    return builder.finish([image[output] for output in outputs])
 
 
 class Partition:
@@ -64,12 +56,14 @@ class Partition:
     def __init__(self, network: Network, size: int, rng: random.Random) -> None:
         self._first = network.first_cell
         self._fanins: list[Sequence[int]] = [()] * self._first
-        self._fanins += [list(dict.fromkeys(cell.pins)) for cell in network.nodes]
+        for node in network.nodes:
+            self._fanins += [list(dict.fromkeys(node.fanins))] * len(node.signals)
         self._fanouts: list[list[int]] = [[] for _ in self._fanins]
         for cell, signals in enumerate(self._fanins):
             for signal in signals:
                 self._fanouts[signal].append(cell)
-        self.clusters = list(self._clusters(network.parts(), size, rng))[::-1]
+        parts = [node.signals for node in network.nodes]
+        self.clusters = list(self._clusters(parts, size, rng))[::-1]
         self.home = [-1] * len(self._fanins)
         """The cluster of each signal."""
         for index, cells in enumerate(self.clusters):
@@ -80,9 +74,9 @@ class Partition:
             self._kept.update(s for s in signals if self.home[s] != self.home[cell])
 
     def _clusters(
-        self, parts: Sequence[list[int]], size: int, rng: random.Random
+        self, parts: Sequence[range], size: int, rng: random.Random
     ) -> Iterator[list[int]]:
-        """Grow clusters from the outputs down. A physical cell is ready after all its fanouts."""
+        """Grow clusters from the outputs down. A cell is ready after all its fanouts."""
         part_of = {signal: index for index, part in enumerate(parts) for signal in part}
         waiting = [sum(len(self._fanouts[signal]) for signal in part) for part in parts]
         ready = deque(index for index, count in enumerate(waiting) if not count)
@@ -104,9 +98,10 @@ class Partition:
             limit = size
             yield sorted(cluster)
 
-    def window(self, index: int) -> Window:
+    def window(self, index: int, behind_share: float, neighbour_share: float) -> Window:
         """Return a cluster with the logic just behind it, and the neighbours that it may read."""
-        cells, room = self.clusters[index], len(self.clusters[index]) // _CELLS_PER_CONTEXT
+        cells = self.clusters[index]
+        room = int(len(cells) * behind_share)
         read = [s for cell in cells for s in self._fanins[cell] if self.home[s] != index]
         known = dict.fromkeys([ZERO, ONE, *read], False)  # Whether each is defined by its cell.
         behind = list(known)
@@ -115,7 +110,7 @@ class Partition:
                 known[signal], room = True, room - 1
                 behind += (new := [s for s in self._fanins[signal] if s not in known])
                 known.update(dict.fromkeys(new, False))
-        room = len(cells) // _CELLS_PER_NEIGHBOUR
+        room = int(len(cells) * neighbour_share)
         for signal in behind[2:]:
             for fanout in self._fanouts[signal][:_FANOUTS_SEEN] if room > 0 else ():
                 is_neighbour = self.home[fanout] < index and fanout in self._kept
@@ -135,136 +130,129 @@ class Partition:
         )
 
 
-class _Times:
+class _Shares:
     """When each signal of a netlist arrives, and by when a window must deliver it."""
 
-    def __init__(self, technology: Technology, network: Network, bound: Constraint) -> None:
-        annealer = timed(technology, network, bound)
-        self.score, self._net, self._bound = annealer.score, annealer.net, bound
-        self._nodes = np.array(annealer.literals) >> 1
-        self._arrival = np.asarray(annealer.net.timing.arrival)[self._nodes]
-        self.slack = np.asarray(annealer.net.timing.required)[self._nodes] - self._arrival
+    def __init__(self, search: Search, network: Network) -> None:
+        self.times, self._network = search.bound.times(search.technology, network), network
+        self.score = Score(self.times.negative_slack, search.technology.cost_of(network))
 
-    def divide_slack(self, share: float, first_cell: int) -> None:
+    def divide(self, share: float, margin: int, home: list[int]) -> None:
         """Give a share of each signal's slack to its own window, and the rest to its fanouts."""
-        margin = int(_MARGIN * self._bound.time) * self._bound.by_load
+        slack, network = self.times.slack, self._network
         if self.score.negative_slack:
-            slack = self.slack - min(margin, -self.slack.min())
+            slack = slack - min(margin, -slack.min())
         else:
-            slack = np.maximum(self.slack - margin, 0)
+            slack = np.maximum(slack - margin, 0)
         self._delay = np.where(slack < 0, slack, (share * slack).astype(np.int64))
-        self._delay[:first_cell] = 0
+        self._delay[: network.first_cell] = 0
+        self.outside_loads = np.zeros((len(slack), 3), np.int64)
+        """For each signal, the row of `Timing.outside_loads` that other windows cause."""
+        if graph := self.times.graph:
+            cells = np.array([node.signal for node in network.nodes], np.int64)
+            self.outside_loads = pin_loads(graph, cells, np.array(home))
+            self.outside_loads[list(network.outputs), 2] += 1
 
     def required_times(self, signals: list[int]) -> list[int]:
-        return list((self._arrival + self._delay)[signals].tolist())
+        return list((self.times.arrival[signals] + self._delay[signals]).tolist())
 
     def arrivals(self, signals: list[int]) -> np.ndarray:
         """Return the rows of `Context.arrivals`."""
-        edges = np.asarray(self._net.timing.edges)[self._nodes[signals]]
+        edges = np.zeros((len(signals), 2 * EDGE_FIELDS), np.int64)
+        if graph := self.times.graph:
+            edges = np.asarray(graph.edges)[signals]
         delay = np.maximum(self._delay[signals], 0)
         edges[:, ARRIVAL::EDGE_FIELDS] += delay[:, None]
-        return np.column_stack([self._arrival[signals] + delay, edges])
-
-    def outside_loads(self, home: list[int]) -> np.ndarray:
-        """Return, for each signal, the row of `Timing.outside_loads` that other windows cause."""
-        net = self._net
-        loads, cluster = np.zeros((net.capacity, 3), np.int64), np.full(net.capacity, -1)
-        cluster[self._nodes] = home
-        pins, cell_types, arities = map(np.asarray, (net.pins, net.cell_type, net.arity))
-        loads[pins[net.first_output : net.first_cell, 0], 2] = 1
-        for pin in range(net.cell_types.width if self._bound.by_load else 0):
-            fanouts = np.flatnonzero((arities > pin) & (cluster != cluster[pins[:, pin]]))
-            fanouts = fanouts[fanouts >= net.first_cell]
-            own = np.asarray(net.timing.arcs.pin_loads)[cell_types[fanouts], 2 * pin : 2 * pin + 2]
-            np.add.at(loads, pins[fanouts, pin], np.column_stack([own, np.ones(len(own), int)]))
-        return np.asarray(loads[self._nodes])
+        return np.column_stack([self.times.arrival[signals] + delay, edges])
 
 
+@dataclass(frozen=True)
 class Rounds:
-    """Spends a budget on one large netlist. `offer` gets the result of each round."""
+    """How to divide work among the windows of one large netlist."""
 
-    def __init__(
-        self,
-        technology: Technology,
-        budget: Budget,
-        bound: Constraint,
-        seed: int,
-        offer: Callable[[Score, Derivation], None],
-    ) -> None:
-        self._technology, self._budget, self._bound, self._offer = technology, budget, bound, offer
-        self._rng = random.Random(seed)
+    window_cells: int = 2000
+    behind_share: float = 0.5
+    neighbour_share: float = 0.25
+    """How many cells behind it, and beside it, a window sees for each of its own."""
+    most_rounds: int = 30
+    one_round_work_per_cell: int = SECOND // 2000
+    """Any more goes equally into more rounds, which move the seams, and into longer ones."""
+    repairs: int = 4
+    repair_work_per_cell: int = SECOND // 5000
+    margin: float = 0.02
+    """A window does not see how its load delays the others, so it leaves this share of time."""
+    moves: Moves = Moves()
+    cooling: Cooling | None = None
 
-    def shrink(self, start: Derivation) -> Derivation:
+    def shrink(self, search: Search, start: Link) -> Link:
         """Return a netlist that scores no worse than the start."""
-        best, current = start, start
-        times = _Times(self._technology, start.network, self._bound)
-        least = times.score
-        per_cell = self._budget.left // max(1, len(start.network.nodes))
-        count = max(1, min(_MOST_ROUNDS, round((per_cell / _ONE_ROUND_WORK_PER_CELL) ** 0.5)))
-        for done in range(count + _REPAIRS):
+        best = current = start
+        shares, budget = _Shares(search, start.network), search.budget
+        least = shares.score
+        per_cell = budget.left // max(1, len(start.network.nodes))
+        count = round((per_cell / self.one_round_work_per_cell) ** 0.5)
+        count = max(1, min(self.most_rounds, count))
+        for done in range(count + self.repairs):
             is_repair = done >= count
-            if is_repair and not (times.score.negative_slack and times.score.cost < least.cost):
+            if is_repair and not (shares.score.negative_slack and shares.score.cost < least.cost):
                 break
-            if not is_repair and not (self._budget.left and current.network.nodes):
+            if not is_repair and not (budget.left and current.network.nodes):
                 continue
-            current = self._round(current, times, None if is_repair else count - done)
-            times = _Times(self._technology, current.network, self._bound)
-            if times.score <= least:
-                best, least = current, times.score
-                self._offer(least, best)
+            current = self._round(search, current, shares, None if is_repair else count - done)
+            shares = _Shares(search, current.network)
+            if shares.score <= least:
+                best, least = current, shares.score
+                search.watch(least, partial(copy, best))
         return best
 
-    def _round(self, current: Derivation, times: _Times, rounds_left: int | None) -> Derivation:
-        """Walk in every window, or as a repair in those with late cells."""
-        network, budget = current.network, self._budget
-        partition = Partition(network, _WINDOW_CELLS, self._rng)
-        if self._bound.time < NEVER:
-            times.divide_slack(self._rng.uniform(0.3, 0.7), network.first_cell)
-        loads = times.outside_loads(partition.home)
-        left, unvisited = budget.left, len(network.nodes)
-        reserve, tasks = left - left // (rounds_left or 1), []
+    def _round(self, search: Search, link: Link, shares: _Shares, rounds_left: int | None) -> Link:
+        """Anneal every window, or as a repair those with negative slack."""
+        network, budget, bound = link.network, search.budget, search.bound
+        partition = Partition(network, self.window_cells, search.rng)
+        share = search.rng.uniform(0.3, 0.7) if bound.time < NEVER else 0
+        shares.divide(share, int(self.margin * bound.time) * bound.by_load, partition.home)
+        left, total = budget.left, network.signal_count - network.first_cell
+        reserve, cooling = left - left // (rounds_left or 1), Cooling.of(search.technology)
 
         def visit(index: int, seed: int, unvisited: int) -> ProvedPatch | None:
             cells = partition.clusters[index]
+            size = len(cells)
             if rounds_left is None:
-                work = _REPAIR_WORK_PER_CELL * len(cells) * (times.slack[cells].min() < 0)
+                work = self.repair_work_per_cell * size * (shares.times.slack[cells].min() < 0)
             elif budget.is_timed:  # Proofs and conversions take time too, so ask the clock again.
-                work = (
-                    (budget.left - reserve) * len(cells) // max(unvisited, budget.jobs * len(cells))
-                )
+                work = (budget.left - reserve) * size // max(unvisited, budget.jobs * size)
             else:
-                work = (left - reserve) * len(cells) // len(network.nodes)
+                work = (left - reserve) * size // total
             if work <= 0:
                 return None
-            window = partition.window(index)
-            annealer = self._annealer(network, window, times, loads, seed)
+            window = partition.window(index, self.behind_share, self.neighbour_share)
+            annealer = self._annealer(search, network, window, shares, seed)
             first = annealer.score
-            temperature = cooling(self._technology, work / len(cells) * (rounds_left is not None))
-            for _ in budget.walk(annealer, work, temperature, rounds_left is None):
+            schedule = (self.cooling or cooling).schedule(work / size * (rounds_left is not None))
+            for _ in budget.slices(annealer, work, schedule, rounds_left is None):
                 pass
             if annealer.score > first:
                 return None
-            return current.check(
-                Patch(window.leaves, window.inputs, window.outputs, annealer.best())
-            )
+            return link.check(Patch(window.leaves, window.inputs, window.outputs, annealer.best()))
 
+        tasks, unvisited = [], total
         for index, cells in enumerate(partition.clusters):
-            tasks.append(partial(visit, index, self._rng.getrandbits(62), unvisited))
+            tasks.append(partial(visit, index, search.rng.getrandbits(62), unvisited))
             unvisited -= len(cells)
-        return current.patched(filter(None, budget.run(tasks)), self._bound.by_load)
+        return link.patched(filter(None, budget.run(tasks)), bound.by_load)
 
     def _annealer(
-        self, whole: Network, window: Window, times: _Times, loads: np.ndarray, seed: int
+        self, search: Search, whole: Network, window: Window, shares: _Shares, seed: int
     ) -> Annealer:
-        leaves, context, inputs, cells, outputs = window
-        is_small, is_bounded = len(leaves) <= _MOST_EXHAUSTIVE_LEAVES, self._bound.time < NEVER
-        surroundings = Context(
+        leaves, behind, inputs, cells, outputs = window
+        is_small, is_bounded = len(leaves) <= _MOST_EXHAUSTIVE_LEAVES, search.bound.time < NEVER
+        context = Context(
             all_patterns(len(leaves)) if is_small else some_patterns(len(leaves), seed),
             is_small,
-            part_of(whole, leaves, context, inputs),
-            times.arrivals(inputs) if is_bounded else None,
-            loads[outputs],
+            part_of(whole, leaves, behind, inputs),
+            shares.arrivals(inputs) if is_bounded else None,
+            shares.outside_loads[outputs],
         )
         start = part_of(whole, inputs, cells, outputs)
-        required_times = times.required_times(outputs) if is_bounded else ()
-        return Annealer(self._technology, surroundings, start, self._bound, seed, required_times)
+        required = shares.required_times(outputs) if is_bounded else ()
+        return Annealer(search.technology, context, start, search.bound, seed, required, self.moves)

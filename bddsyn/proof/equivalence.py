@@ -4,7 +4,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from bddsyn.bdd.managers import Node
-from bddsyn.design.netlist import Netlist, flatten
+from bddsyn.design.netlist import Netlist
 from bddsyn.design.specification import Specification
 from bddsyn.errors import BddsynError, LimitError
 from bddsyn.network.aig import Aig
@@ -35,7 +35,7 @@ def prove(spec: Specification, network: Network, progress: Progress = silent) ->
     is_large_tree = network.levels and len(network.nodes) > _LARGE_TREE
     if is_large_tree and tree_matches(spec, network):
         return Netlist(spec.ports, network.proved())
-    if difference := compare(spec, flatten(spec.ports, network), progress):
+    if difference := compare(spec, Circuit.of_network(spec.ports, network), progress):
         raise wrong_result(spec, f"at output {difference.output}")
     return Netlist(spec.ports, network.proved())
 

@@ -1,13 +1,14 @@
 """Keeping synthesis from closing a loop through an instance.
 
-To the logic, what an instance drives is a free input. So `x ^ a` and `x ^ b` may be used to build `a ^ b`
-for the very instance that drives `x`. The function is right, but if that instance is a carry cell or a memory
-without a clock, the wires now form a loop that the design never had.
+To the logic, what an instance drives is a free input. So `x ^ a` and `x ^ b` may be used to build
+`a ^ b` for the very instance that drives `x`. The function is right, but if that instance is a
+carry cell or a memory without a clock, the wires now form a loop that the design never had.
 """
 
 import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from itertools import product
 
 import networkx as nx
 
@@ -22,7 +23,7 @@ _FLIP_FLOP = re.compile(r"(?i)df|(^|_)ff|^fd")
 
 
 def with_safe_dont_cares(spec: Specification) -> Specification:
-    """Drop the don't cares of an instance's pin if they read an instance's output that the pin does not.
+    """Drop the don't cares of a pin that read an instance's output which the pin does not.
 
     They would let the pin depend on that net in earnest, and then no loop could be opened again.
     """
@@ -70,8 +71,8 @@ def without_new_loops(spec: Circuit, network: Network) -> Network:
     marks = {index: 1 << bit for bit, index in enumerate(inputs)}
     gates = _supports(spec.aig, [marks.get(index, 0) for index in range(network.input_count)])
     cells = [0, *gates[: network.input_count + 1]]
-    for instance in network.nodes:
-        cells.append(_union(cells[pin] for pin in instance.pins))
+    for node in network.nodes:
+        cells += [_union(cells[fanin] for fanin in node.fanins)] * len(node.signals)
     strays = {j: cells[network.outputs[j]] & ~gates[spec.on[j] >> 1] for j in outputs}
     if not any(strays.values()):
         return network
@@ -112,10 +113,8 @@ def _on_loops(spec: Circuit, network: Network) -> tuple[list[int], list[int]]:
                 if direction != "input":
                     drives.append((instance.name, input_index[name]))
                     graph.add_edge(instance.name, FIRST_INPUT + input_index[name])
-    for signal in network.cone((network.outputs[output] for _, output in reads), ()):
-        graph.add_edges_from(
-            (pin, signal) for pin in network.nodes[signal - network.first_cell].pins
-        )
+    for node in network.cone(network.outputs[output] for _, output in reads):
+        graph.add_edges_from(product(node.fanins, node.signals))
     part = {
         node: i for i, nodes in enumerate(nx.strongly_connected_components(graph)) for node in nodes
     }
@@ -126,8 +125,6 @@ def _on_loops(spec: Circuit, network: Network) -> tuple[list[int], list[int]]:
 
 def _copy(builder: Builder, network: Network, root: int, zeros: Collection[int]) -> int:
     """Add the cells of a signal again, with 0 for some inputs; the others' cells are shared."""
-    image = dict.fromkeys(zeros, ZERO)
-    for signal in network.cone([root], ()):
-        cell, pins, _ = network.nodes[signal - network.first_cell]
-        image[signal] = builder.add(cell, [image.get(pin, pin) for pin in pins])
-    return image.get(root, root)
+    image = {signal: signal for signal in range(network.first_cell)} | dict.fromkeys(zeros, ZERO)
+    builder.copy(network.cone([root]), image)
+    return image[root]

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from bddsyn.jit import Program
-from bddsyn.network.cells import FREE_NOT, lut
+from bddsyn.network.cells import FREE_NOT, lut, seen_at
 from bddsyn.network.mapped import Builder, Network
 from bddsyn.optimise.annealer import Annealer, Constraint
 from bddsyn.optimise.context import Context
@@ -58,7 +58,8 @@ def outputs_of(network):
     """The truth table of each output."""
     values = [0, -1, *EVERY_MINTERM]
     for cell, pins, _ in network.nodes:
-        values.append(cell_output(cell, [values[pin] for pin in pins]))
+        fanins = [values[pin] for pin in pins]
+        values += [cell_output(seen_at(cell, y), fanins) for y in range(len(cell.outputs))]
     return [values[signal] & ALL for signal in network.outputs]
 
 
@@ -73,7 +74,7 @@ def random_network(rng, target, cells, outputs):
         else:
             cell = rng.choice([cell for cell in target.cells if cell.pins])
         pins = [rng.choice(signals[-6:] if rng.random() < 0.6 else signals) for _ in cell.pins]
-        signals.append(builder.add(cell, pins))
+        signals.append(builder.add(cell, pins) + rng.randrange(len(cell.outputs)))
     drivers = [signals[-1], *rng.choices(signals[-cells:], k=outputs - 1)]
     if target.style == "gates":
         drivers = [builder.add(FREE_NOT, [s]) if rng.random() < 0.5 else s for s in drivers]
@@ -81,7 +82,7 @@ def random_network(rng, target, cells, outputs):
 
 
 class Model:
-    """A annealer on a random netlist, some of whose outputs have don't cares.
+    """An annealer on a random netlist, some of whose outputs have don't cares.
 
     Unless it is `exhaustive`, it has so few distinct patterns that many wrong moves look right.
     """
@@ -96,9 +97,8 @@ class Model:
         minterms += rng.choices(minterms, k=512 - len(minterms))
         data = b"".join(column.to_bytes(64, "little") for column in columns_of(minterms))
         rows = np.frombuffer(data, np.int64).reshape(INPUTS, -1)
-        surroundings, seed = Context(rows, exhaustive, context), rng.getrandbits(32)
-        self.annealer = Annealer(technology, surroundings, self.start, bound or Constraint(), seed)
-        self.annealer.advance(0, steps=0)
+        around, seed = Context(rows, exhaustive, context), rng.getrandbits(32)
+        self.annealer = Annealer(technology, around, self.start, bound or Constraint(), seed)
         self.state, self.net = self.annealer.state, self.annealer.net
         self.outputs = range(self.net.first_output, self.net.first_cell)
 
@@ -135,8 +135,10 @@ class Model:
                 return fanins[0] ^ -table
             if self.net.cell_types.inverts_freely:
                 return look_up([table >> m & 1 for m in range(1 << len(pins))], fanins)
-            cell, tie, *_ = self.cell_types[cell_type]
-            return cell_output(cell, [-t if t < 2 else fanins[t // 2 - 1] for t in tie])
+            cell, tie, _, _, output = self.cell_types[cell_type]
+            return cell_output(
+                seen_at(cell, output), [-t if t < 2 else fanins[t // 2 - 1] for t in tie]
+            )
 
         return value
 

@@ -1,4 +1,4 @@
-"""Detours, their undoing and whole walks keep a netlist's function and its books."""
+"""Uphill moves, their undoing and whole runs keep a netlist's function and its books."""
 
 import random
 
@@ -29,11 +29,11 @@ def technology(target, library):
 @pytest.mark.parametrize(
     ("target", "name"), [(target, n) for target, names in UPHILLS.items() for n in names.split()]
 )
-def test_a_detour_changes_no_function_and_undoing_it_restores_every_node(technology, name):
+def test_an_uphill_move_changes_no_function_and_undoing_it_restores_every_node(technology, name):
     rng, taken = random.Random(5), 0
     for _ in range(4):
         model = Model(rng, technology, bound=Constraint(3, by_load=True))
-        net, state = model.net, model.walk
+        net, state = model.net, model.state
         for _ in range(5):
             before, cost = model.nodes(), net.cost
             call(network.begin_move, net)
@@ -59,7 +59,7 @@ def test_a_detour_changes_no_function_and_undoing_it_restores_every_node(technol
     "target",
     ["act0", "act1", "act2", "mux1", "mux3", "lut2", "lut6", "aig", "xaig", "maj3,not", "library"],
 )
-def test_a_hot_walk_stays_sound(technology, exhaustive):
+def test_a_hot_run_stays_sound(technology, exhaustive):
     rng, steps = random.Random(6), 0
     for bound in (Constraint(), Constraint(4), Constraint(0, by_load=True)):
         model = Model(rng, technology, exhaustive, 30, bound)

@@ -14,7 +14,7 @@ def test_a_proved_move_is_right_and_a_refuted_one_has_a_counterexample(technolog
     rng, seen = random.Random(4), Counter()
     for _ in range(25):
         model = Model(rng, technology, exhaustive=False, cells=rng.choice([10, 40]))
-        net, state = model.net, model.walk
+        net, state = model.net, model.state
         for cell in rng.sample(model.cells(), min(5, len(model.cells()))):
             reach = rng.choice([3, 8, NEVER])
             call(network.begin_move, net)

@@ -1,7 +1,7 @@
 """Any library of small cells. Over a support, the cheapest tree is looked up in the database.
 
-That gives rewrites of several cells and uphill moves at once, so uphill moves serve only to change a
-signal's phase, and for delay.
+That gives rewrites of several cells, dearer ones too. So the other uphill moves serve only to
+change a signal's phase, and for delay.
 """
 
 from bddsyn.jit import count_ones, shift_right
@@ -15,9 +15,6 @@ from bddsyn.optimise.kernels.simulation import evaluate_cubes, evaluate_table
 from bddsyn.optimise.kernels.timing import arrive_by_levels, negative_slack_of
 from bddsyn.optimise.kernels.uphill import complement, resize, share_load
 
-# How often a step looks for a support of two, of at most three, and of more than four.
-_PAIR_PERCENT, _TRIPLE_PERCENT, _WIDE_PERCENT = 70, 30, 10
-_COMPLEMENT_PERCENT = 10
 _UPHILL_ROOM = 8 * MOST_CELLS
 _HASH_FACTOR = 0x2545_F491_4F6C_DD1D
 
@@ -35,12 +32,13 @@ def arrive(net: LiveNetwork, cell: int) -> bool:
 
 def start_uphill(state: Annealing, cell: int) -> None:
     net = state.net
+    has_room = len(net.pool) - net.first_spare >= _UPHILL_ROOM
     if net.timing.negative_slack and negative_slack_of(net, cell) and not draw(net, 8):
         if net.fanouts[cell] > 1 and net.timing.by_load and draw(net, 2):
             share_load(state, cell)
         elif net.cell_types.next_size[net.cell_type[cell]] != net.cell_type[cell]:
             resize(state, cell)
-    elif draw(net, 100) < _COMPLEMENT_PERCENT and len(net.pool) - net.first_spare >= _UPHILL_ROOM:
+    elif draw(net, 100) < state.moves.complement_percent and has_room:
         complement(state, cell)
 
 
@@ -49,10 +47,10 @@ def propose(state: Annealing, cell: int, allowance: int) -> int:
     if len(net.pool) - net.first_spare < MOST_CELLS:
         return NONE
     begin_search(state, cell, allowance)
-    if draw(net, 100) < _PAIR_PERCENT:
+    if draw(net, 100) < state.moves.pair_percent:
         search(state, 2, 0)
-    most = 3 if draw(net, 100) < _TRIPLE_PERCENT else 4
-    if net.cell_types.width > 4 and draw(net, 100) < _WIDE_PERCENT:
+    most = 3 if draw(net, 100) < state.moves.triple_percent else 4
+    if net.cell_types.width > 4 and draw(net, 100) < state.moves.wide_percent:
         most = 5 + draw(net, 2)
     search(state, most, most - 1 - draw(net, 4))
     end_search(state, cell)
@@ -69,7 +67,7 @@ def propose(state: Annealing, cell: int, allowance: int) -> int:
 
 
 def price(state: Annealing, size: int, limit: int) -> int:
-    """The choice is a place in the database' list, or the complement of an adder to share."""
+    """The choice is a place in the database's list, or the complement of an adder to share."""
     supports, database = state.supports, state.database
     if database.has_halves and _finds_half(state, size):
         return 0

@@ -8,8 +8,6 @@ from bddsyn.optimise.kernels.simulation import evaluate_table
 from bddsyn.optimise.kernels.timing import arrive_by_levels
 from bddsyn.optimise.kernels.uphill import split, unshare
 
-_UPHILL_PERCENT = 30
-
 evaluate, arrive = evaluate_table, arrive_by_levels
 
 
@@ -39,7 +37,7 @@ def propose(state: Annealing, cell: int, allowance: int) -> int:
 
 
 def start_uphill(state: Annealing, cell: int) -> None:
-    if draw(state.net, 100) < _UPHILL_PERCENT:
+    if draw(state.net, 100) < state.moves.lut_uphill_percent:
         if draw(state.net, 2):
             split(state, cell)
         else:

@@ -1,4 +1,4 @@
-"""Giving a wide cell other pins: the step of the families that have one cell_type of cell.
+"""Giving a wide cell other pins: the step of the families that have one type of cell.
 
 Prices steer the walk: a cell that few others read is dear, so it loses its fanouts one by one.
 They are noisy, so that the walk keeps moving.

@@ -17,7 +17,7 @@ _HASH_FACTOR = 0x2545_F491_4F6C_DD1D
 
 class Enumeration(Record):
     net: LiveNetwork
-    """For its cell_types and its random numbers."""
+    """For its types and its random numbers."""
     database: Database
     reads_once: int
     """Whether a tree may read each variable only once."""

@@ -1,4 +1,4 @@
-"""The walk: resubstitutions and uphill moves, kept or undone by the Metropolis rule."""
+"""Simulated annealing: resubstitutions and uphill moves, kept or undone by the Metropolis rule."""
 
 from bddsyn.jit import trailing_zeros
 from bddsyn.optimise.kernels.basics import draw, random_word, schedule
@@ -14,8 +14,6 @@ ROOM_FOR_A_MOVE = 32
 """The spare cells that one move may need."""
 NODE_HEADER = 5
 _LN_2 = 710  # Times 1024.
-_SLACK_WEIGHT = 4
-"""The typical cells that a move may add for each typical cell's delay that it saves."""
 _TIMED_REFRESHES = 4
 """Of the required times, in a sweep."""
 
@@ -106,7 +104,7 @@ def _move(state: Annealing, cell: int, allowance: int) -> None:
     gain = negative_slack - timing.negative_slack
     if negative_slack and not is_spare(net, cell):
         gain = max(gain, (lag - negative_slack_of(net, cell)) // 2)
-    loss = net.cost - cost - _SLACK_WEIGHT * net.cell_types.unit * gain // timing.tick
+    loss = net.cost - cost - state.moves.slack_weight * net.cell_types.unit * gain // timing.tick
     if timing.negative_slack > negative_slack or loss > max(allowance, 0):
         undo_move(net)
 

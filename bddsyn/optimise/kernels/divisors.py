@@ -5,20 +5,14 @@ from bddsyn.optimise.kernels.basics import draw, random_bit
 from bddsyn.optimise.kernels.care import is_independent
 from bddsyn.optimise.kernels.records import MAX_DIVISORS, NONE, Annealing
 
-_FEWEST, _MOST = 20, 56
-"""Few divisors make a quick step, and many a thorough one."""
-_MOST_ANCESTORS = 12
-_SIBLING_PERCENT, _SIBLINGS_SEEN = 80, 8
-_FOREIGN_PERCENT = 30
-_SCANNED_PER_STEP = 200
-"""On average, so that a step costs no more in a large netlist than in a small one."""
+_SIBLINGS_SEEN = 8
 _FILTERING_WORDS = _FILTERING_PATTERNS = 24
 _MOST_STAND_INS = 8
 
 
 def choose_divisors(state: Annealing, cell: int, shunned: int) -> None:
     """Take the cell's fanins, what is near them, what could stand in for one, and some others."""
-    net, divisors = state.net, state.divisors
+    net, divisors, moves = state.net, state.divisors, state.moves
     divisors.count = 0
     divisors.shunned = shunned
     for constant in range(2 * net.cell_types.takes_constants):
@@ -31,16 +25,16 @@ def choose_divisors(state: Annealing, cell: int, shunned: int) -> None:
         divisors.taken[shunned] = state.care.stamp
     for index in range(state.invented_count):
         _take(state, state.invented[index])
-    limit = _FEWEST + draw(net, _MOST + 1 - _FEWEST)
+    limit = moves.fewest_divisors + draw(net, moves.most_divisors + 1 - moves.fewest_divisors)
     index = 0
-    while index < divisors.count and (index < divisors.own or divisors.count < _MOST_ANCESTORS):
+    while index < divisors.count and (index < divisors.own or divisors.count < moves.ancestors):
         signal = divisors.signals[index]
         for pin in range(net.arity[signal]):
             _take(state, net.pins[signal, pin])
         index += 1
-    if draw(net, net.first_spare) < _SCANNED_PER_STEP:
+    if draw(net, net.first_spare) < moves.scanned_per_step:
         _take_stand_ins(state, cell, shunned)
-    _take_siblings(state, limit * _SIBLING_PERCENT // 100)
+    _take_siblings(state, limit * moves.sibling_percent // 100)
     _take_strangers(state, cell, limit)
     net.work += 12 * divisors.count
 
@@ -95,7 +89,7 @@ def _take_strangers(state: Annealing, cell: int, limit: int) -> None:
         place = place - 1 if place else net.first_spare - 1
         signal = net.pool[place]
         is_foreign = net.support[signal] & ~net.support[cell] != 0
-        if not is_foreign or draw(net, 100) < _FOREIGN_PERCENT:
+        if not is_foreign or draw(net, 100) < state.moves.foreign_percent:
             _take(state, signal)
         net.work += 4
 

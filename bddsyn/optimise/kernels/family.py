@@ -27,7 +27,7 @@ class Family(Protocol):
     def search_pins(self, state: Annealing) -> None:
         """Look for divisors that cost less than `state.sample.bound`; put them in its `best`.
 
-        Only the families that have one cell_type of cell have this.
+        Only the families that have one type of cell have this.
         """
 
     def start_uphill(self, state: Annealing, cell: int) -> None:

@@ -5,11 +5,14 @@ last the cells under optimisation. The context computes don't cares and a window
 never changes. An output is a node with one pin. A literal is twice a signal, plus 1 if inverted.
 """
 
+from dataclasses import dataclass
+
 from bddsyn.jit import BlockRows, IntRows, Ints, Record
+from bddsyn.timing import kernels
+from bddsyn.timing.kernels import Arcs
 
 NONE = -1
-NEVER = 1 << 40
-"""A time or a cost beyond any real one."""
+NEVER = kernels.NEVER
 MAX_DIVISORS = 64
 """A set of divisors is one word."""
 MAX_TABLE_PINS = 6
@@ -26,8 +29,38 @@ VARIABLES = (
 """The table of each pin, as a signed word."""
 
 
+@dataclass(frozen=True)
+class Moves(Record):
+    """The parameters of the annealer's moves. Chances are in percent."""
+
+    attempts: int = 4
+    """How often a resubstitution is tried again after a counterexample."""
+    near_reach: int = 20
+    far_reach: int = 100
+    far_percent: int = 15
+    """Over how many later cells don't cares are sought, where SAT must prove them."""
+    conflicts: int = 40
+    """After so many, SAT gives a move up."""
+    fewest_divisors: int = 20
+    most_divisors: int = 56
+    """Few make a quick step, and many a thorough one."""
+    ancestors: int = 12
+    sibling_percent: int = 80
+    foreign_percent: int = 30
+    scanned_per_step: int = 200
+    """On average, so that a step costs no more in a large netlist than in a small one."""
+    pair_percent: int = 70
+    triple_percent: int = 30
+    wide_percent: int = 10
+    """How often a step looks for a support of two, of at most three, and of more than four."""
+    complement_percent: int = 10
+    lut_uphill_percent: int = 30
+    slack_weight: int = 4
+    """The typical cells that a move may add for each typical cell's delay that it saves."""
+
+
 class CellTypes(Record):
-    """The cell_types of cell that a netlist may hold."""
+    """The types of cell that a netlist may hold."""
 
     unit: int
     """The cost of a typical small cell."""
@@ -38,7 +71,7 @@ class CellTypes(Record):
     """Which member of its family this is."""
     takes_constants: int
     inverts_freely: int
-    """Whether a fanout takes an inversion into its table, which then overrides its cell_type's."""
+    """Whether a fanout takes an inversion into its table, which then overrides its type's."""
     inverts_outputs: int
     costs: Ints
     delays: Ints
@@ -46,20 +79,20 @@ class CellTypes(Record):
     tables: Ints
     arities: Ints
     other_half: Ints
-    """The cell_type that is the other output of the same adder, or `NONE`."""
+    """The type that is the other output of the same adder, or `NONE`."""
     next_size: Ints
-    """A ring of the cell_types that have the same function."""
+    """A ring of the types that have the same function."""
     buffer: int
-    """The cell_type that copies its pin, or `NONE`."""
+    """The type that copies its pin, or `NONE`."""
     cubes: IntRows
     """The pins that are 0 and the pins that are 1, in each cube."""
     covers: IntRows
-    """For each cell_type, where the cubes of its 0s start, where those of its 1s start, and the end."""
+    """For each type, where the cubes of its 0s start, where those of its 1s start, and the end."""
     inverter: Ints
     """The pins that make `inverter_cell_type` invert signal 2; none if nothing does."""
     inverter_cell_type: int
     multiplexer: Ints
-    """The pins of cell_type 0 for signal 2 choosing between signals 3 and 4."""
+    """The pins of type 0 for signal 2 choosing between signals 3 and 4."""
 
 
 class Agenda(Record):
@@ -80,25 +113,7 @@ class Journal(Record):
     nodes: Ints
     touched_in: Ints
     definitions: IntRows
-    """By node: cell_type, table, arity and pins; the cell_type is `NONE` for a spare node."""
-
-
-class Arcs(Record):
-    """A library's delay tables. An edge is 0 for rising and 1 for falling."""
-
-    ranges: IntRows
-    """For each cell_type, where the arcs to its rising and its falling edge start, and the end."""
-    ends: IntRows
-    """The pin of each arc, and its edge."""
-    values: IntRows
-    """Each arc's delay and slew at each slew and load of the axes."""
-    slew_axis: Ints
-    load_axes: IntRows
-    """By cell_type."""
-    pin_loads: IntRows
-    """By cell_type, for each pin and edge."""
-    wire_loads: Ints
-    """By the number of fanouts."""
+    """By node: type, table, arity and pins; the type is `NONE` for a spare node."""
 
 
 class Timing(Record):
@@ -108,7 +123,7 @@ class Timing(Record):
     tick: int
     """The delay of a typical small cell."""
     negative_slack: int
-    """By how much the outputs miss their required_times, in all."""
+    """By how much the outputs miss their required times, in all."""
     arrival: Ints
     required: Ints
     """Exact for an output; for a cell, as it was a few moves ago."""
@@ -117,6 +132,8 @@ class Timing(Record):
     arcs: Arcs
     edges: IntRows
     """For each edge of a signal: its arrival, and its slew as a segment of the axis and a share."""
+    loads: Ints
+    """Those of the cell that is being timed."""
     outside_loads: IntRows
     """What lies outside a window: the load of each edge, and the number of fanouts."""
 
@@ -261,7 +278,7 @@ class Database(Record):
     costs: Ints
     way_counts: Ints
     ways: IntRows
-    """Equally cheap ways: each a cell_type and the function on each pin, or `NONE` and a leaf."""
+    """Equally cheap ways: each a type and the function on each pin, or `NONE` and a leaf."""
     lists: IntRows
     """Where the functions of each number of variables start and end in `listed`, cheapest first."""
     listed: Ints
@@ -325,10 +342,13 @@ class Best(Record):
     negative_slack: int
     count: int
     nodes: IntRows
-    """The outputs and the cells: signal, level, cell_type, table, arity and pins of each."""
+    """The outputs and the cells: signal, level, type, table, arity and pins of each."""
 
 
 class Annealing(Record):
+    """The whole state of a search."""
+
+    moves: Moves
     net: LiveNetwork
     care: Care
     divisors: Divisors
@@ -367,7 +387,7 @@ class Matches(Record):
     """Whether the family finds one match, with as few inverted leaves as it can."""
     count: int
     found: IntRows
-    """CellType, table, arity and pins of each. Pins are 0, 1, or 2 + 2 * leaf, plus 1 if inverted."""
+    """Type, table, arity and pins of each. Pins are 0, 1, or 2 + 2 * leaf, plus 1 if inverted."""
     known_tables: Ints
     """Sorted, for a family that looks its matches up."""
     known: IntRows

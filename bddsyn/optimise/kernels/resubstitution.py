@@ -1,4 +1,4 @@
-"""The walk's basic move: expressing one cell over other signals."""
+"""The annealer's basic move: expressing one cell over other signals."""
 
 from bddsyn.optimise.kernels.basics import bit, draw
 from bddsyn.optimise.kernels.care import commit, find_care_set, wrong_pattern
@@ -15,17 +15,15 @@ from bddsyn.optimise.kernels.family import family
 from bddsyn.optimise.kernels.records import NEVER, NONE, Annealing
 from bddsyn.optimise.kernels.timing import negative_slack_of, settle
 
-_ATTEMPTS = 4
-_NEAR_REACH, _FAR_REACH, _FAR_PERCENT = 20, 100, 15
-
 
 def resubstitute(state: Annealing, cell: int, shunned: int, allowance: int) -> None:
     """Replace a cell by an equal signal or by new cells, if possible without reading `shunned`."""
-    net, reach = state.net, NEVER
+    net, moves, reach = state.net, state.moves, NEVER
     if state.check.address:
         # Far-reaching don't cares are free in a full table, but dear to prove by SAT.
-        reach = _FAR_REACH if draw(net, 100) < _FAR_PERCENT else 1 + draw(net, _NEAR_REACH)
-    for _ in range(_ATTEMPTS):
+        is_far = draw(net, 100) < moves.far_percent
+        reach = moves.far_reach if is_far else 1 + draw(net, moves.near_reach)
+    for _ in range(moves.attempts):
         state.steps += 1
         find_care_set(net, state.care, cell, reach)
         choose_divisors(state, cell, shunned)

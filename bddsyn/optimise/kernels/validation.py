@@ -16,7 +16,6 @@ from bddsyn.optimise.kernels.solver import (
 
 COVER_HEADER = 3
 _FIRST_VARIABLES, _FEW_VARIABLES = 40, 400
-_MOST_CONFLICTS = 40
 _HASH_FACTOR = 0x2545_F491_4F6C_DD1D
 
 
@@ -36,7 +35,7 @@ def validate(state: Annealing) -> int:
         while defined < min(sat.count, most):
             _define(state, defined)
             defined += 1
-        answer = solve(sat, _MOST_CONFLICTS)
+        answer = solve(sat, state.moves.conflicts)
         if answer != SATISFIABLE or defined == sat.count:
             break
         restart(sat)

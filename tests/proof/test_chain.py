@@ -10,9 +10,9 @@ import bddsyn
 from bddsyn.design.specification import spec_of
 from bddsyn.network.aig import Aig
 from bddsyn.network.cells import AND2, NOT
-from bddsyn.network.mapped import Builder, Instance
-from bddsyn.proof import derivation
-from bddsyn.proof.derivation import Patch, derive
+from bddsyn.network.mapped import Builder, Traced
+from bddsyn.proof import chain
+from bddsyn.proof.chain import Gates, Link, Patch
 from bddsyn.technology.targets import resolve
 from tests.circuits import of_gates
 from tests.optimise.model import INPUTS, outputs_of, random_network
@@ -32,11 +32,17 @@ def specification(network):
 
 def with_a_pin_moved(rng, network):
     instances, index = list(network.nodes), rng.randrange(len(network.nodes))
-    cell, pins, _ = instances[index]
+    pins = instances[index].fanins
     moved = list(pins)
     moved[rng.randrange(len(pins))] = rng.randrange(network.first_cell + index)
-    instances[index] = Instance(cell, tuple(moved))
-    return replace(network, instances=tuple(instances))
+    instances[index] = instances[index]._replace(fanins=tuple(moved))
+    return replace(network, nodes=tuple(instances))
+
+
+def derive(spec, network, claims):
+    link = Link.of(spec).mapped(Traced(network, claims))
+    link.prove()
+    return link
 
 
 def is_refused(step, *arguments):
@@ -66,8 +72,10 @@ def test_a_cover_passes_only_if_it_is_right_whatever_it_claims(target):
 def window_of(network, root):
     """Return a patch that repeats the two levels of cells below a signal, if it has few leaves."""
     first = network.first_cell
-    inner = sorted({root, *(pin for pin in network.nodes[root - first].pins if pin >= first)})
-    leaves = sorted({pin for s in inner for pin in network.nodes[s - first].pins} - {0, 1, *inner})
+    inner = sorted({root, *(pin for pin in network.nodes[root - first].fanins if pin >= first)})
+    leaves = sorted(
+        {pin for s in inner for pin in network.nodes[s - first].fanins} - {0, 1, *inner}
+    )
     builder = Builder(INPUTS)
     image = {0: 0, 1: 1, **dict(zip(leaves, builder.inputs))}
     if len(leaves) > INPUTS:
@@ -119,8 +127,8 @@ def test_a_window_that_is_too_hard_is_left_out(monkeypatch):
     proved, inputs = derive(spec, old, claims), range(2, old.first_cell)
     patch = Patch(inputs, inputs, old.outputs, new)
     assert proved.check(patch).patch is patch
-    monkeypatch.setattr(derivation, "_INNER_CONFLICTS", 1)
-    monkeypatch.setattr(derivation, "_OUTPUT_CONFLICTS", 1)
+    monkeypatch.setattr(chain, "_INNER_CONFLICTS", 1)
+    monkeypatch.setattr(chain, "_OUTPUT_CONFLICTS", 1)
     assert proved.check(patch) is None
 
 
@@ -131,7 +139,23 @@ def test_a_cover_that_is_too_hard_for_the_quick_proofs_gets_the_full_one(monkeyp
     aig = Aig(16)
     old, new = (network_of(aig, root) for root in both_products(aig, 8))
     spec, claims = specification(old)
-    monkeypatch.setattr(derivation, "prove", give_up)
+    monkeypatch.setattr(chain, "compare", give_up)
     assert derive(spec, old, claims).network is old
     with pytest.raises(bddsyn.LimitError):
         derive(spec, new, {new.outputs[0]: spec.circuit.on[0]})
+
+
+@pytest.mark.parametrize("inputs", [8, 24])
+@pytest.mark.parametrize("faulty", [None, 0, 1, 2])
+def test_a_fault_in_any_pass_is_found_whether_on_gates_or_on_cells(inputs, faulty):
+    aig = Aig(inputs)
+    link = Link.of(spec_of(of_gates(aig, [aig.parity(aig.inputs)])))
+    for step in range(3):
+        order = random.Random(step).sample(aig.inputs, inputs - (step == faulty))
+        other = Aig(inputs)
+        root = other.parity(order)
+        if faulty is None or step <= faulty:
+            link = link.then(Gates(other, [root]) if step < 2 else network_of(other, root))
+        elif step == 2:
+            link = link.mapped(Traced(network_of(link.gates.aig, link.gates.roots[0]), {}))
+    assert is_refused(link.netlist) == (faulty is not None)

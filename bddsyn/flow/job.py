@@ -1,0 +1,174 @@
+"""One call of `map`: what all its passes share, and running them."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import Protocol
+
+from bddsyn.design.specification import Specification
+from bddsyn.errors import LimitError
+from bddsyn.flow.finishing import finished
+from bddsyn.flow.options import MapOptions
+from bddsyn.flow.result import Bounds, MappedNetlist, Statistics, bounds_for, is_by_load
+from bddsyn.limits import cores
+from bddsyn.mapper.expansion import is_complete
+from bddsyn.mapper.initial import Forms
+from bddsyn.mapper.mapper import Mapper
+from bddsyn.network.aig import FALSE
+from bddsyn.network.mapped import Network
+from bddsyn.optimise import context
+from bddsyn.optimise.annealer import Constraint, Score
+from bddsyn.optimise.budget import Budget
+from bddsyn.optimise.kernels import validation
+from bddsyn.optimise.kernels.records import NEVER
+from bddsyn.optimise.search import Search
+from bddsyn.optimise.technology import Technology
+from bddsyn.proof.chain import Gates, Link
+from bddsyn.reporting import Progress
+from bddsyn.timing.timer import delay_of, whole_times
+
+Keep = Callable[[MappedNetlist], object]
+Pool = list[Link]
+"""The netlists that are still worth a look."""
+
+_LEAST_PAUSE, _PAUSE_OVER_COST = 1.0, 25
+_log = logging.getLogger("bddsyn.passes")
+
+
+class Pass(Protocol):
+    """A step of the flow. It is a frozen dataclass, whose fields are its parameters."""
+
+    def __call__(self, job: "Job", pool: Pool) -> Pool:
+        """Return the next pool, or the same one if there is nothing to do."""
+
+
+class Job:
+    def __init__(
+        self,
+        spec: Specification,
+        technology: Technology,
+        options: MapOptions,
+        progress: Progress,
+        keep: Keep | None = None,
+    ) -> None:
+        self.spec, self.technology, self.target = spec, technology, technology.target
+        self.options, self.progress, self._keeper = options, progress, _Keeper(keep)
+        if len(spec.inputs) > context.MAX_EXHAUSTIVE_INPUTS and options.steps != 0:
+            validation.PROGRAM.load(progress)
+        jobs, by_load = options.jobs or cores(), is_by_load(self.target, options)
+        self.budget = Budget(options.seconds, options.steps is not None, jobs, progress)
+        self.mapper: Mapper | None = None
+        """None if the cells cannot express every function."""
+        if is_complete(self.target):
+            self.mapper = Mapper(technology, by_load, self.budget.is_stopped, progress)
+        self.source = Link.of(spec)
+        self.statistics: list[Statistics] = []
+        self._least: Score | None = None
+        self._hold_to(Bounds())
+
+    @cached_property
+    def forms(self) -> Forms:
+        self.progress(0, "building BDDs")
+        return Forms(self.spec, self.budget.is_stopped)
+
+    def link_of(self, gates: Gates) -> Link:
+        """Return the link of a form that was made from the specification."""
+        return self.source if gates == self.source.form else self.source.then(gates)
+
+    def constrain(self, references: Sequence[Network]) -> None:
+        """Fix the bound on depth or delay. The default is that of the fastest reference."""
+        self._hold_to(bounds_for(self.target, self.options, references))
+
+    def _hold_to(self, bounds: Bounds) -> None:
+        bound = Constraint(NEVER if bounds.depth is None else min(bounds.depth, NEVER))
+        if bounds.delay is not None and (tables := self.technology.tables):
+            bound = Constraint(int(whole_times(bounds.delay, tables.time_unit)), by_load=True)
+        self._bounds, seed = bounds, self.options.seed
+        self.search = Search(self.technology, self.budget, bound, seed, self._context, self._watch)
+
+    def _context(self) -> context.Context:
+        circuit, dont_cares = self.spec.circuit, None
+        if len(self.spec.inputs) <= context.MAX_EXHAUSTIVE_INPUTS:
+            return context.exhaustive_context(circuit)
+        if self.mapper and any(literal != FALSE for literal in circuit.dont_care):
+            dont_cares = self.mapper.cover(circuit.aig, circuit.dont_care).network
+        return context.sampled_context(len(self.spec.inputs), dont_cares, self.options.seed)
+
+    def best(self, pool: Pool) -> Link:
+        return min(pool, key=self.search.score)
+
+    def until_stopped(self, links: Iterable[Link]) -> Pool:
+        """Take netlists as they are made, until the clock or the user ends the search."""
+        pool, source = [], iter(links)
+        while not self.budget.is_stopped() and (link := next(source, None)):
+            pool.append(link)
+        return pool
+
+    def run(self, passes: Iterable[Pass], pool: Pool) -> Pool:
+        """Run passes in turn, and note the best netlist after each that did something."""
+        for step in passes:
+            began = time.perf_counter()
+            before, pool = pool, step(self, pool)
+            if pool is not before:
+                self._note(type(step).__name__, pool, began)
+        return pool
+
+    def _note(self, name: str, pool: Pool, began: float) -> None:
+        network, seconds = self.best(pool).network, time.perf_counter() - began
+        area, delay = float(self.target.area_of(network.counts)), delay_of(network, self.target)
+        row = Statistics(name, len(pool), area, network.depth if delay is None else delay, seconds)
+        self.statistics.append(row)
+        _log.info("%-14s networks %-3d area %-11.7g delay %-8g %.2f s", *row)
+
+    def _watch(self, score: Score, link: Callable[[], Link]) -> None:
+        self._least = least = min(score, self._least or score)
+        area = f"area {least.cost * self.technology.area_unit:g}"
+        self.budget.state = "not yet within the bound" if least.negative_slack else area
+        with suppress(LimitError):  # Only the last netlist has to be proved.
+            self._keeper.offer(score, lambda: self._proved(link()))
+
+    def result(self, pool: Pool) -> MappedNetlist:
+        """Finish the best netlist and prove it."""
+        self.progress(1, "proving")
+        began, best = time.perf_counter(), self.best(pool)
+        netlist = self._proved(best)
+        self._note("Prove", [best], began)
+        netlist._passes = tuple(self.statistics)
+        return netlist
+
+    def _proved(self, link: Link) -> MappedNetlist:
+        last = finished(self.spec, self.target, link.network, self.options.buffer_ports)
+        (depth, delay), options = self._bounds, self.options
+        if last is not link.network:
+            link.prove(self.progress)
+            link = link.then(last)
+            # A default bound gives way to the cells that were added last.
+            if options.max_delay is None and options.max_depth is None:
+                depth = None if depth is None else max(depth, last.depth)
+                delay = None if delay is None else max(delay, delay_of(last, self.target) or 0)
+        netlist = link.netlist(self.progress)
+        return MappedNetlist(netlist, self.target, Bounds(depth, delay), steps=self.budget.steps)
+
+
+class _Keeper:
+    """Calls `keep` with better and better netlists, but so rarely that it costs little time."""
+
+    def __init__(self, keep: Keep | None) -> None:
+        self._keep, self._lock = keep, threading.Lock()
+        self._kept: Score | None = None
+        self._next = time.monotonic() + _LEAST_PAUSE
+
+    def offer(self, score: Score, proved: Callable[[], MappedNetlist]) -> None:
+        if self._keep is None or score.negative_slack or not self._lock.acquire(blocking=False):
+            return
+        try:
+            began = time.monotonic()
+            if began >= self._next and (self._kept is None or score < self._kept):
+                self._keep(proved())
+                pause = _PAUSE_OVER_COST * (time.monotonic() - began)
+                self._kept, self._next = score, began + max(_LEAST_PAUSE, pause)
+        finally:
+            self._lock.release()

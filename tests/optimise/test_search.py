@@ -1,0 +1,104 @@
+"""The budget, the multi-start and the windows, each by itself."""
+
+import os
+import random
+import signal
+from dataclasses import replace
+
+import pytest
+
+import bddsyn
+from bddsyn.design.specification import spec_of
+from bddsyn.flow.job import Job
+from bddsyn.flow.options import MapOptions
+from bddsyn.flow.passes import Map
+from bddsyn.flow.programs import technology_of
+from bddsyn.optimise.budget import SECOND, STEP, Budget
+from bddsyn.optimise.multistart import MultiStart
+from bddsyn.optimise.windows import Partition, Rounds
+from bddsyn.reporting import silent
+from bddsyn.technology.targets import resolve
+from tests.circuits import multiplier, random_gates
+from tests.optimise.model import random_network
+
+
+class Recorder:
+    """Uses exactly what it is allowed."""
+
+    def __init__(self):
+        self.temperatures = []
+
+    def advance(self, temperature, work=0, steps=0):
+        self.temperatures.append(temperature)
+        return work, steps or 1
+
+
+@pytest.mark.parametrize("counts_steps", [False, True])
+def test_a_budget_is_spent_in_slices_along_the_schedule(counts_steps):
+    budget, recorder = Budget(None, counts_steps, 1, silent), Recorder()
+    budget.total = 3 * SECOND
+    slices = len(list(budget.slices(recorder, SECOND, lambda share: 1 - share)))
+    assert budget.left == pytest.approx(2 * SECOND, rel=0.02)
+    assert budget.steps == (pytest.approx(SECOND / STEP, rel=0.02) if counts_steps else slices)
+    assert recorder.temperatures == sorted(recorder.temperatures, reverse=True)
+    assert recorder.temperatures[0] == 1 and recorder.temperatures[-1] < 0.05
+
+
+def test_a_first_interrupt_ends_the_search_but_not_a_run_that_is_needed():
+    budget = Budget(None, False, 1, silent)
+    budget.total = SECOND
+    with budget.stopping_on_interrupt():
+        os.kill(os.getpid(), signal.SIGINT)
+        assert budget.is_stopped() and budget.left == 0
+        assert not list(budget.slices(Recorder(), SECOND, abs))
+        assert list(budget.slices(Recorder(), SECOND, abs, is_needed=True))
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def started(function, target, steps, jobs=1):
+    options = MapOptions(steps=steps, jobs=jobs)
+    job = Job(spec_of(function), technology_of(resolve(target)), options, silent)
+    pool = job.run([Map()], [])
+    job.constrain([job.best(pool).network])
+    job.budget.total = steps * STEP
+    return job, pool
+
+
+@pytest.mark.parametrize("method", ["multi-start", "windows"])
+@pytest.mark.parametrize("target", ["lut4", "library"])
+def test_a_search_shrinks_within_its_bound_and_budget_on_any_threads(method, target, library):
+    function, results = random_gates(random.Random(1), inputs=24, gates=400, outputs=12), []
+    for jobs in (1, 3):
+        job, pool = started(function, library if target == "library" else target, 8000, jobs)
+        if method == "windows":
+            best = Rounds(window_cells=40).shrink(job.search, job.best(pool))
+        else:
+            starts = MultiStart(finalist_work_per_cell=STEP)
+            best = starts.shrink(job.search, pool, job.budget.left)
+        assert job.search.score(best) < job.search.score(job.best(pool))
+        assert 7000 < job.budget.steps < 12_000
+        assert bddsyn.verify(function, best.netlist())
+        results.append(best.network)
+    assert results[0] == results[1]
+
+
+def test_more_work_asks_for_more_starts_up_to_a_limit():
+    job, _ = started(multiplier(2), "lut4", 0)
+    starts = replace(MultiStart(), most_finalists=8)
+    wanted = [starts.starts_wanted(job.search, n * SECOND, 100) for n in (0, 1, 16, 1000)]
+    assert wanted == [1, 2, 7, 15]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_windows_hold_every_cell_once_and_read_only_what_earlier_ones_keep(library, seed):
+    rng = random.Random(seed)
+    network = random_network(rng, resolve(library), 200, 10)
+    partition, kept = Partition(network, 20, rng), set(range(network.first_cell))
+    assert sorted(s for cells in partition.clusters for s in cells) == list(network.drivers)
+    for index in range(len(partition.clusters)):
+        window = partition.window(index, 0.5, 0.25)
+        assert kept >= set(window.inputs)
+        for cells, sources in ((window.cells, window.inputs), (window.context, window.leaves)):
+            assert {f for s in cells for f in network.drivers[s].fanins} <= {0, 1, *cells, *sources}
+        kept.update(window.outputs)
+    assert kept >= set(network.outputs)
