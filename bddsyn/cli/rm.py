@@ -8,7 +8,6 @@ from bddsyn.andxor.forms import FORMS, AndXorForm, FormName, check_paths, file_c
 from bddsyn.andxor.landscape import landscape
 from bddsyn.cli.display import progress_bar, report
 from bddsyn.cli.options import (
-    at_most,
     buses_option,
     cone_option,
     function_argument,
@@ -26,6 +25,8 @@ from bddsyn.formats.writing import check_view
 from bddsyn.reporting import note
 
 _MOST_PRINTED_PRODUCTS = 5000
+_ENDLESS_STEPS = 10**15
+"""A larger number is cut down to this one, which cannot overflow."""
 
 
 @click.command()
@@ -49,7 +50,7 @@ _MOST_PRINTED_PRODUCTS = 5000
 @click.option(
     "--steps",
     type=click.IntRange(min=0),
-    callback=at_most(10**15),
+    callback=lambda context, option, steps: steps and min(steps, _ENDLESS_STEPS),
     help="Moves of the ESOP search; more can find fewer products [default: a few seconds' worth].",
 )
 @click.option("--seed", type=click.IntRange(min=0), default=0, help="Try another random search.")

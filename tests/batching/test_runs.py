@@ -180,6 +180,7 @@ def test_files_saved_by_version_0_1_resume(cli, worked, name, options):
     cli("batch", "adder.pla", "faulty.pla", *options.split(), "--csv", f"{name}.csv", "--resume")
     assert [row["status"] for row in before] == ["ok", "error"] and not worked
     for old, new in zip(before, saved(f"{name}.csv"), strict=True):
+        assert (old.pop("checksum")[0], new["checksum"][0]) == ("c", "d")
         assert old.items() <= new.items() and new["run"]
 
 
@@ -206,9 +207,9 @@ def checksum(text, **shared):
 
 
 def test_checksums_stay_as_they_were_saved():
-    assert checksum("map --target maj3=2,not --steps 5") == "PIN1"
-    assert checksum("map --target lut4") == "PIN2"
-    assert checksum("mux -k 2") == "PIN3"
+    assert checksum("map --target maj3=2,not --steps 5") == "d484af09c7aa2d7a"
+    assert checksum("map --target lut4") == "d7573a93d2f08804"
+    assert checksum("mux -k 2") == "d1e2dbae2acc6cf0"
 
 
 def test_a_checksum_ignores_defaults_threads_and_spelling():
