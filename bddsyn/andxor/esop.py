@@ -83,7 +83,7 @@ def _step_work(walk: EsopWalk) -> int:
 
 
 def _default_steps(walk: EsopWalk) -> int:
-    """Small covers get enough steps to settle, and large ones a bounded amount of work."""
+    """Return enough steps for a small cover to settle, and a bounded number for a large one."""
     return min(_STEPS_PER_PAIR * walk.best_count**2, _WORK // _step_work(walk))
 
 

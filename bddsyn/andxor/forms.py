@@ -179,7 +179,7 @@ def reed_muller(
 
 
 def _wired(cover: Cover, order: Sequence[int], outputs: int) -> Network:
-    """Sorting by the BDDs' order lets neighbours share gates, and keeps the proof's BDDs small."""
+    """Return a cover as gates, in the BDDs' order, which shares gates and keeps proofs small."""
     builder, level = Builder(len(order)), {variable: i for i, variable in enumerate(order)}
     rows = [(sorted((level[v], c) for v, c in literals_of(p)), fed) for p, fed in cover.items()]
     sums: list[list[list[tuple[int, int]]]] = [[] for _ in range(outputs)]

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from bddsyn.andxor.exhaustive import all_costs, output_table
 from bddsyn.andxor.forms import AndXorForm, cover_of, reed_muller
-from bddsyn.andxor.polarity import EXHAUSTIVE_INPUTS
+from bddsyn.andxor.polarity import EXHAUSTIVE_INPUTS, all_costs, output_table
 from bddsyn.andxor.products import rebased
 from bddsyn.design.function import Function
 from bddsyn.design.specification import Specification, spec_of

@@ -43,9 +43,9 @@ def structural_order(aig: Aig, roots: Sequence[int]) -> list[int]:
     Where sifting is slow, a shared and much deeper operand also waits for the logic
     around it, so that each stage of a ripple stays together.
     """
-    readers: Counter[int] = Counter()
+    fanouts: Counter[int] = Counter()
     if len(aig.inputs) > _QUICKLY_SIFTED_VARIABLES:
-        readers.update(literal >> 1 for gate in aig.cone(roots) for literal in aig.fanins[gate])
+        fanouts.update(literal >> 1 for gate in aig.cone(roots) for literal in aig.fanins[gate])
     seen: dict[int, None] = {}
     waiting = sorted((root >> 1 for root in roots), key=aig.levels.__getitem__)
     stack: list[int] = []
@@ -56,7 +56,7 @@ def structural_order(aig: Aig, roots: Sequence[int]) -> list[int]:
             if aig.is_and(node):
                 a, b = aig.fanins[node]
                 deep, shallow = sorted((b >> 1, a >> 1), key=aig.levels.__getitem__, reverse=True)
-                is_carry = readers[deep] > 1 and aig.levels[deep] > 2 * aig.levels[shallow] + 2
+                is_carry = fanouts[deep] > 1 and aig.levels[deep] > 2 * aig.levels[shallow] + 2
                 (waiting if is_carry else stack).append(deep)
                 stack.append(shallow)
     met = [node - 1 for node in seen if node and not aig.is_and(node)]
@@ -102,7 +102,7 @@ class _Growth:
         self._room = self._floor
 
     def add(self, node: Node) -> None:
-        """Counting scans the manager, so it waits until the new BDDs might have filled the room."""
+        """Note new BDDs. Counting nodes is slow, so it waits until these may reach the limit."""
         # Measuring each BDD makes a long chain quadratic; only sifting needs to be so prompt.
         self._room -= len(node) if self._levels <= _MOST_SIFTED_VARIABLES else _ASSUMED_GATE_NODES
         if self._room < 0:
@@ -146,14 +146,14 @@ def build(bdd: Manager, aig: Aig, roots: Sequence[int], limits: Limits, where: s
 
 def _build(bdd: Manager, aig: Aig, roots: Sequence[int], growth: _Growth) -> list[Node]:
     gates = aig.cone(roots)
-    readers = Counter(literal >> 1 for gate in gates for literal in aig.fanins[gate])
-    readers.update(root >> 1 for root in roots)
+    fanouts = Counter(literal >> 1 for gate in gates for literal in aig.fanins[gate])
+    fanouts.update(root >> 1 for root in roots)
     built = {i + 1: bdd.var(variable_name(i)) for i in range(len(aig.inputs))} | {0: bdd.false}
 
     def take(literal: int) -> Node:
         node = literal >> 1
-        readers[node] -= 1
-        value = built[node] if readers[node] else built.pop(node)
+        fanouts[node] -= 1
+        value = built[node] if fanouts[node] else built.pop(node)
         return ~value if literal & 1 else value
 
     for gate in gates:

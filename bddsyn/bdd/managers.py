@@ -46,7 +46,7 @@ def is_node(value: object) -> bool:
 
 
 def _skip_shutdown_check(self: object) -> None:
-    """autoref complains if it is collected before its nodes, which is harmless in ours."""
+    """Silence autoref's complaint at being collected before its nodes, harmless here."""
 
 
 _QuietTable = type("_QuietTable", (dd.bdd.BDD,), {"__del__": _skip_shutdown_check})
@@ -67,7 +67,7 @@ def new_manager(names: Sequence[str], limits: Limits = DEFAULT_LIMITS) -> Manage
 
 
 def allow_recursion(levels: int) -> None:
-    """Both back ends recurse once or twice for each level of a BDD; CUDD does so on C's stack."""
+    """Make room for the recursion of both back ends: once or twice for each level of a BDD."""
     sys.setrecursionlimit(max(sys.getrecursionlimit(), 3 * levels + 500))
     needed = _STACK_BYTES_PER_LEVEL * levels
     if needed > _SMALLEST_STACK_BYTES and sys.platform == "linux":

@@ -5,8 +5,7 @@ from contextlib import suppress
 from itertools import groupby
 
 from bddsyn.bdd.managers import has_cudd
-from bddsyn.decomposition.placement import Candidate, Placement
-from bddsyn.decomposition.redundancy import Partial
+from bddsyn.decomposition.placement import Candidate, Partial, Placement
 from bddsyn.design.specification import Specification
 from bddsyn.errors import LimitError
 from bddsyn.network.library import Library

@@ -40,9 +40,9 @@ def with_fewer_inverters(network: Network, cell: Cell) -> Network:
     def signal_of(edge: int) -> int:
         return built[edge] if edge in built else builder.add(NOT, [built[edge ^ 1]])
 
-    for signal, operands in modules.items():
+    for signal, fanins in modules.items():
         flip = signal in flipped
-        drivers = [signal_of(edge ^ flip & inverts) for edge, inverts in zip(operands, inverting)]
+        drivers = [signal_of(edge ^ flip & inverts) for edge, inverts in zip(fanins, inverting)]
         built[2 * signal + flip] = builder.add(cell, drivers)
     result = builder.finish([signal_of(edge) for edge in outputs])
     return min(network, result, key=lambda candidate: len(candidate.nodes))
@@ -50,17 +50,17 @@ def with_fewer_inverters(network: Network, cell: Cell) -> Network:
 
 def _anneal(modules: dict[int, list[int]], outputs: list[int], inverting: list[int]) -> set[int]:
     """Return the modules to complement, so that few signals are read in the phase not built."""
-    readers = Counter([*outputs, *(edge for operands in modules.values() for edge in operands)])
+    fanouts = Counter([*outputs, *(edge for fanins in modules.values() for edge in fanins)])
     flipped: set[int] = set()
 
     def inverters(signals: set[int]) -> int:
-        return sum(readers[2 * s + (s not in flipped)] > 0 for s in signals if s != ZERO)
+        return sum(fanouts[2 * s + (s not in flipped)] > 0 for s in signals if s != ZERO)
 
     def flip(signal: int) -> None:
         for edge, inverts in zip(modules[signal], inverting):
             edge ^= inverts & (signal in flipped)
-            readers[edge] -= 1
-            readers[edge ^ inverts] += 1
+            fanouts[edge] -= 1
+            fanouts[edge ^ inverts] += 1
         flipped.symmetric_difference_update([signal])
 
     rng, candidates = Random(0), list(modules)

@@ -192,7 +192,7 @@ class Function(Design):
         return self._spec.table(output)
 
     def select(self, outputs: str | Iterable[str]) -> "Function":
-        """Return one output or several, over the same inputs. Latches and instances are left out."""
+        """Return some outputs over the same inputs, without the latches and instances."""
         names = distinct_names("outputs", [outputs] if isinstance(outputs, str) else outputs)
         part = Function(with_outputs(self._spec, names))
         if self._held is not None:

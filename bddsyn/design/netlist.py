@@ -256,7 +256,7 @@ class ReadNetlist(Netlist, Function):
         from bddsyn.formats.writing import holds_cells
 
         kind = Netlist if holds_cells(path) else Function
-        kind.write(self, path, buses=buses, **view)  # type: ignore[attr-defined]
+        kind.write(self, path, buses=buses, **view)
 
     def __getstate__(self) -> dict[str, object]:
         return {name: vars(self)[name] for name in ("_spec", "_ports", "_network")}

@@ -6,11 +6,9 @@ from itertools import pairwise
 
 from bddsyn.design.naming import named_nodes, net_names, used_signals
 from bddsyn.design.view import View
-from bddsyn.drawing.cell_labels import CellLabels, Tag
 from bddsyn.drawing.labels import shortened, wrapped
-from bddsyn.drawing.pictures import BLUE, BODY, INK, RED, Picture
-from bddsyn.drawing.rendering import Outline
-from bddsyn.drawing.symbols import boxed, symbol_of
+from bddsyn.drawing.pictures import BLUE, BODY, INK, RED, Outline, Picture
+from bddsyn.drawing.symbols import CellLabels, Tag, boxed, symbol_of
 from bddsyn.network.boundary import Ports
 from bddsyn.network.cells import is_free, packaging_of
 from bddsyn.network.mapped import FIRST_INPUT, Network, Node
@@ -18,7 +16,7 @@ from bddsyn.network.registers import Register
 
 _MOST_NAMES_IN_CAPTION = 12
 _MOST_WIRES = 80
-"""With more, a net has wires only to the next level, or else to its nearest reader."""
+"""With more, a net has wires only to the next level, or else to its nearest fanout."""
 _WIRE_COLOURS = ("#495057", "#1c7ed6", "#2f9e44", "#9c36b5", "#0c8599", "#a07400", "#868e96")
 _TIMES = "\N{MULTIPLICATION SIGN}"
 _INITIAL = {0: ", starts as 0", 1: ", starts as 1"}
@@ -146,7 +144,7 @@ class _Schematic:
         return node.cell.name.removeprefix(self._library_prefix)
 
     def _title(self, node: Node) -> str:
-        """A LUT or a gate is an assignment in Verilog, so its net is its only name."""
+        """Return a cell's title. A LUT or a gate has no instance name, only a net."""
         packaging, [kind] = packaging_of(node.cell), shortened([self._kind(node)])
         if packaging.role in ("module", "library"):
             return f"{self._keys[node.signal]} {kind}"
@@ -166,7 +164,7 @@ class _Schematic:
             self._picture.edge(f"{key}in", key, 1, dir="none", id=self._labels.net_id(signal))
 
     def _draw_register(self, latch: Register[str], output: int, on_path: bool) -> None:
-        """Its state goes back to the logic by name, as an input does."""
+        """Draw a register. Its state goes back to the logic by name, as an input does."""
         key, data = f"register{output}", self._network.outputs[output]
         pins, names = [self._tag("d", data, on_path)], ["D"]
         if latch.clock is not None:
@@ -185,7 +183,7 @@ class _Schematic:
         return self._network.outputs[self._ports.outputs.index(port)]
 
     def _make_room_for_wires(self) -> None:
-        """Wires between tall columns are steep, and need a wide gap to stay apart."""
+        """Widen the gaps between tall columns, whose steep wires would run together."""
         pins = Counter[int]()
         for node in self._nodes:
             pins[self._arrival_of(node)] += len(node.fanins)

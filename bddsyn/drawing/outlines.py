@@ -15,7 +15,7 @@ _GAP = 1  # Keeps a side from under the tags beside it.
 
 
 class Stroke(NamedTuple):
-    """A `curve` is a closed cubic spline, and a `bubble` has only its centre."""
+    """One line of an outline. A `curve` is a closed cubic spline; a `bubble` has only a centre."""
 
     kind: Literal["line", "polygon", "curve", "bubble"]
     points: Sequence[complex]

@@ -48,7 +48,7 @@ def parse_sbox(text: str, *, limits: Limits, base: int | None = None) -> Functio
 
 
 def _read_sbox(source: Source, base: int | None) -> Circuit:
-    """Entry i is the value on minterm i. There are as many outputs as the largest has bits."""
+    """Read an S-box: entry i is the value on minterm i, and the largest sets the width."""
     words, bracket = _words(source)
     # No program has an entry such as `c`, so such a list is hexadecimal whatever surrounds it.
     if base is None and bracket and not any(_BARE_HEXADECIMAL.fullmatch(w) for _, w in words):
@@ -91,7 +91,7 @@ def _in_base(source: Source, word: _Word, base: int) -> int:
 
 
 def _in_a_program(source: Source, word: _Word, is_c: bool) -> int:
-    """C has suffixes such as `u`, and takes a number that starts with 0 for octal."""
+    """Read C's spelling of numbers: a suffix such as `u`, and a leading 0 for octal."""
     line, text = word
     digits = text.rstrip("uUlL") if is_c else text
     with suppress(ValueError):

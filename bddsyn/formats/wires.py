@@ -121,7 +121,7 @@ class Wires:
         return [w.on([bit and signals[w.direction][bit] for bit in w.bits]) for w in wires]
 
     def _find_homes(self, registers: Collection[int]) -> None:
-        """A signal is at home on its port, or else on a bit of its own name, which may be new."""
+        """Choose the wire bit that carries each signal: its port, or else a bit of its name."""
         ports, homes = self._ports, self.homes
         first_inner = FIRST_INPUT + len(ports.primary_inputs)
         inouts = {self._inputs[name] for name in ports.boundary.inouts}

@@ -16,7 +16,6 @@ from bddsyn.formats.aiger import aiger_bytes
 from bddsyn.formats.blif.writer import blif_text
 from bddsyn.formats.dumps.dd_json import dd_json_text
 from bddsyn.formats.files import as_path, check_destination, collector_paused, write_all
-from bddsyn.formats.gates import gate_network
 from bddsyn.formats.pla import pla_text
 from bddsyn.formats.rows import rows_text
 from bddsyn.formats.tables import truth_text
@@ -24,7 +23,7 @@ from bddsyn.formats.verilog.writer import verilog_text
 from bddsyn.formats.yosys.writer import json_text
 from bddsyn.network.aig import FALSE
 from bddsyn.network.boundary import Ports
-from bddsyn.network.circuit import Circuit
+from bddsyn.network.circuit import Circuit, gate_network
 from bddsyn.network.mapped import Network
 from bddsyn.reporting import note
 
@@ -36,6 +35,7 @@ PathLike = str | os.PathLike[str]
 PICTURE_SUFFIXES = (".dot", ".svg", ".pdf", ".png")
 GATE_SUFFIXES = (".blif", ".v", ".json", ".aig", ".aag")
 NETLIST_SUFFIXES = (*GATE_SUFFIXES, *PICTURE_SUFFIXES)
+_WITH_BUSES = {".v": verilog_text, ".json": json_text}
 _MOST_NOTEBOOK_NODES = 10_000
 _MOST_NOTEBOOK_POINTS = 2_000
 
@@ -61,7 +61,7 @@ def holds_cells(path: PathLike) -> bool:
 
 
 def check_fits(design: Design, paths: Iterable[PathLike]) -> None:
-    """Refuse, before a long search, a format that cannot hold the design's registers or instances."""
+    """Refuse, before a long search, a format that cannot hold the registers or instances."""
     spec = spec_of(design)
     is_aiger = any(as_path(path).suffix.lower() in (".aig", ".aag") for path in paths)
     if is_aiger and (spec.ports.boundary.instances or spec.ports.latches):
@@ -109,10 +109,8 @@ def netlist_content(
     """Return what a file with one of `NETLIST_SUFFIXES` holds."""
     if suffix == ".blif":
         return blif_text(_with_parts(*contents_of(netlist)))
-    if suffix == ".v":
-        return verilog_text(_with_parts(*contents_of(netlist)), buses)
-    if suffix == ".json":
-        return json_text(_with_parts(*contents_of(netlist)), buses)
+    if suffix in _WITH_BUSES:
+        return _WITH_BUSES[suffix](_with_parts(*contents_of(netlist)), buses)
     if suffix in (".aig", ".aag"):
         return aiger_bytes(spec_of(netlist).circuit, binary=suffix == ".aig")
     return _picture(netlist, view).render(suffix[1:])
@@ -129,10 +127,8 @@ def gates_content(spec: Specification, suffix: str, *, buses: bool = False) -> s
         return blif_text(_with_parts(ports, gate_network(aig, on)), dont_cares)
     if has_dont_cares:
         note(f"a {suffix} file cannot hold don't cares, so they are written as 0")
-    if suffix == ".v":
-        return verilog_text(_with_parts(ports, gate_network(aig, on)), buses)
-    if suffix == ".json":
-        return json_text(_with_parts(ports, gate_network(aig, on)), buses)
+    if suffix in _WITH_BUSES:
+        return _WITH_BUSES[suffix](_with_parts(ports, gate_network(aig, on)), buses)
     return aiger_bytes(Circuit(ports, aig, on, [FALSE] * len(on)), binary=suffix == ".aig")
 
 
@@ -219,7 +215,5 @@ def _content(spec: Specification, suffix: str, buses: bool) -> str | bytes:
     if suffix in GATE_SUFFIXES:
         return gates_content(spec, suffix, buses=buses)
     if spec.ports.latches or spec.ports.boundary.instances:
-        note(
-            f"a {suffix} file cannot hold latches or instances, so it has only the logic between them"
-        )
+        note(f"a {suffix} file cannot hold latches or instances, so it has only the logic")
     return _WITHOUT_LATCHES[suffix](spec)

@@ -1,11 +1,11 @@
-"""A walk over lists of levels, which counts the modules of each exactly."""
+"""Simulated annealing over the levels of a multiplexer tree, with exact counts of modules."""
 
 from collections.abc import Callable, Sequence
 from itertools import accumulate, pairwise
 from math import inf
 from random import Random
 
-from bddsyn.mux.levels import Level, descend
+from bddsyn.mux.graph import Level, descend
 from bddsyn.mux.parts import Parts
 
 _FIRST_TEMPERATURE = 0.01  # As a share of the cost.
@@ -15,7 +15,7 @@ _MOVES_PER_PAIR = 12
 
 
 class Costs:
-    """Remembers what each level does to each set of pending functions.
+    """A cache of what each level costs and leaves, for each set of pending functions.
 
     Lists of levels that differ in a few places then cost only those few to compare.
     """
@@ -79,7 +79,7 @@ def anneal(
     work: int,
     found: Callable[[float, list[Level]], None],
 ) -> None:
-    """Change the levels at random, ever less willing to get worse; report each new best."""
+    """Anneal the levels, and report each new best."""
     cost = best = costs.of(levels)
     first, count = costs.parts.work, sum(len(level.selects) for level in levels)
     moves = _MOVES_PER_PAIR * count**2 * (1 + work // 1_000_000) if best else 0

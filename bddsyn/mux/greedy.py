@@ -8,7 +8,7 @@ from bddsyn.bdd.diagram import Diagram
 from bddsyn.bdd.managers import Node, cofactors, node_guard
 from bddsyn.design.specification import Design, input_indices, spec_of
 from bddsyn.errors import LimitError
-from bddsyn.mux.levels import Level, descend
+from bddsyn.mux.graph import Level, descend
 from bddsyn.mux.parts import Parts
 from bddsyn.network.cells import MAX_SELECTS
 from bddsyn.reporting import Progress, note, silent

@@ -12,9 +12,8 @@ from bddsyn.design.specification import Specification
 from bddsyn.errors import LimitError
 from bddsyn.limits import Limits
 from bddsyn.mux.annealing import Costs, anneal
-from bddsyn.mux.graph import TreeGraph
+from bddsyn.mux.graph import Level, TreeGraph, build_graph
 from bddsyn.mux.greedy import greedy_levels
-from bddsyn.mux.levels import Level, build_graph
 from bddsyn.mux.parts import Parts
 from bddsyn.reporting import Progress, silent
 

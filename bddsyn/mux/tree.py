@@ -7,9 +7,8 @@ from bddsyn.bdd.managers import node_guard
 from bddsyn.design.netlist import Netlist, contents_of
 from bddsyn.design.specification import Design, Specification, input_indices, spec_of
 from bddsyn.errors import InputError, check_choice, check_count
-from bddsyn.mux.graph import TreeGraph
+from bddsyn.mux.graph import Level, TreeGraph, build_graph
 from bddsyn.mux.greedy import greedy_levels, window
-from bddsyn.mux.levels import Level, build_graph
 from bddsyn.mux.parts import Parts
 from bddsyn.mux.search import BEST, QUICK, search_tree
 from bddsyn.network.cells import NOT, XOR2, multiplexer

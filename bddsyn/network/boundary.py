@@ -148,7 +148,7 @@ class Boundary:
     A bit is None where it was a part of the logic, whose other names are lost.
     """
     modules: Mapping[str, Any] = field(default_factory=dict)
-    """The design of each kind of instance that is a kept part of the hierarchy."""
+    """The design of each cell type that is a kept part of the hierarchy."""
     supplies: Mapping[str, str] = field(default_factory=dict)
     """The input that the cells' power pins of each name are connected to."""
     json: Mapping[str, Any] = field(default_factory=dict)
@@ -172,8 +172,8 @@ NO_BOUNDARY = Boundary()
 class Ports:
     """Names of a design's combinational inputs and outputs; each list is free of repeats.
 
-    The inputs are the primary ones, the nets that instances drive, and the latches' states. The outputs
-    are the primary ones, those that instances read, the latches' data, and any derived clocks.
+    The inputs are the primary ones, the nets that instances drive, and the latches' states. The
+    outputs are the primary ones, those that instances read, the latches' data, and derived clocks.
     """
 
     name: str

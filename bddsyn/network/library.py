@@ -151,7 +151,7 @@ class Library:
     def area_of(self, counts: Mapping[str, int]) -> Fraction:
         """Return the area of so many cells of each name. One that it lacks counts as 1."""
         areas = (self.sheets[name].area if name in self.sheets else 1 for name in counts)
-        return sum((area * count for area, count in zip(areas, counts.values())), Fraction(0))
+        return Fraction(sum(area * count for area, count in zip(areas, counts.values())))
 
     def with_inverters(self) -> "Library":
         """Allow `NOT` too, at the cost of the cheapest module."""

@@ -88,16 +88,17 @@ def yosys_register(kind: str) -> RegisterCell | None:
         return None
     letter = dict(zip(fitting[0], letters))
     pins = sorted({*letter, *["D"] * (family != "SR"), *["AD"] * ("L" in letter)} - {"v"})
-    state, values = len(pins), {"R": HIGH if letter.get("v") == "1" else LOW, "S": HIGH, "L": 0}
+    state = len(pins)
+    values: dict[str, Formula] = {"R": HIGH if letter.get("v") == "1" else LOW, "S": HIGH}
+    values["L"] = 0  # The pin AD sorts first.
 
     def active(pin: str) -> Formula:
         return Gate("not", (pins.index(pin),)) if letter[pin] == "N" else pins.index(pin)
 
     resets = [(active(pin), value) for pin, value in values.items() if pin in letter]
     if family == "SR":
-        return RegisterCell(
-            tuple(pins), Register(state, state, 3, "ah", LOW, (*resets,)), {"Q": state}
-        )
+        latch = Register[Formula](state, state, UNKNOWN, "ah", LOW, tuple(resets))
+        return RegisterCell(tuple(pins), latch, {"Q": state})
     data: Formula = pins.index("D")
     order = "RE" if family == "SDFFCE" else "ER" if family.startswith("SDFF") else "E"
     for pin in (pin for pin in order if pin in letter and "C" in letter):

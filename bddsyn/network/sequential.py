@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from functools import partial
+from functools import cached_property, partial
 from itertools import product
 
 from bddsyn.network import formulas
@@ -36,9 +36,11 @@ class Sequential:
         self.registers: dict[str, Register[int]] = {}
         self.free: dict[str, int] = {}
         """Where each register's data do not matter."""
+        self.data_names = {name: f"{name}_next" for name in self.holders}
         for name, instance in self.holders.items():
             self._add_held(name, instance, sources[name])
         for latch in ports.latches:
+            self.data_names[latch.state] = latch.data
             data, self.free[latch.state] = self.outputs[latch.data]
             self.registers[latch.state] = latch.on(self.literal)._replace(data=data)
         self.aliases: dict[Bit | None, set[str]] = defaultdict(set)
@@ -49,13 +51,25 @@ class Sequential:
         for name, instance in self.holders.items():
             self.aliases[name].update([instance.name] * instance.is_named)
 
+    @cached_property
+    def net_names(self) -> dict[int, str]:
+        """A name for each literal that has one."""
+        names = {literal: name for name, (literal, _) in self.outputs.items()}
+        return names | {literal: name for name, literal in self._inputs.items()}
+
+    def beside_register(self, instance: FixedInstance) -> FixedInstance:
+        """Return a register's instance with only its other pins, such as those for power."""
+        cell = self._cell(instance)
+        known = {*cell.pins, *cell.outputs}
+        return instance._replace(pins=[pin for pin in instance.pins if pin.name not in known])
+
     def literal(self, bit: Bit) -> int:
         return self.value(bit)[0]
 
     def value(self, bit: Bit) -> tuple[int, int]:
         """Return a bit's literal, and that of its don't cares."""
         if isinstance(bit, Level):
-            return TRUE if bit is Level.HIGH else FALSE, FALSE
+            return TRUE if bit is Level.HIGH else FALSE, TRUE if bit is Level.UNKNOWN else FALSE
         return (self._inputs[bit], FALSE) if bit in self._inputs else self.outputs[bit]
 
     def _cell(self, instance: FixedInstance) -> RegisterCell:
@@ -65,11 +79,13 @@ class Sequential:
 
     def _sort_instances(self, driven: set[str]) -> None:
         """A register is named after the net that its state drives, or else after its instance."""
-        taken = set(self.ports.inputs)
+        taken = {*self.ports.inputs, *self.ports.outputs}
         for instance in self.ports.boundary.instances:
             cell, bits = self.ports.register_in(instance), instance.first_bits
             outputs = {pin: bits[pin] for pin in cell.outputs if pin in bits} if cell else {}
-            if not cell or not driven >= {b for b in outputs.values() if isinstance(b, str)}:
+            nets = {bit for bit in outputs.values() if isinstance(bit, str)}
+            is_open = cell and Level.FLOATING in (bits.get(p, Level.FLOATING) for p in cell.pins)
+            if not cell or not driven >= nets or (is_open and not instance.kind.startswith("$")):
                 self.instances.append(instance)
                 continue
             plain = (bit for pin, bit in outputs.items() if cell.outputs[pin] == len(cell.pins))
@@ -104,9 +120,9 @@ class Sequential:
 
 
 def forced(aig: Aig, register: Register[int]) -> tuple[int, int]:
-    """Return where a register is changed at once, and where to 1. An open latch counts as such."""
+    """Return where a reset or an open latch sets the state at once, and where it sets it to 1."""
     resets, is_forced, value = list(register.resets), FALSE, FALSE
-    if register.is_latch and register.clock is not None and resets:
+    if register.is_latch and register.clock is not None:
         resets.append((register.clock ^ (register.trigger == "al"), register.data))
     for when, then in reversed(resets):
         is_forced, value = aig.or_(when, is_forced), aig.mux(when, value, then)
@@ -114,7 +130,7 @@ def forced(aig: Aig, register: Register[int]) -> tuple[int, int]:
 
 
 def unused(name: str, taken: set[str]) -> str:
-    """Take a name, with as many primes as it needs."""
+    """Return the name with as many primes as make it new, and add that to `taken`."""
     while name in taken:
         name += "'"
     taken.add(name)

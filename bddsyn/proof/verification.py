@@ -1,18 +1,39 @@
-"""The verdict on two designs that come from anywhere."""
+"""Equivalence checking of two designs, with their registers and their fixed instances.
 
-from collections.abc import Mapping
+Partner inputs, states and instance outputs become one input of a miter. Everything that must agree
+is a check in that miter: a literal of each side, and the verdict if the two can differ.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import get_args
+from functools import partial
+from itertools import permutations, starmap
+from typing import NamedTuple, get_args
 
 from bddsyn.design.specification import Design, Specification, spec_of
 from bddsyn.errors import check_choice
-from bddsyn.network.boundary import NO_BOUNDARY
+from bddsyn.network.aig import FALSE, Aig
+from bddsyn.network.boundary import NO_BOUNDARY, Bit, FixedInstance, Level
 from bddsyn.network.circuit import Circuit
-from bddsyn.proof.clocking import latch_difference, without_added_clock
-from bddsyn.proof.equivalence import compare
-from bddsyn.proof.instances import InstanceDifference, open_instances
-from bddsyn.proof.port_matching import Match, MatchedBy, match_ports, rewired
+from bddsyn.network.registers import Register
+from bddsyn.network.sequential import Sequential, forced
+from bddsyn.proof import instances
+from bddsyn.proof.miter import find_witness
+from bddsyn.proof.port_matching import Group, Match, MatchedBy, Matcher, Names, check_complete
 from bddsyn.reporting import note
+
+_INITIAL = ("starts as 0", "starts as 1", "has no initial value", "has no initial value")
+_TRIGGERS = {
+    "re": "loads on a rising edge of {}",
+    "fe": "loads on a falling edge of {}",
+    "ah": "is open while {} is 1",
+    "al": "is open while {} is 0",
+    "as": "is asynchronous, with the control {}",
+}
+# A falling edge is a rising edge of the inverse, and likewise for levels.
+_INVERSE_OF = {"fe": "re", "al": "ah"}
+_CONTRAST = "it {} in the specification, but {} in the netlist"
 
 
 @dataclass(frozen=True)
@@ -31,7 +52,7 @@ class Verdict:
     reason: str | None = None
     """How that latch, or that instance, differs."""
     instance: str | None = None
-    """The instance that differs, if it is one that is not logic, such as a memory."""
+    """The instance that differs, if it is no logic: a memory, say, or a library's flip-flop."""
 
     def __bool__(self) -> bool:
         return self.equivalent
@@ -42,9 +63,10 @@ def verify(spec: Design, netlist: Design, *, match: Match | None = None) -> Verd
 
     Ports and latches that both sides name alike are matched by name, and the rest by position;
     `match` allows only one of the two rules. Partner latches must agree in their data, trigger and
-    clock, in their resets, and in any initial value that `spec` gives. Other instances that are not
-    logic must agree in kind, parameters and connections. Raises `InputError` if a port has no
-    partner, and `LimitError` if the question stays undecided: a limit never passes for a proof.
+    clock, in their resets, and in any initial value that `spec` gives; the flip-flops of Yosys and
+    of a library count as latches. Other instances that are not logic must agree in cell type,
+    parameters and connections. Raises `InputError` if a port has no partner, and `LimitError` if
+    the question stays undecided: a limit never passes for a proof.
 
     >>> from bddsyn import parse_expression
     >>> verify(parse_expression("a | b"), parse_expression("b ^ a")).counterexample
@@ -53,30 +75,17 @@ def verify(spec: Design, netlist: Design, *, match: Match | None = None) -> Verd
     if match is not None:
         check_choice("matching rule", match, get_args(Match))
     wanted, given = _keeping_the_same(spec_of(spec), spec_of(netlist))
-    ours, theirs = wanted.circuit, given.circuit
-    for name, part in ours.ports.boundary.modules.items():
-        partner = theirs.ports.boundary.modules.get(name)
+    boundary = wanted.ports.boundary
+    for name, part in boundary.modules.items():
+        partner = given.ports.boundary.modules.get(name)
         if partner and not (inner := verify(part, partner, match=match)):
-            instance = next(
-                instance for instance in ours.ports.boundary.instances if instance.kind == name
-            )
+            instance = next(x.name for x in boundary.instances if x.kind == name)
             reason = f"its module {name} differs at {inner.output}"
-            return replace(inner, latch=None, instance=instance.name, reason=reason)
-    sides = ours.ports, theirs.ports
-    has_instances = any(p.boundary.instances for p in sides)
-    can_compare_instances = all(p.may_have_latches for p in sides) or not has_instances
-    if not (can_compare_instances and (has_instances or any(p.boundary.feeding for p in sides))):
-        return _verdict(wanted, theirs, match)
-    opened = open_instances(ours, theirs, match)
-    if isinstance(opened, InstanceDifference):
-        name, reason = opened
-        return Verdict(False, name, {}, match or "name", reason=reason, instance=name)
-    verdict = _verdict(Specification.of_gates(opened.spec, wanted.limits), opened.netlist, match)
-    if opened.by_position and verdict.matched_by == "name":
-        verdict = replace(verdict, matched_by="mixed")
-    if verdict.latch is None and (pin := opened.pins.get(verdict.output or "")):
-        return replace(verdict, instance=pin.instance, reason=pin.reason)
-    return verdict
+            return replace(inner, latch=None, instance=instance, reason=reason)
+    ours, theirs = _opened(wanted.circuit, given.circuit), _opened(given.circuit, wanted.circuit)
+    matcher = Matcher(match)
+    verdict = _Miter(ours, theirs, matcher).decide(wanted)
+    return replace(verdict, matched_by=matcher.matched_by)
 
 
 def _keeping_the_same(
@@ -99,54 +108,249 @@ def _keeping_the_same(
 
 
 def _kept(spec: Specification) -> dict[str, str]:
-    return {
-        instance.name: instance.kind
-        for instance in spec.ports.boundary.instances
-        if instance.is_kept
-    }
+    return {x.name: x.kind for x in spec.ports.boundary.instances if x.is_kept}
 
 
 def _read_again(spec: Specification, kept: Mapping[str, bool]) -> Specification:
     return Specification.of_gates(spec.reread(kept), spec.limits) if kept and spec.reread else spec
 
 
-def _verdict(wanted: Specification, theirs: Circuit, match: Match | None) -> Verdict:
-    """Compare the ports, the latches and the logic."""
-    ours = wanted.circuit
-    ours, theirs = _comparable(ours, theirs), _comparable(theirs, ours)
-    matching = match_ports(ours, theirs, match)
-    latches, rule = ours.ports.latches, matching.matched_by
-    if latches:
-        if found := latch_difference(ours, theirs, matching.inputs, wanted.limits):
-            return Verdict(
-                False, found.latch, found.counterexample, rule, found.latch, found.reason
-            )
-        wanted = Specification.of_gates(_cut(ours), wanted.limits)
-    on = [theirs.on[j] for j in matching.outputs]
-    free = [theirs.dont_care[j] for j in matching.outputs]
-    difference = compare(wanted, rewired(theirs.aig, on, free, matching.inputs, wanted.ports))
-    if difference is None:
-        return Verdict(True, matched_by=rule)
-    verdict = Verdict(False, difference.output, difference.counterexample, rule)
-    for state, latch in zip(ours.ports.states, latches):
-        if ours.ports.outputs[latch.data] == difference.output:
-            return replace(verdict, latch=state, reason="it stores another value")
-    return verdict
-
-
-def _comparable(circuit: Circuit, other: Circuit) -> Circuit:
-    """Allow for what the format of one side forces on it."""
-    if (
-        circuit.ports.latches or circuit.ports.boundary.instances
-    ) and not other.ports.may_have_latches:
+def _opened(circuit: Circuit, other: Circuit) -> Sequential:
+    """Return a design as gates and registers, as far as the other's format can follow."""
+    ports = replace(circuit.ports, library=circuit.ports.library.joined(other.ports.library))
+    if (ports.latches or ports.boundary.instances) and not other.ports.may_have_latches:
         note("one side cannot hold latches, so only the logic between them is compared")
-        return replace(circuit, ports=replace(circuit.ports, latches=(), boundary=NO_BOUNDARY))
-    return without_added_clock(circuit, other.ports)
+        ports = replace(ports, latches=(), boundary=NO_BOUNDARY)
+    return Sequential(replace(circuit, ports=ports))
 
 
-def _cut(circuit: Circuit) -> Circuit:
-    """Return the logic of the outputs and the latches' data, without that of derived clocks."""
-    ports = circuit.ports
-    count = len(ports.primary_outputs) + len(ports.latches)
-    ports = replace(ports, outputs=ports.outputs[:count], latches=())
-    return Circuit(ports, circuit.aig, circuit.on[:count], circuit.dont_care[:count])
+def _pure_clocks(design: Sequential) -> set[str]:
+    """Return the primary inputs that clock registers, and that nothing else reads."""
+    clocks = _clocks(design)
+    bits = [bit for instance in design.instances for pin in instance.pins for bit in pin.bits]
+    values = [*map(design.value, bits), *map(design.outputs.get, design.ports.primary_outputs)]
+    values += (reset for register in design.registers.values() for reset in register.resets)
+    values += ((register.data, design.free[name]) for name, register in design.registers.items())
+    roots = [literal for pair in values for literal in pair or ()]
+    roots += (clock for clock in clocks - set(design.inputs.values()) if clock)
+    roots += [literal for gate in design.aig.cone(roots) for literal in design.aig.fanins[gate]]
+    read = {root & ~1 for root in roots}
+    return {name for name, x in design.inputs.items() if x in clocks and x not in read}
+
+
+def _clocks(design: Sequential) -> set[int | None]:
+    return {register.clock for register in design.registers.values()}
+
+
+def _make_implicit(design: Sequential, clock: int) -> None:
+    for name, register in design.registers.items():
+        if register.clock == clock:
+            design.registers[name] = register._replace(clock=None)
+
+
+def _align_clocks(ours: Sequential, theirs: Sequential) -> None:
+    """Allow for Verilog, which must add a clock input, and AIGER, which cannot name one."""
+    for design, other in permutations((ours, theirs)):
+        if design.registers and len(design.inputs) == len(other.inputs) + 1:
+            added = _pure_clocks(design) - other.inputs.keys()
+            if None not in _clocks(other):
+                added &= design.ports.made_up_inputs
+            if len(added) == 1:
+                _make_implicit(design, design.inputs.pop(added.pop()))
+    for design, other in permutations((ours, theirs)):
+        if len(_clocks(design)) == 1 and _clocks(other) == {None}:
+            for clock in _pure_clocks(design):
+                note(f"one side names no clock, so its implicit clock is taken to be {clock!r}")
+                _make_implicit(design, design.inputs[clock])
+
+
+def _kept_nets(design: Sequential) -> dict[str, Bit]:
+    wires = (wire for wire in design.ports.boundary.wires if wire.is_kept and not wire.direction)
+    return {label: bit for wire in wires for label, bit in zip(wire.labels(), wire.bits) if bit}
+
+
+def _library_cell(design: Sequential, register: str) -> FixedInstance | None:
+    """Return the instance that holds a register, unless it is one of Yosys's own cells."""
+    instance = design.holders.get(register)
+    return instance if instance and instance.kind in design.ports.library.sheets else None
+
+
+def _clocking(design: Sequential, register: Register[int]) -> str:
+    clock = "the implicit clock" if register.clock is None else design.net_names.get(register.clock)
+    return _TRIGGERS[register.trigger or "re"].format(clock or "a derived clock")
+
+
+class _Check(NamedTuple):
+    """The verdict if two values can differ. Each is a literal, and that of its don't cares."""
+
+    verdict: Verdict
+    ours: tuple[int, int] | None = None
+    """None if the designs differ whatever their inputs."""
+    theirs: tuple[int, int] = FALSE, FALSE
+
+
+def _instance_differs(name: str, reason: str) -> _Check:
+    return _Check(Verdict(False, name, {}, reason=reason, instance=name))
+
+
+def _strays(
+    ours: Mapping[str, FixedInstance | None],
+    theirs: Mapping[str, FixedInstance | None],
+    partners: Mapping[str, str],
+) -> Iterator[_Check]:
+    sides = (ours, set(partners), "netlist"), (theirs, set(partners.values()), "specification")
+    for side, paired, other in sides:
+        for stray in (x for name, x in side.items() if x and name not in paired):
+            yield _instance_differs(stray.name, f"this {stray.kind} has no partner in the {other}")
+
+
+class _Miter:
+    """The checks on two designs, and the pairs of inputs that they share."""
+
+    def __init__(self, ours: Sequential, theirs: Sequential, matcher: Matcher) -> None:
+        self._ours, self._theirs, self._matcher = ours, theirs, matcher
+        self._sides = ours, theirs
+        self._shared: dict[int, int] = {}
+        """Our literal for each input of their graph that has a partner."""
+
+    def decide(self, wanted: Specification) -> Verdict:
+        checks = []
+        for check in self._checks():
+            if check.ours is None:
+                return check.verdict
+            checks.append(check)
+        ours, theirs = self._sides
+        aig = Aig(len(ours.names) + len(theirs.names) - len(self._shared))
+        spare = iter(aig.inputs[len(ours.names) :])
+        image = [self._shared.get(literal) or next(spare) for literal in theirs.aig.inputs]
+        first = aig.copy_from(ours.aig, [x for c in checks for x in c.ours or ()], ours.aig.inputs)
+        second = aig.copy_from(theirs.aig, [x for c in checks for x in c.theirs], image)
+        wrong: dict[int, Verdict] = {}
+        for check, a, a_free, b, b_free in zip(
+            checks, first[::2], first[1::2], second[::2], second[1::2]
+        ):
+            # Where the specification cares, the netlist must be specified too, and agree.
+            wrong.setdefault(aig.and_(a_free ^ 1, aig.or_(b_free, aig.xor(a, b))), check.verdict)
+        has_same_inputs = len(aig.inputs) == len(ours.names) and tuple(ours.names) == wanted.inputs
+        order = wanted.known_order if has_same_inputs else None
+        if not (witness := find_witness(aig, list(wrong), order, wanted.limits, wanted.name)):
+            return Verdict(True)
+        point = [int(value) for value in witness.values[: len(ours.names)]]
+        values = ours.aig.evaluate(map(ours.literal, wanted.inputs), point, 1)
+        verdict = list(wrong.values())[witness.position]
+        return replace(verdict, counterexample=dict(zip(wanted.inputs, values)))
+
+    def _checks(self) -> Iterator[_Check]:
+        ours, theirs = self._sides
+        # A placer adds fillers and diodes, and they change nothing.
+        a, b = ({x.name: x for x in side.instances if not x.is_inert} for side in self._sides)
+        groups = [
+            {name: instances.instance_names(side, x) for name, x in found.items()}
+            for side, found in zip(self._sides, (a, b))
+        ]
+        partners = self._matcher.pair("instances", *groups)
+        yield from _strays(a, b, partners)
+        yield from self._instances([(a[x], b[y]) for x, y in partners.items()])
+
+        _align_clocks(ours, theirs)
+        inputs = self._ports("inputs", *((s.inputs, s.ports.made_up_inputs) for s in self._sides))
+        self._shared |= {theirs.inputs[y]: ours.inputs[x] for x, y in inputs.items()}
+        ports = ours.ports, theirs.ports
+        outputs = self._ports("outputs", *((p.primary_outputs, p.made_up_outputs) for p in ports))
+        yield from self._registers(outputs)
+        for x, y in outputs.items():
+            yield _Check(Verdict(False, x), ours.outputs[x], theirs.outputs[y])
+        our_nets, their_nets = map(_kept_nets, self._sides)
+        for label in (label for label in our_nets if label in their_nets):
+            values = ours.value(our_nets[label]), theirs.value(their_nets[label])
+            yield _Check(Verdict(False, f"the kept wire {label}"), *values)
+
+    def _ports(self, kind: str, *sides: tuple[Iterable[str], frozenset[str]]) -> dict[str, str]:
+        """Pair ports, given each side's names and those of them that are made up."""
+        ours, theirs = (
+            {name: self._matcher.names(name, name in made_up) for name in names}
+            for names, made_up in sides
+        )
+        partners = self._matcher.pair(kind, ours, theirs)
+        check_complete(kind, ours, theirs, partners)
+        return partners
+
+    def _instances(self, pairs: Sequence[tuple[FixedInstance, FixedInstance]]) -> Iterator[_Check]:
+        ours, theirs = self._sides
+        for a, b in pairs:
+            if reason := instances.declared_difference(a, b):
+                yield _instance_differs(a.name, reason)
+        connections = [c for pair in pairs for c in instances.connections_of(*pair)]
+        yield from starmap(
+            _instance_differs, instances.wiring_differences(ours, theirs, connections)
+        )
+        taken = set(self._shared.values())
+        for instance, pin, is_input, x, y in connections:
+            if not is_input and x in ours.nets and y in theirs.nets:
+                our_net, their_net = ours.literal(x), theirs.literal(y)
+                if our_net not in taken and self._shared.setdefault(their_net, our_net) == our_net:
+                    taken.add(our_net)
+            if x is not Level.UNKNOWN and Level.FLOATING not in (x, y):
+                reason = f"its pin {pin} gets another value"
+                verdict = Verdict(False, f"{instance}.{pin}", reason=reason, instance=instance)
+                yield _Check(verdict, ours.value(x), theirs.value(y))
+
+    def _register_names(self, design: Sequential, outputs: Iterable[str]) -> Group:
+        """Synthesis renames registers: Yosys calls the one that drives the output `q` `q_reg`."""
+        driven, group = defaultdict(list), {}
+        for position, output in enumerate(outputs):
+            driven[design.outputs[output][0]].append(position)
+        for name, register in design.registers.items():
+            is_named, [own] = self._matcher.names(name, name in design.ports.made_up_inputs)
+            cell = _library_cell(design, name)
+            first = [("instance", cell.name)] if cell and cell.is_named else []
+            keys = first, own, sorted(design.aliases[name]), driven[register.state]
+            group[name] = Names(is_named, keys)
+        return group
+
+    def _registers(self, outputs: Mapping[str, str]) -> Iterator[_Check]:
+        ours, theirs = self._sides
+        groups = self._register_names(ours, outputs), self._register_names(theirs, outputs.values())
+        partners = self._matcher.pair("latches", *groups)
+        a, b = ({name: _library_cell(s, name) for name in s.registers} for s in self._sides)
+        yield from _strays(a, b, partners)
+        check_complete("latches", *groups, partners)
+        twins = []
+        for x, y in partners.items():
+            self._shared[theirs.registers[y].state] = ours.registers[x].state
+            yield from self._register(x, y, a[x] or b[y])
+            if (first := a[x]) and (second := b[y]) and first.kind == second.kind:
+                twins.append((ours.beside_register(first), theirs.beside_register(second)))
+        yield from self._instances(twins)
+
+    def _register(self, name: str, partner: str, cell: FixedInstance | None) -> Iterator[_Check]:
+        ours, theirs = self._sides
+        a, b = ours.registers[name], theirs.registers[partner]
+        differs = partial(Verdict, False, latch=name, instance=cell.name if cell else None)
+
+        def check(reason: str, x: int, y: int) -> _Check:
+            return _Check(differs(name, reason=reason), (x, FALSE), (y, FALSE))
+
+        if a.initial in (0, 1) and a.initial != b.initial:
+            reason = _CONTRAST.format(_INITIAL[a.initial], _INITIAL[b.initial])
+            yield _Check(differs(name, {}, reason=reason))
+        first, second = _clocking(ours, a), _clocking(theirs, b)
+        reason = _CONTRAST.format(first, second)
+        reason = "the logic that derives its clock differs" if first == second else reason
+        s, t = a.trigger or "re", b.trigger or "re"
+        data = a.data, b.data
+        if a.clock is None or b.clock is None or _INVERSE_OF.get(s, s) != _INVERSE_OF.get(t, t):
+            if (s, a.clock) != (t, b.clock):
+                yield _Check(differs(name, {}, reason=reason))
+        elif not (a.is_latch and (a.resets or b.resets)):
+            yield check(reason, a.clock ^ (s in _INVERSE_OF), b.clock ^ (t in _INVERSE_OF))
+        if a.resets or b.resets:
+            when, value = zip(forced(ours.aig, a), forced(theirs.aig, b))
+            if a.is_latch:  # Its resets may be logic on the other side's enable and data.
+                yield check("it is open, set or reset at other times", *when)
+                data = value
+            else:
+                yield check("its asynchronous set or reset differs", *when)
+                yield check("its asynchronous set or reset differs", *value)
+        verdict = differs(ours.data_names[name], reason="it stores another value")
+        yield _Check(verdict, (data[0], ours.free[name]), (data[1], theirs.free[partner]))

@@ -10,8 +10,7 @@ from bddsyn.design.specification import Design, Specification, spec_of
 from bddsyn.structure.and_xor import short_cover
 from bddsyn.structure.bands import bands_of
 from bddsyn.structure.bound_sets import MOST_CLASSES, bound_sets, rounds
-from bddsyn.structure.linear import linearised
-from bddsyn.structure.output_xors import differenced
+from bddsyn.structure.linear import differenced, linearised
 from bddsyn.structure.remainder import Remainder, Work
 from bddsyn.structure.symmetry import symmetric_groups
 from bddsyn.structure.thresholds import least_weights
@@ -143,7 +142,7 @@ class _Survey:
             yield self._names(rest, [variable for variable, _ in group]), self._names(rest, flipped)
 
     def _bound_sets(self, rest: Remainder, work: Work) -> Iterator[tuple[Names, int]]:
-        """Sets of two classes nest. A set above one of more classes might hold only part of it."""
+        """Return the bound sets. Only those of two classes nest; a wider one could be split."""
         for bounds, after in rounds(rest, 2, work):
             yield from ((self._names(rest, bound.variables), 2) for bound in bounds)
             rest = after

@@ -1,4 +1,4 @@
-"""The forms that a function's structure suggests, as starts for mapping."""
+"""Initial networks for mapping, built on the structure that a function has."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -10,12 +10,10 @@ from bddsyn.network.aig import Aig
 from bddsyn.structure.and_xor import factored, short_cover
 from bddsyn.structure.bands import bands_of
 from bddsyn.structure.bound_sets import MOST_CLASSES, decomposed, rounds
-from bddsyn.structure.linear import linearised
-from bddsyn.structure.output_xors import differenced, restored
+from bddsyn.structure.linear import differenced, linearised, restored
 from bddsyn.structure.remainder import Remainder, Work
 from bddsyn.structure.symmetry import COUNTERS, counted, symmetric_groups
-from bddsyn.structure.thresholds import aligned_weights, least_weights
-from bddsyn.structure.weighted_sums import summed
+from bddsyn.structure.thresholds import aligned_weights, least_weights, summed
 
 _USUAL_WORK = 120_000
 """For each test."""
@@ -27,7 +25,7 @@ _Test = Callable[[Remainder, Work], Iterator[_Roots]]
 
 
 def forms(spec: Specification, effort: float = 1) -> Iterator[tuple[Aig, Sequence[int]]]:
-    """Yield distinct forms of a function as gates, those of the cheapest tests first.
+    """Yield distinct initial networks for a function, those of the cheapest tests first.
 
     The work is bounded without a clock; `effort` times the usual amount is allowed.
     """
@@ -62,14 +60,14 @@ def _by_symmetry(rest: Remainder, work: Work) -> Iterator[_Roots]:
 
 
 def _by_simple_bound_sets(rest: Remainder, work: Work) -> Iterator[_Roots]:
-    """What is left may be symmetric in the new signals."""
+    """Extract the bound sets of two classes, and then any symmetry in the new signals."""
     if (after := decomposed(rest, work)) is not rest:
         yield after.finished()
         yield from _by_symmetry(after, work)
 
 
 def _by_wide_bound_sets(rest: Remainder, work: Work) -> Iterator[_Roots]:
-    """A poor numbering of the classes may spoil a round, so the best round is taken."""
+    """Extract bound sets of more classes, up to the best round: a poor encoding spoils some."""
     found = [after.finished() for _, after in rounds(rest, MOST_CLASSES, work)]
     yield from sorted(found, key=rest.size)[:1]
 
@@ -102,7 +100,7 @@ def _by_and_xor(rest: Remainder, work: Work) -> Iterator[_Roots]:
 
 
 def _output_by_output(rest: Remainder, work: Work) -> Iterator[_Roots]:
-    """Give each output, the largest first, the best form of its own; equal gates are shared."""
+    """Give each output, the largest first, its own best network; equal gates are shared."""
     if len(rest.diagram.on) < 2 or not work.affords(rest.effort):
         return
     roots = rest.finished()
@@ -134,7 +132,7 @@ _TESTS: dict[_Test, float] = {
     _by_output_xors: 0.92,
     _output_by_output: 0.85,
 }
-"""Each test, and the share of the plain BDD's gates that its forms may have.
+"""Each test, and the share of the plain BDD's gates that its networks may have.
 
 Adders have cells of their own in many libraries. A form that is mostly the BDD again must gain.
 """

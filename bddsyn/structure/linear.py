@@ -1,9 +1,11 @@
-"""XORs of inputs over which a function is simpler, by Karpovsky's linearisation.
+"""XORs that simplify a function: of inputs, by Karpovsky's linearisation, and of outputs.
 
 The autocorrelation at a shift τ is large if flipping the inputs in τ together seldom changes the
 outputs, or nearly always does. A change of basis that makes τ the flip of one variable leaves a
 function that depends little on that variable.
 """
+
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +18,11 @@ _MOST_VARIABLES = 16
 _PRICE_OF_XOR = 0.02
 """The share of the peak by which a shift must be better, for each XOR that it takes."""
 _PATIENCE = 4
+_WORTHWHILE = 0.7
+"""The share of an output's nodes that its XOR with another may have."""
+
+Pair = tuple[int, int]
+"""An output, and the one that is XORed into it."""
 
 
 def linearised(rest: Remainder, work: Work) -> tuple[Remainder, list[list[int]]]:
@@ -74,3 +81,34 @@ def _best_shift(scores: NDArray[np.float64], bits: list[int]) -> list[int]:
     shift = int(worth.argmax())
     variables = [variable for variable, bit in enumerate(bits) if shift & bit]
     return sorted(variables, key=lambda variable: scores[bits[variable]])
+
+
+def differenced(rest: Remainder, work: Work) -> tuple[Remainder, list[Pair]]:
+    """Replace outputs by such XORs, the largest first; a replaced output is no longer a partner."""
+    if len(rest.diagram.on) < 2 or not work.affords(rest.effort):
+        return rest, []
+    space, pairs = rest.workspace(), []
+    roots, sizes = list(space.on), [len(root) for root in space.on]
+    waiting = sorted(range(len(roots)), key=sizes.__getitem__)
+    while waiting and not work.ran_out:
+        output = waiting.pop()
+        partners = [
+            other
+            for other in waiting
+            if roots[other] not in (roots[output], ~roots[output])
+            and work.affords(3 + sizes[output])
+        ]
+        xors = {other: space.bdd.apply("xor", roots[output], roots[other]) for other in partners}
+        other = min(xors, key=lambda other: len(xors[other]), default=None)
+        if other is not None and len(xors[other]) + 1 < _WORTHWHILE * sizes[output]:
+            roots[output] = xors[other]
+            pairs.append((output, other))
+    return (rest.becomes(space, roots, rest.signals) if pairs else rest), pairs
+
+
+def restored(rest: Remainder, pairs: Sequence[Pair], roots: Sequence[int]) -> list[int]:
+    """Return the outputs, given the gates of what `differenced` made of them."""
+    outputs = list(roots)
+    for output, other in reversed(pairs):
+        outputs[output] = rest.aig.xor(outputs[output], outputs[other])
+    return outputs

@@ -9,7 +9,7 @@ from bddsyn.bdd.managers import Node
 from bddsyn.bdd.workspace import Workspace
 from bddsyn.network.aig import Aig
 from bddsyn.structure.arithmetic import added, sorted_bits, sums_of
-from bddsyn.structure.chow import chow_parameters
+from bddsyn.structure.bands import chow_parameters
 from bddsyn.structure.remainder import Remainder, Work, selected
 
 Group = list[tuple[int, int]]

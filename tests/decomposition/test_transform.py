@@ -4,7 +4,7 @@ import random
 import pytest
 
 import bddsyn
-from bddsyn.decomposition.redundancy import Partial, cover
+from bddsyn.decomposition.placement import Partial, cover
 from tests.oracles import from_tables, random_table
 
 EXAMPLE_C = "00010101000101110001011101010111"

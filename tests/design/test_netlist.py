@@ -2,6 +2,7 @@ import itertools
 import pickle
 import random
 import re
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from bddsyn.limits import DEFAULT_LIMITS
 from bddsyn.network.boundary import Ports
 from bddsyn.network.cells import AND_GATE, FREE_NOT, XOR_GATE, lut
 from bddsyn.network.mapped import ONE, ZERO, Builder
+from tests.circuits import adder
 from tests.oracles import random_table
 
 INPUTS = ("a", "b", "0", "n1")
@@ -30,9 +32,9 @@ def netlist(request, library):
         "gates": [AND_GATE, FREE_NOT, XOR_GATE] * 3,
     }[request.param]
     signals = [ZERO, ONE, *builder.inputs]
-    for _, outputs in itertools.groupby(cells, key=lambda cell: (cell.name, cell.pins)):
-        pins = rng.choices(signals, k=12)
-        signals += [builder.add(cell, pins[: len(cell.pins)]) for cell in outputs]
+    for cell in cells:
+        first = builder.add(cell, rng.choices(signals, k=len(cell.pins)))
+        signals += range(first, first + len(cell.outputs))
     ports = Ports("random", INPUTS, tuple(f"y{j}" for j in range(len(signals))))
     return bddsyn.Netlist(ports, builder.finish(signals))
 
@@ -80,8 +82,8 @@ def test_instances_are_those_of_the_verilog(carry, tmp_path):
     tree = bddsyn.mux_tree(carry)
     tree.write(tmp_path / "carry.v")
     text = (tmp_path / "carry.v").read_text().replace("1'b", "")
-    assert len(tree.nodes) == tree.cells
-    for name, cell, pins in tree.nodes:
+    assert len(tree.instances) == tree.cells
+    for name, cell, pins in tree.instances:
         line = re.search(rf"{cell.name} {name} ?\((.*)\);", text)[1]
         assert dict(re.findall(r"\.(\w+)\((\w+)\)", line)) == {p: str(n) for p, n in pins.items()}
 
@@ -191,3 +193,66 @@ def test_black_boxes_are_cut_and_survive_the_graph(cli):
         assert cli("verify", "boxed.blif", name).code == 0
     design.select("y").write("part.blif")
     assert bddsyn.read("part.blif").inputs == ("a", "b", "q")
+
+
+@pytest.fixture(scope="module")
+def mapped(library):
+    netlist = bddsyn.map_cells(adder(4), library, steps=2000)
+    assert netlist.delay > 0 and any(len(x.cell.outputs) == 2 for x in netlist.instances)
+    return netlist
+
+
+def figures(netlist):
+    """Area, delay, and each instance with the logic on its pins, whatever its nets are called."""
+    logic = {net: net for net in (0, 1, *netlist.inputs)}
+    found = Counter()
+    for _, cell, pins in netlist.instances:
+        found[key := (cell.name, *(logic[pins[pin]] for pin in cell.pins))] += 1
+        logic |= {pins[pin]: hash((key, pin)) for pin in cell.outputs if pin in pins}
+    return netlist.area, round(netlist.delay, 9), netlist.depth, found
+
+
+@pytest.mark.parametrize("read", [bddsyn.Netlist.read, bddsyn.read])
+@pytest.mark.parametrize("suffix", [".v", ".blif", ".json"])
+def test_a_netlist_from_a_file_is_the_mapped_one(mapped, library, tmp_path, read, suffix):
+    mapped.write(tmp_path / f"cells{suffix}")
+    again = read(tmp_path / f"cells{suffix}", library=library)
+    assert figures(again) == figures(mapped) == figures(pickle.loads(pickle.dumps(again)))
+    areas = dict(re.findall(r"cell \((\w+)\) \{ area : (\d+)", library.read_text()))
+    assert again.area == sum(int(areas[x.cell.name]) for x in again.instances)
+    assert mapped.verified and not again.verified
+    bddsyn.draw(again, tmp_path / "cells.dot")
+    picture = (tmp_path / "cells.dot").read_text()
+    assert all(name in picture and cell.name in picture for name, cell, _ in again.instances)
+
+
+def test_a_graph_may_name_the_cells_of_a_library(mapped, library):
+    graph = mapped.to_networkx()
+    for _, node in graph.nodes(data=True):
+        if cell := node.get("cell"):
+            node.update(cell=cell.name, output=cell.output)
+    again = bddsyn.Netlist.from_networkx(graph, adder(4))
+    assert (again.instances, figures(again)) == (mapped.instances, figures(mapped))
+    del graph.graph["library"]
+    assert figures(bddsyn.Netlist.from_networkx(graph, adder(4), library)) == figures(mapped)
+
+
+def test_an_edited_netlist_has_its_own_area_and_delay(mapped):
+    graph = mapped.to_networkx()
+    for output in mapped.outputs:
+        [(driver, port)] = graph.in_edges([("output", output)])
+        graph.remove_edge(driver, port)
+        graph.add_node(output, cell="BUF")
+        graph.add_edges_from([(driver, output, "A", {}), (output, port, output, {})])
+    buffered = bddsyn.Netlist.from_networkx(graph, adder(4))
+    assert buffered.area == mapped.area + 4 * len(mapped.outputs)
+    assert buffered.verified and buffered.delay > mapped.delay
+
+
+def test_a_file_of_wide_equations_is_no_netlist(tmp_path):
+    (tmp_path / "wide.blif").write_text(
+        ".inputs a b c d e f g\n.outputs y\n.names a b c d e f g y\n1111111 1\n"
+    )
+    assert not isinstance(bddsyn.read(tmp_path / "wide.blif"), bddsyn.Netlist)
+    with pytest.raises(bddsyn.InputError, match="neither in cells nor in LUTs"):
+        bddsyn.Netlist.read(tmp_path / "wide.blif")

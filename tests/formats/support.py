@@ -15,7 +15,7 @@ def tables(function):
 
 def latches(function):
     ports = spec_of(function).ports
-    return [(ports.inputs[x.state], x.initial, x.trigger, x.clock) for x in ports.latches]
+    return [(x.state, x.initial, x.trigger, x.clock) for x in ports.latches]
 
 
 def tool(folder, *command):

@@ -8,6 +8,7 @@ import pytest
 
 import bddsyn
 from bddsyn.formats.libraries import read_library
+from bddsyn.network.cells import seen_at
 from bddsyn.network.library import FALL, RISE
 from tests.formats.support import tables, tool, yosys
 from tests.oracles import needs
@@ -65,6 +66,10 @@ def test_functions_mean_what_yosys_says(saved, tmp_path):
     assert bddsyn.verify(bddsyn.read(tmp_path / "y.blif"), bddsyn.read(netlist, library=path))
 
 
+def directions_of_other_cells(library):
+    return {name: sheet.directions for name, sheet in library.sheets.items() if not sheet.cell}
+
+
 def test_only_plain_logic_is_picked(saved):
     cells = [
         cell("nand", "(A B)'"),
@@ -79,9 +84,10 @@ def test_only_plain_logic_is_picked(saved):
     assert [(c.name, c.table, area) for c, area in library.areas.items()] == [
         ("nand", "1110", 1.25)
     ]
-    assert [c.name for c in library.barred] == ["old", "isolating", "shifting", "x__probe_8"]
+    barred = [name for name, s in library.sheets.items() if s.cell and not library.is_free(name)]
+    assert barred == ["old", "isolating", "shifting", "x__probe_8"]
     directions = {"A": "input", "B": "input", "Y": "output"}
-    assert library.boxes == {"driver": directions, "register": directions}
+    assert directions_of_other_cells(library) == {"driver": directions, "register": directions}
 
 
 def test_tables_of_delays_are_turned_to_slew_by_load(saved):
@@ -92,15 +98,18 @@ def test_tables_of_delays_are_turned_to_slew_by_load(saved):
     library = read_library(
         saved("own.lib", liberty(template, cell("inv", "!A", "A", output=timing)))
     )
-    [(_, [arc])] = library.timings.values()
-    assert (arc.pin_edge, arc.edge) == (FALL, RISE)
+    [arc] = library.sheets["inv"].timing.arcs
+    assert (arc.source_edge, arc.edge) == (FALL, RISE)
     assert arc.delay == ([10, 20], [1, 2, 3], [1, 3, 5, 2, 4, 6])
 
 
 def test_gzip_and_windows_line_ends_change_nothing(saved, library):
     packed = saved("CELLS.LIB.GZ", gzip.compress(library.read_bytes().replace(b"\n", b"\r\n")))
-    plain, other = read_library(library), read_library(packed)
-    assert (other.areas, other.timings, other.boxes) == (plain.areas, plain.timings, plain.boxes)
+    plain, other = (
+        [sheet._replace(timing=vars(sheet.timing)) for sheet in read_library(path).sheets.values()]
+        for path in (library, packed)
+    )
+    assert other == plain
 
 
 def test_genlib(saved):
@@ -110,10 +119,13 @@ def test_genlib(saved):
         ("inv", "O", "10", 1),
         ("nand2", "O", "1110", 2.5),
         ("half", "S", "0110", 6),
-        ("half", "C", "0001", 6),
     ]
-    assert library.timings[library.logic["nand2"][0]].loads == [(1, 1), (2, 2)]
-    assert library.boxes == {"dff": {"D": "input", "CK": "input", "Q": "output"}}
+    carry = seen_at(library.cell_named("half"), 1)
+    assert (carry.output, carry.table) == ("C", "0001")
+    assert library.sheets["nand2"].timing.loads == {"a": (1, 1), "b": (2, 2)}
+    assert directions_of_other_cells(library) == {
+        "dff": {"D": "input", "CK": "input", "Q": "output"}
+    }
 
 
 def test_any_command_reads_gates_of_a_library(cli, saved):

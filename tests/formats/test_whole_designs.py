@@ -8,7 +8,7 @@ from itertools import product
 import pytest
 
 import bddsyn
-from bddsyn.network.registers import flip_flop
+from bddsyn.network.registers import yosys_register
 from tests.formats.support import tool, yosys
 from tests.oracles import needs
 
@@ -152,7 +152,7 @@ def test_flip_flops_behave_as_yosys_models_them(tmp_path):
     kinds, pins = some_flip_flops(), ["C", "D", "E", "R", "S", "L", "AD"]
     lines = [f"module top (input {', '.join(pins)}, output [{len(kinds) - 1}:0] q);"]
     for number, kind in enumerate(kinds):
-        connections = "".join(f".{pin}({pin}), " for pin in flip_flop(kind).inputs)
+        connections = "".join(f".{pin}({pin}), " for pin in yosys_register(kind).pins)
         lines.append(f"\\{kind} f{number} ({connections}.Q(q[{number}]));")
     (tmp_path / "cells.v").write_text("\n".join([*lines, "endmodule"]))
     (tmp_path / "bench.v").write_text(

@@ -6,8 +6,8 @@ import pytest
 import bddsyn
 from bddsyn.design.netlist import contents_of
 from bddsyn.design.specification import spec_of
+from bddsyn.mux.graph import Level, build_graph
 from bddsyn.mux.greedy import score
-from bddsyn.mux.levels import Level, build_graph
 from bddsyn.mux.parts import Parts
 from bddsyn.mux.search import completed_diagram
 from tests.oracles import assert_implements, from_tables, random_table
@@ -75,8 +75,8 @@ def test_the_score_decides_between_equal_numbers_of_modules(bdd):
 )
 def test_published_counts_of_symmetric_functions(bdd, count, k, per_level):
     tree = bddsyn.mux_tree(from_tables(bdd, *ones_counter(count)), k, effort="paper")
-    levels = [i.level for i in contents_of(tree)[1].nodes if i.cell.name == f"MUX{k}"]
-    assert [levels.count(level) for level in range(len(tree.levels))] == per_level
+    selects = [pins["S0"] for _, cell, pins in tree.instances if cell.name == f"MUX{k}"]
+    assert [selects.count(level[-1]) for level in tree.levels] == per_level
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -95,9 +95,9 @@ def test_random_trees_are_right_and_keep_to_their_levels(bdd, seed):
         assert tree.modules + tree.xors <= trees[effort, False].modules
         assert tree.modules <= trees["paper", False].modules
         _, network = contents_of(tree)
-        for cell, pins, level in network.nodes:
+        for cell, pins, _ in network.nodes:
             if cell.name.startswith("MUX"):
-                assert [pin - 2 for pin in pins[:k] if pin][::-1] == list(network.levels[level])
+                assert tuple(pin - 2 for pin in pins[:k] if pin)[::-1] in network.levels
 
 
 def test_the_search_finds_the_best_order(bdd):

@@ -167,3 +167,78 @@ def test_a_bare_bdd_is_told_how_to_become_a_function(bdd):
     for call in (bddsyn.spectrum, bddsyn.mux_tree, lambda node: bddsyn.draw(node, "f.dot")):
         with pytest.raises(bddsyn.InputError, match=r'bddsyn\.Function\(\{"y": node\}\)'):
             call(bdd.true)
+
+
+PORTS = "module m (input c, rn, e, d, output q); wire n, x;"
+YOSYS_CELL = rf"{PORTS} \$_DFFE_PN0P_ f (.C(c), .R(rn), .E(e), .D(d), .Q(q)); endmodule"
+BLOCK = """module m (input c, rn, e, d, output reg q);
+  always @(posedge c, negedge rn) if (!rn) q <= 0; else if (e) q <= d; endmodule"""
+CELLS = f"""{PORTS} INV i (.A(c), .Y(n)); MUX m (.A(q), .B(d), .S(e), .Y(x));
+  DFFR r (.CK(c), .RN(rn), .D(x), .Q(q)); endmodule"""
+
+
+@pytest.fixture
+def of_cells(tmp_path, library):
+    def read(text, library=library):
+        (tmp_path / "cells.v").write_text(text)
+        return bddsyn.read(tmp_path / "cells.v", library=library)
+
+    return read
+
+
+@pytest.mark.parametrize("text", [YOSYS_CELL, BLOCK, CELLS], ids=["yosys", "block", "library"])
+@pytest.mark.parametrize(
+    ("old", "new", "reason"),
+    [
+        ("", "", None),
+        (".CK(c)", ".CK(n)", "it loads on a rising edge of c in the specification, but"),
+        ("DFFR r (.CK(c), .RN", "DFFS r (.CK(c), .SN", "its asynchronous set or reset differs"),
+        (".RN(rn)", ".RN(e)", "its asynchronous set or reset differs"),
+        (".A(q), .B(d)", ".A(d), .B(q)", "it stores another value"),
+    ],
+    ids=["right", "edge", "reset value", "reset net", "enable"],
+)
+def test_a_library_flip_flop_is_a_register(of_cells, text, old, new, reason):
+    spec, netlist = of_cells(text), of_cells(CELLS.replace(old, new))
+    verdict = bddsyn.verify(spec, netlist)
+    assert bool(verdict) == bool(bddsyn.verify(netlist, spec)) == (reason is None)
+    if reason:
+        assert (verdict.latch, verdict.instance) == ("q", "r") and verdict.reason.startswith(reason)
+        assert tuple(verdict.counterexample) == spec.inputs
+    if reason == "it stores another value":
+        assert verdict.counterexample["d"] != verdict.counterexample["q"]
+
+
+OTHER_CELLS = """library (other) {
+  cell (FALL) { area : 1; ff (S, SN) { clocked_on : "!C"; next_state : "D"; }
+    pin (C, D) { direction : input; } pin (QN) { direction : output; function : "SN"; } }
+  cell (LOW) { area : 1; latch (S, SN) { enable : "!C"; data_in : "D"; }
+    pin (C, D) { direction : input; } pin (QN) { direction : output; function : "SN"; } } }"""
+
+
+@pytest.mark.parametrize("trigger", ["re", "fe", "ah", "al"])
+@pytest.mark.parametrize(("cell", "right"), [("FALL", "fe"), ("LOW", "al")])
+def test_a_blif_latch_equals_a_cell_of_its_trigger(
+    design, of_cells, tmp_path, cell, right, trigger
+):
+    (tmp_path / "other.lib").write_text(OTHER_CELLS)
+    text = f"module m (input c, d, output y); {cell} r (.C(c), .D(d), .QN(y)); endmodule"
+    spec = design(f".inputs c d\n.outputs y\n.latch d q {trigger} c\n.names q y\n0 1\n")
+    assert bool(bddsyn.verify(spec, of_cells(text, tmp_path / "other.lib"))) == (trigger == right)
+
+
+def test_one_side_may_be_read_without_the_library(of_cells):
+    text = f"{PORTS} DFF r (.CK(c), .D(n), .Q(q)); assign n = e & d; endmodule"
+    assert bddsyn.verify(of_cells(text, None), of_cells(text))
+    assert not bddsyn.verify(of_cells(text, None), of_cells(text.replace("D(n)", "D(d)")))
+
+
+@pytest.mark.parametrize("pin", [".D()", ".D(1'bx)"])
+def test_an_open_or_unknown_pin_of_a_flip_flop_is_not_0(of_cells, pin):
+    text = f"{PORTS} DFF r (.CK(c), .D(1'b0), .Q(q)); endmodule"
+    assert not bddsyn.verify(of_cells(text), of_cells(text.replace(".D(1'b0)", pin)))
+
+
+def test_a_lost_flip_flop_of_a_library_is_named(of_cells):
+    verdict = bddsyn.verify(of_cells(CELLS), of_cells(f"{PORTS} assign q = d; endmodule"))
+    assert (verdict.instance, verdict.reason) == ("r", "this DFFR has no partner in the netlist")

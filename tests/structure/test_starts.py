@@ -7,8 +7,7 @@ from bddsyn.design.specification import spec_of
 from bddsyn.structure import forms
 from bddsyn.structure.bands import bands_of
 from bddsyn.structure.remainder import Remainder, Work
-from bddsyn.structure.thresholds import aligned_weights, least_weights
-from bddsyn.structure.weighted_sums import summed
+from bddsyn.structure.thresholds import aligned_weights, least_weights, summed
 from tests.circuits import multiplier, random_pla
 from tests.structure.planted import bits_of, checked_sizes, function_of, lookup, points
 

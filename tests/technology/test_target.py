@@ -7,7 +7,7 @@ from bddsyn.technology.targets import resolve
 
 
 def costs_of(target):
-    return {cell.name: area for cell, area in resolve(target).library.areas.items()}
+    return {cell.name: area for cell, area in resolve(target).areas.items()}
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,7 @@ def _labels(pin: Pin) -> list[str]:
 
 
 def _value(constant: Constant) -> str:
-    """Bits have no sign, so a negative number gets the width at which it is read as one."""
+    """Return a parameter as text. A negative number gets the width at which it reads as one."""
     if constant.other is None:
         is_negative = (constant.number or 0) < 0
         return constant.bits.rjust(32 * is_negative, "1") or '""'
@@ -88,7 +88,7 @@ def instance_lines(
 
 
 def black_box_models(instances: Sequence[FixedInstance], defined: Container[str]) -> Iterator[str]:
-    """Declare each kind of instance whose pins' directions are known, but for Yosys's own."""
+    """Declare each cell type whose pins' directions are known, but for Yosys's own."""
     kinds: dict[str, dict[str, str]] = {}
     for instance in instances:
         directions = kinds.setdefault(instance.kind, {})

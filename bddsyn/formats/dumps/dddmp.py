@@ -94,7 +94,7 @@ def _variables(source: Source, header: _Header) -> tuple[int, list[str], list[in
 
 
 def _nodes(source: Source, lines: Lines, aig: Aig, variables: list[int]) -> dict[int, int]:
-    """A line is the node's number, perhaps a remark, its variable, and its high and low edges."""
+    """Read the nodes: each a number, perhaps a remark, a variable, and high and low edges."""
     literals: dict[int, int] = {}
     line = 1
     for line, text in lines:

@@ -58,7 +58,7 @@ def read_library(paths: Paths, limits: Limits = DEFAULT_LIMITS) -> Library:
 
 
 def _read(path: Path, limits: Limits) -> Library:
-    """A mapping reads its library twice: for the netlist that it is given, and as its target."""
+    """Parse a library. It is cached, as `map` needs it for its input and as its target."""
     source = load(path, limits)
     if source in _RECENT:
         return _RECENT[source]

@@ -69,7 +69,7 @@ def is_usable(cell: Cell) -> bool:
 
 
 class _Parser:
-    """From the tightest: NOT, XOR, AND (also as a space) and OR."""
+    """Parses a cell's function. From the tightest: NOT, XOR, AND (also as a space) and OR."""
 
     def __init__(
         self, source: Source, line: int, cell: str, pins: Mapping[str, int], count: int, text: str

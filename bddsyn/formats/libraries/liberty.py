@@ -56,7 +56,7 @@ def _pins(cell: Group) -> dict[str, Group]:
 
 
 def _direction(pin: Group) -> str:
-    """A bus may leave its direction to its bits."""
+    """Return a pin's direction. A bus may leave that to its bits."""
     return pin.get("direction") or next((bit.get("direction") for bit in pin.named("pin")), "")
 
 
@@ -126,9 +126,10 @@ def _register_of(cell: Group) -> RegisterCell | None:
     resets = resets[::-1] if group.get("clear_preset_var1") == "H" else resets
     clock, data = (formula[f".{key}"] for key in keys)
     triggers = ("ah", "al") if is_latch else ("re", "fe")
-    if is_low := isinstance(clock, Gate) and clock.operator == "not":
-        clock = clock.operands[0]  # type: ignore[union-attr]
-    register = Register[Formula](count - 1, data, UNKNOWN, triggers[is_low], clock, tuple(resets))
+    trigger = triggers[0]
+    if isinstance(clock, Gate) and clock.operator == "not":
+        trigger, clock = triggers[1], clock.operands[0]
+    register = Register[Formula](count - 1, data, UNKNOWN, trigger, clock, tuple(resets))
     return RegisterCell(tuple(inputs), register, outputs)
 
 
@@ -240,7 +241,7 @@ class _Reader:
         return [self._number(group, word) for word in text.replace(",", " ").split()]
 
     def wire_loads(self) -> list[float]:
-        """Return the default model's load for each number of readers."""
+        """Return the default model's load for each number of fanouts."""
         models = {group.name: group for group in self._top.named("wire_load")}
         model = models.get(self._top.get("default_wire_load"))
         if model is None:

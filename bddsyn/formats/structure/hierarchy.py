@@ -172,7 +172,7 @@ def _ports_of(module: Module) -> Declaration:
 
 
 def _is_cell_of_gates(linked: Linked) -> bool:
-    """JSON can define a cell such as `ACT1` only by instances of Yosys's gates."""
+    """Tell whether a module is a cell made of Yosys's gates, as JSON defines `ACT1`."""
     has_only_gates = all(child.linked.module.name.startswith("$_") for child in linked.children)
     return has_only_gates and [name for name, _ in linked.module.outputs] == ["Y"]
 
@@ -235,7 +235,7 @@ def _fitted(
 
 
 def _settle_inouts(linked: Linked) -> None:
-    """A two-way port is an output if logic drives it. Otherwise the logic can only read it."""
+    """Make each two-way port an output if logic drives it, and else an input."""
     module = linked.module
     for net, line in list(module.inouts.items()):
         if net in module.inputs:

@@ -1,4 +1,4 @@
-"""Gathering what is not logic: the instances of every scope, the nets that they drive, and wires."""
+"""The fixed instances of a hierarchy, the nets that they drive, and the wires that are kept."""
 
 from collections import Counter
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
@@ -55,7 +55,7 @@ class InstanceFinder:
             raise module.source.error(use.line, f"{quoted(shown(net))} has two drivers")
 
     def instances(self, name_of: Callable[[Scope, Net, int], str]) -> list[FixedInstance]:
-        """Return the instances. `name_of` gives the logic's port for a net that is read on a line."""
+        """Return the instances. `name_of` gives the logic's port for a net that they read."""
         space = Namespace(scope.path + use.name for scope, use in self.uses if use.is_named)
         instances = []
         for scope, use in self.uses:
@@ -91,12 +91,12 @@ class InstanceFinder:
 
 
 def is_part(use: Use) -> bool:
-    """Tell whether an instance is logic that no library defines, so that it is a design of its own."""
+    """Tell whether an instance is a kept module, which is a design of its own."""
     return use.kept is not None and use.model not in use.kept.source.library.sheets
 
 
 def kind_of(use: Use) -> str:
-    """Return the name of an instance's module. One of Yosys's gates, or a variant, gets a plain one."""
+    """Return an instance's cell type. A kept Yosys gate or module variant gets a plain name."""
     if not is_part(use):
         return use.model
     return f"kept{use.model[1:-1]}" if use.model.startswith("$_") else use.model.replace(" #", "$")

@@ -28,7 +28,7 @@ class Scope:
         return f"{self.parent[0].path}{self.parent[1].use.name}." if self.parent else ""
 
     def stateful_scopes(self) -> "list[Scope]":
-        """Return this scope and those in it that hold registers or instances, each before its own."""
+        """Return this scope and those in it with registers or fixed instances, parents first."""
         found, stack = [], [self]
         while stack:
             found.append(stack.pop())

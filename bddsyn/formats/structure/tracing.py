@@ -1,4 +1,4 @@
-"""Noting the cells that a file is made of, while its gates are built."""
+"""Recovering a file's mapped network of cells or LUTs, while its AIG is built."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
@@ -37,7 +37,7 @@ class _Piece(NamedTuple):
 
 
 class Tracer:
-    """An instance of a cell is a piece, and so is the logic that defines a named net."""
+    """Records a piece for each output of a cell, and for the logic of each other named net."""
 
     def __init__(self, inputs: Iterable[tuple[Scope, Net]]) -> None:
         self._values: dict[Scope, dict[Net, _Value]] = defaultdict(lambda: {LOW: 0, HIGH: 1})
@@ -80,7 +80,7 @@ class Tracer:
             self._signal(scope, net)
 
     def cells(self, aig: Aig, outputs: Iterable[tuple[Scope, Net]]) -> Callable[[], Traced] | None:
-        """Return what makes the network, which few commands need."""
+        """Return a function that builds the network, since few commands need it."""
         if self._is_too_wide:
             return None
         return partial(_network, aig, self._pieces, [self._signal(*place) for place in outputs])
@@ -114,9 +114,9 @@ def _defined_cell(linked: Linked) -> Cell | None:
     tables = dict(
         zip(roots, aig.evaluate(roots.values(), truth.variables(count), truth.ones(count)))
     )
-    if known and known.pins == pins:
-        if tables == {y: table_of(f, count) for y, f in zip(known.outputs, formulas_of(known))}:
-            return known
+    outputs = zip(known.outputs, formulas_of(known)) if known and known.pins == pins else ()
+    if tables == {y: table_of(formula, count) for y, formula in outputs}:
+        return known
     return cell_of_tables(module.name, pins, tables, "module") if count <= MAX_TABLE_PINS else None
 
 

@@ -110,7 +110,7 @@ class ExpressionParser(Gates):
             return Value([refusal], refusal)
 
     def _shift(self, value: Value, amount: Value) -> Value:
-        """Yosys writes a look-up table as a constant that is shifted by its inputs."""
+        """Build a shift. Yosys writes a look-up table as a constant shifted by its inputs."""
         if value.pad != LOW or value.unsigned:
             raise self.tokens.error(f"shifting an inverted value is not supported; {ADVICE}")
         for position, select in enumerate(amount.bits):

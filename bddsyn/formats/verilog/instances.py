@@ -39,7 +39,7 @@ def read_terminals(parser: NetParser, kind: str) -> tuple[list[str], list[Net]]:
 
 
 def read_gate(parser: NetParser, kind: str, attributes: Mapping[str, str]) -> None:
-    """A protected gate is an instance of Yosys's cell for it, so that it can be kept."""
+    """Read a gate primitive. A protected one becomes Yosys's cell, so that it can be kept."""
     module, line = parser.module, parser.tokens.line
     name = parser.tokens.text if parser.tokens.kind == "name" else f"{kind}_{len(module.uses)}"
     outputs, inputs = read_terminals(parser, kind)

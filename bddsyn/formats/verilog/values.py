@@ -75,7 +75,7 @@ def from_integer(number: int, width: int = UNSIZED_BITS, signed: bool | None = T
 
 
 def _quotient(a: int, b: int) -> int:
-    """Verilog rounds towards zero."""
+    """Divide as Verilog does, rounding towards zero."""
     return abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
 
 

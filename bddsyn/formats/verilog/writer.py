@@ -3,18 +3,19 @@
 A library's cells and the design's instances have instances only. LUTs and gates are assignments.
 """
 
+import re
 from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from typing import cast
 
 from bddsyn.design.naming import named_nodes, numbered_nets
 from bddsyn.errors import InputError
-from bddsyn.formats.names import distinct
-from bddsyn.formats.verilog.spelling import connections, escaped, expression, legal, literal
-from bddsyn.formats.verilog.tokens import IMPLICIT_CLOCK
+from bddsyn.formats.names import distinct, in_quotes
+from bddsyn.formats.verilog.tokens import IMPLICIT_CLOCK, KEYWORDS
 from bddsyn.formats.wires import Wires, module_names
 from bddsyn.network.boundary import (
     BLACK_BOX,
     Bit,
+    Constant,
     FixedInstance,
     Level,
     Pin,
@@ -28,7 +29,71 @@ from bddsyn.network.mapped import FIRST_INPUT, Network
 from bddsyn.network.registers import LOW, UNKNOWN, Register, RegisterCell, yosys_register
 from bddsyn.reporting import note
 
+# Many tools read every file as SystemVerilog, and Icarus adds bool, wone and wreal.
+_LATER_KEYWORDS = """
+accept_on alias always_comb always_ff always_latch assert assume before bind bins binsof bit bool
+break byte chandle checker class clocking const constraint context continue cover covergroup
+coverpoint cross dist do endchecker endclass endclocking endgroup endinterface endpackage
+endprogram endproperty endsequence enum eventually expect export extends extern final first_match
+foreach forkjoin global iff ignore_bins illegal_bins implements implies import inside int
+interconnect interface intersect join_any join_none let local logic longint matches modport
+nettype new nexttime null package packed priority program property protected pure rand randc
+randcase randsequence ref reject_on restrict return s_always s_eventually s_nexttime s_until
+s_until_with sequence shortint shortreal soft solve static string strong struct super
+sync_accept_on sync_reject_on tagged this throughout timeprecision timeunit type typedef union
+unique unique0 until until_with untyped var virtual void wait_order weak wildcard with within wone
+wreal
+"""
+_RESERVED = KEYWORDS | set(_LATER_KEYWORDS.split())
+_PLAIN = re.compile(r"[A-Za-z_][A-Za-z0-9_$]*")
 _NAMES_IN_A_ROW = 8
+
+
+def legal(name: str) -> str:
+    """Replace white space, which ends even an escaped name, and backticks, which start macros."""
+    return re.sub(r"[\s`\x00-\x1f\ufeff]", "_", name) or "_"
+
+
+def escaped(name: str) -> str:
+    return name if _PLAIN.fullmatch(name) and name not in _RESERVED else f"\\{name} "
+
+
+def expression(formula: Gate | int, pins: Sequence[str], bracket: bool = False) -> str:
+    if isinstance(formula, int):
+        return pins[formula]
+    operator, operands = formula
+    if operator != "not" and len(operands) == 1:
+        return expression(operands[0], pins, bracket)
+    parts = [expression(operand, pins, bracket=True) for operand in operands]
+    if operator == "not":
+        return f"~({parts[0]})" if parts[0][0] == "~" else f"~{parts[0]}"
+    if not parts:
+        return "1'b1" if operator == "and" else "1'b0"
+    if operator == "mux":
+        text = f"{parts[0]} ? {parts[2]} : {parts[1]}"
+    else:
+        text = {"and": " & ", "or": " | ", "xor": " ^ "}[operator].join(parts)
+    return f"({text})" if bracket else text
+
+
+def literal(constant: Constant) -> str:
+    """Return a parameter's value.
+
+    >>> literal(Constant("1x")), literal(Constant("00101", signed=True))
+    ("2'b1x", "5'sh5")
+    """
+    bits, signed, other = constant
+    if other is not None or not bits:
+        return repr(other) if isinstance(other, float) else in_quotes(other or "")
+    digits = f"b{bits}" if bits.strip("01") else f"h{int(bits, 2):x}"
+    return f"{len(bits)}'{'s' * bool(signed)}{digits}"
+
+
+def connections(pairs: Sequence[tuple[str, str]]) -> str:
+    """Return `.a(x), .b(y)`, or just `x, y` for the names `$1`, `$2`."""
+    if pairs and pairs[0][0] == "$1":
+        return ", ".join(value for _, value in pairs)
+    return ", ".join(f".{escaped(legal(name))}({value})" for name, value in pairs)
 
 
 def _pins(cell: Cell) -> dict[str, str]:
@@ -187,7 +252,7 @@ class _Top:
             yield from self._register(behaviour.register._replace(initial=initial), nets)
 
     def _register(self, register: Register[Formula], nets: list[str]) -> Iterator[str]:
-        """A block cannot wait for a constant, or for one net twice, so these get a wire."""
+        """Yield a register's `always` block. A constant or repeated control gets its own wire."""
         controls, events = [register.clock, *(when for when, _ in register.resets)], [nets[-1]]
         for pin, _ in (_pin_of(x) for x in controls if x is not None and x != LOW):
             if nets[pin] in events or nets[pin].startswith("1'"):

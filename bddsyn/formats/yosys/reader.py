@@ -168,7 +168,7 @@ class _ModuleReader:
             module.levels[net] = level
 
     def _add_ports(self, ports: list[Wire[int | str]]) -> None:
-        """Each bit of a port is a net. Where ports share one, an input's name comes first."""
+        """Add a net for each bit of a port. Where ports share one, an input names it."""
         module, line = self.module, self.module.line
         nets = {port.name: [self._space.claim(x) for x in port.labels()] for port in ports}
         for port in sorted(ports, key=lambda port: _DIRECTIONS.index(port.direction)):

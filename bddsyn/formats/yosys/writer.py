@@ -8,12 +8,12 @@ from typing import Any
 
 from bddsyn.design.naming import named_nodes
 from bddsyn.errors import InputError
-from bddsyn.formats.gates import gate_network
 from bddsyn.formats.names import real_text
 from bddsyn.formats.wires import Wires, marks_of, module_names, note_signs
 from bddsyn.network.aig import Aig
 from bddsyn.network.boundary import Constant, FixedInstance, Level, Pin, Ports, Wire
 from bddsyn.network.cells import AND_GATE, FREE_NOT, XOR_GATE, Cell, instantiate, packaging_of
+from bddsyn.network.circuit import gate_network
 from bddsyn.network.mapped import FIRST_INPUT, Network
 
 Json = dict[str, Any]
@@ -39,7 +39,7 @@ def _number(value: int) -> str:
 
 
 def _parameter(constant: Constant) -> str | int:
-    """Bits have no sign, so a negative value is a number."""
+    """Return a parameter for JSON: as a number if it is negative, since bits have no sign."""
     if constant.other is None:
         number = constant.number
         return number if number is not None and -(1 << 31) <= number < 0 else constant.bits
