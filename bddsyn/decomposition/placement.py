@@ -1,4 +1,4 @@
-"""The modules placed so far, each of which is a new variable that every output may use."""
+"""The modules placed so far, each a new variable, and the variables that they make redundant."""
 
 from collections.abc import Collection, Iterator, Sequence
 from heapq import nsmallest

@@ -346,7 +346,8 @@ class _Miter:
             yield check(reason, a.clock ^ (s in _INVERSE_OF), b.clock ^ (t in _INVERSE_OF))
         if a.resets or b.resets:
             when, value = zip(forced(ours.aig, a), forced(theirs.aig, b))
-            if a.is_latch:  # Its resets may be logic on the other side's enable and data.
+            if a.is_latch and a.clock is not None:
+                # Its resets may be logic on the other side's enable and data.
                 yield check("it is open, set or reset at other times", *when)
                 data = value
             else:

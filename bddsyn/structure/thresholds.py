@@ -1,4 +1,4 @@
-"""Weights of which the outputs are a step function; with two bands, that is a threshold function.
+"""Threshold functions, and other step functions of a weighted sum: their weights and gates.
 
 The Chow parameters suggest the order of the bands and the signs. A linear program then finds the
 weights, with the lightest and heaviest path of each band as its constraints. The same paths confirm

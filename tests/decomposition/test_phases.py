@@ -7,7 +7,7 @@ from bddsyn.decomposition.phases import with_fewer_inverters
 from bddsyn.design.specification import spec_of
 from bddsyn.mapper.expansion import expand
 from bddsyn.network.cells import NOT
-from bddsyn.network.mapped import ONE, ZERO, Builder, Instance
+from bddsyn.network.mapped import ONE, ZERO, Builder, Node
 from bddsyn.technology.targets import resolve
 from tests.oracles import assert_implements, from_tables, random_table
 
@@ -16,7 +16,7 @@ def test_three_inverters_round_a_majority_vanish():
     majority, builder = resolve("maj3").only_module, Builder(2)
     a, b = (builder.add(NOT, [signal]) for signal in builder.inputs)
     network = builder.finish([builder.add(NOT, [builder.add(majority, [a, b, ZERO])])])
-    assert with_fewer_inverters(network, majority).instances == (Instance(majority, (2, 3, ONE)),)
+    assert with_fewer_inverters(network, majority).nodes == (Node(majority, (2, 3, ONE), 4),)
 
 
 @pytest.mark.parametrize("module", ["maj3", "wesselkamper", "mux1", "nand2"])
@@ -26,5 +26,5 @@ def test_the_function_is_kept(bdd, module):
     function = from_tables(bdd, *tables)
     network = expand(spec_of(function), target)
     smaller = with_fewer_inverters(network, target.only_module)
-    assert len(smaller.instances) <= len(network.nodes)
+    assert len(smaller.nodes) <= len(network.nodes)
     assert_implements(bddsyn.Netlist(spec_of(function).ports, smaller), *tables)
