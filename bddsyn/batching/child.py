@@ -17,6 +17,7 @@ from bddsyn.errors import BddsynError
 from bddsyn.formats.reading import read_source
 from bddsyn.formats.source import Source
 from bddsyn.formats.writing import netlist_content
+from bddsyn.network.library import NO_LIBRARY
 from bddsyn.reporting import logger
 
 _STATUS_OF_EXIT_CODE: dict[int, Status] = {1: "infeasible", 2: "error", 3: "limit", 4: "crashed"}
@@ -28,8 +29,9 @@ def work(job: Job) -> Outcome:
     run.method.load_kernels()
     began = time.perf_counter()
     try:
-        source = Source(str(job.path), job.path.stem, job.data, job.recipe.limits)
-        function = read_source(replace(source, library=run.library), job.path.suffix)
+        cells = run.library or NO_LIBRARY
+        source = Source(str(job.path), job.path.stem, job.data, job.recipe.limits, library=cells)
+        function = read_source(source, job.path.suffix)
         netlist, figures = run.method.apply(function)
         figures |= {"inputs": len(function.inputs), "outputs": len(function.outputs)}
         row = job.row(time.perf_counter() - began, **figures)

@@ -7,6 +7,7 @@ from pathlib import Path
 from statistics import geometric_mean
 
 from bddsyn.batching.ledger import FIGURES, Row, read_sheet
+from bddsyn.batching.runs import command_of
 from bddsyn.errors import InputError
 from bddsyn.formats.names import Namespace
 from bddsyn.formats.source import quoted
@@ -141,7 +142,11 @@ class Comparison:
         for run, baseline in self._baselines.items():
             second = "delay" if self._values(run, "delay") else "depth"
             size = self._size(run)
-            shown = [size, self._figure(run, baseline), _SECOND_FIGURES.get(_command(run), second)]
+            shown = [
+                size,
+                self._figure(run, baseline),
+                _SECOND_FIGURES.get(command_of(run), second),
+            ]
             for name in dict.fromkeys([*shown, "differential_uniformity", "seconds"]):
                 if (values := self._values(run, name)) or name == size:
                     columns.append(Column(run, name, values))
@@ -174,21 +179,21 @@ class Comparison:
         cells = self._values(run, "cells")
         if any(area != cells.get(circuit) for circuit, area in self._values(run, "area").items()):
             return "area"
-        return _SIZES.get(_command(run), "cells")
+        return _SIZES.get(command_of(run), "cells")
 
     def _figure(self, run: str, baseline: str) -> str:
         """Return the figure of a run that can be set against a baseline."""
         if baseline in self.runs:
             return self._size(run) if self._size(run) == self._size(baseline) else "cells"
         named = _figure_named(baseline)
-        if named == "depth" and _command(run) == "mux" and "levels" not in self.references:
+        if named == "depth" and command_of(run) == "mux" and "levels" not in self.references:
             return "levels"
         return named or self._size(run)
 
     def _usual_baseline(self, run: str) -> str:
         """Prefer a column that is named after an option, as `k2_modules` is after `-k 2`."""
         options = set(_words(re.sub(r" -k ", " k", run))[1:])
-        if _command(run) == "map" and "target" not in options:
+        if command_of(run) == "map" and "target" not in options:
             options.add("act1")
         sizes = [name for name in self.references if _figure_named(name) not in _NO_SIZES]
 
@@ -197,10 +202,6 @@ class Comparison:
             return is_named_alike, self._figure(run, name) == self._size(run)
 
         return max(sizes or self.references, key=fitness, default=next(iter(self.runs)))
-
-
-def _command(run: str) -> str:
-    return run.partition(" ")[0]
 
 
 def _words(text: str) -> list[str]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from bddsyn.batching.ledger import Row, Status
-from bddsyn.batching.runs import Run
+from bddsyn.batching.runs import Run, command_of
 from bddsyn.errors import InputError
 from bddsyn.formats.writing import NETLIST_SUFFIXES
 from bddsyn.limits import Limits
@@ -45,7 +45,7 @@ class Recipe:
         """
         run = self.run
         options = {name: _plain(v) for name, v in run.options.items() if name not in _NOT_SUMMED}
-        facts = [run.command, options, _cells(run.method.target), _cells(run.library)]
+        facts = [command_of(run.text), options, _cells(run.method.target), _cells(run.library)]
         if failed:
             facts += [_plain(self.timeout), asdict(self.limits)]
         text = json.dumps(facts, sort_keys=True, default=str)

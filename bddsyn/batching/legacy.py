@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import Any
 
 from bddsyn.batching.jobs import Recipe
-from bddsyn.batching.runs import Run
+from bddsyn.batching.runs import Run, command_of
 from bddsyn.network.cells import NOT, Cell, formulas_of
 from bddsyn.network.formulas import Formula
 from bddsyn.network.library import Datasheet, Library, Table
@@ -28,7 +28,7 @@ _LIMITS = "file_bytes", "ports", "gates", "nesting", "nodes"
 def legacy_checksum(recipe: Recipe, content: bytes, failed: bool) -> str:
     """Return what `Recipe.checksum` once gave, or nothing for a run with a later option."""
     run, limits = recipe.run, tuple(getattr(recipe.limits, name) for name in _LIMITS)
-    if run.options.keys() - {*_OPTIONS.get(run.command, ()), "library", "buses"}:
+    if run.options.keys() - {*_OPTIONS.get(command_of(run.text), ()), "library", "buses"}:
         return ""
     bounds = (recipe.timeout and float(recipe.timeout), limits) if failed else ()
     text = _method(run) + ", buses" * ("buses" in run.options)
@@ -43,15 +43,15 @@ def _method(run: Run) -> str:
     if "max_delay" in run.options:
         search += (run.options["max_delay"],)
     if method.target:
-        algorithm = f"{method.algorithm}, " if run.command == "decompose" else ""
+        algorithm = f"{method.algorithm}, " if command_of(run.text) == "decompose" else ""
         return f"{algorithm}{_target(method.target)}, {search}"
-    if run.command == "mux" and not (method.xor or method.levels or method.order):
+    if command_of(run.text) == "mux" and not (method.xor or method.levels or method.order):
         return f"{method.k}, {search}"
     title, *names = {
         "mux": ("Mux", "effort", "k", "levels", "order", "xor"),
         "rm": ("ReedMuller", "form", "polarity", "seed", "steps"),
         "measures": ("Measures", "masks", "output", "vectorial"),
-    }[run.command]
+    }[command_of(run.text)]
     return f"{title}, {[(name, getattr(method, name)) for name in names]}"
 
 

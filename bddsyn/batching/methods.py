@@ -11,6 +11,7 @@ from typing import Any, Literal, get_args
 from bddsyn.design.function import Function
 from bddsyn.design.netlist import Netlist, contents_of
 from bddsyn.errors import InputError, check_choice, check_count
+from bddsyn.flow import map_cells
 from bddsyn.flow.options import Effort, MapOptions, takes_map_options
 from bddsyn.flow.programs import load_programs
 from bddsyn.limits import Limits
@@ -50,8 +51,6 @@ class Map(Method):
         self.options, self.order = replace(chosen, dont_use=()), _order(variable_order)
 
     def apply(self, function: Function) -> tuple[Netlist, Figures]:
-        from bddsyn.flow import map_cells
-
         netlist = map_cells(_ordered(function, self.order), self.target, **vars(self.options))
         figures = _counted(netlist) | {"area": netlist.area, "delay": netlist.delay}
         if self.target.style != "modules":
@@ -63,11 +62,10 @@ class Map(Method):
             load_programs(self.target)
 
 
-class Decompose(Method):
-    target: Library
-
+class Decompose(Map):
     def __init__(
         self,
+        limits: Limits,
         module: Sequence[str] = (),
         algorithm: Literal["serial", "parallel"] = "serial",
         inverters: bool = False,
@@ -80,10 +78,10 @@ class Decompose(Method):
         if not module:
             raise InputError("decompose needs --module")
         check_choice("algorithm", algorithm, ("serial", "parallel"))
-        self.options: dict[str, Any] = {"seconds": seconds, "steps": steps, "seed": seed}
-        self.options |= {"effort": effort, "jobs": jobs}
-        MapOptions(**self.options)  # Refuses bad ones.
-        self.target = resolve(module[0] if len(module) == 1 else module, inverters)
+        self.search: dict[str, Any] = {"effort": effort, "seconds": seconds, "steps": steps}
+        self.search |= {"seed": seed, "jobs": jobs}
+        modules = module[0] if len(module) == 1 else module
+        super().__init__(limits, modules, inverters=inverters, **self.search)
         self.algorithm = algorithm
         if self.target.style != "modules":
             raise InputError(f"{module[0]} is a target for map; decompose takes modules")
@@ -91,13 +89,9 @@ class Decompose(Method):
     def apply(self, function: Function) -> tuple[Netlist, Figures]:
         from bddsyn.decomposition import decompose
 
-        network = decompose(function, self.target, algorithm=self.algorithm, **self.options)
+        network = decompose(function, self.target, algorithm=self.algorithm, **self.search)
         area = self.target.area_of(network.counts)
         return network, _counted(network) | {"area": float(area) if area % 1 else int(area)}
-
-    def load_kernels(self) -> None:
-        if self.options["effort"] != "paper":
-            load_programs(self.target)
 
 
 class Mux(Method):

@@ -46,9 +46,9 @@ class Run:
     library: Library | None
     """The cells that a circuit may use without defining them, the target's among them."""
 
-    @property
-    def command(self) -> str:
-        return self.text.partition(" ")[0]
+
+def command_of(text: str) -> str:
+    return text.partition(" ")[0]
 
 
 def runs_of(texts: str | Sequence[str], shared: Mapping[str, Any], limits: Limits) -> list[Run]:

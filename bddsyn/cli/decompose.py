@@ -1,11 +1,9 @@
 """`bddsyn decompose`."""
 
-from pathlib import Path
 from typing import Any
 
 import click
 
-from bddsyn import formats
 from bddsyn.cli.display import progress_bar, report
 from bddsyn.cli.map import map_options
 from bddsyn.cli.options import (
@@ -15,10 +13,10 @@ from bddsyn.cli.options import (
     json_option,
     muxes_option,
     output_option,
+    writer_of,
 )
 from bddsyn.decomposition import decompose
 from bddsyn.design.function import Function
-from bddsyn.design.view import View
 from bddsyn.technology.targets import MODULE_NAMES
 
 
@@ -52,16 +50,7 @@ from bddsyn.technology.targets import MODULE_NAMES
 @buses_option
 @json_option
 @function_argument
-def command(
-    function: Function,
-    modules: tuple[str, ...],
-    paths: tuple[Path, ...],
-    buses: bool,
-    cone: str | None,
-    muxes: bool,
-    as_json: bool,
-    **options: Any,
-) -> None:
+def command(function: Function, modules: tuple[str, ...], as_json: bool, **options: Any) -> None:
     """Build a small network of the given modules, and prove it.
 
     The exit code is 1, with the reason, if the modules cannot express the function.
@@ -71,14 +60,12 @@ def command(
       bddsyn decompose examples/majority5.pla --module maj3 -o majority5.v
       bddsyn decompose examples/adder4.blif --module maj3 --module xor2 --effort paper
     """
-    view = View(cone, muxes)
-    formats.check_writable(paths)
-    formats.check_view(view, function, paths)
+    save = writer_of(function, options)
     with progress_bar(function.name) as progress:
         network = decompose(
             function, modules[0] if len(modules) == 1 else modules, progress=progress, **options
         )
-    formats.write(network, paths, buses=buses, view=view)
+    save(network)
     figures = {"modules": network.modules, "inverters": network.inverters, "depth": network.depth}
     counts = sorted(network.counts.items())
     by_cell = dict(counts) if as_json else ", ".join(f"{n} {cell}" for cell, n in counts) or None

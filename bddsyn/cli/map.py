@@ -5,12 +5,10 @@ import time
 from collections.abc import Callable, Collection
 from dataclasses import fields
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import click
 
-from bddsyn import formats
 from bddsyn.cli.display import print_table, progress_bar, report, showing_log
 from bddsyn.cli.options import (
     Callback,
@@ -22,10 +20,10 @@ from bddsyn.cli.options import (
     order_option,
     output_option,
     split_names,
+    writer_of,
 )
 from bddsyn.design.function import Function
 from bddsyn.design.netlist import Netlist
-from bddsyn.design.view import View
 from bddsyn.flow import map_cells
 from bddsyn.flow.options import MapOptions
 from bddsyn.reporting import without_notes
@@ -66,15 +64,7 @@ def map_options(names: Collection[str], **helps: str) -> Callable[[Callback], Ca
 @function_argument
 @order_option
 def command(
-    function: Function,
-    paths: tuple[Path, ...],
-    levels: tuple[str, ...],
-    verbose: bool,
-    buses: bool,
-    cone: str | None,
-    muxes: bool,
-    as_json: bool,
-    **options: Any,
+    function: Function, levels: tuple[str, ...], verbose: bool, as_json: bool, **options: Any
 ) -> None:
     """Build a small netlist of a target's cells, and prove it.
 
@@ -85,13 +75,9 @@ def command(
     Example:
       bddsyn map examples/adder4.blif --target act2 -o adder4.v -o adder4.dot
     """
-    view = View(cone, muxes)
-    formats.check_writable(paths)
-    formats.check_fits(function, paths)
-    formats.check_view(view, function, paths)
-    began = time.perf_counter()
-    save = partial(formats.write, paths=paths, buses=buses, view=view)
-    keep = partial(_without_notes, save) if paths and options["seconds"] else None
+    is_kept = options["paths"] and options["seconds"]
+    save, began = writer_of(function, options), time.perf_counter()
+    keep = partial(_without_notes, save) if is_kept else None
     given = [split_names(text, function.inputs) for text in levels] or None
     level = logging.INFO if verbose else logging.CRITICAL
     with progress_bar(function.name) as progress, showing_log("bddsyn.passes", level):

@@ -1,11 +1,9 @@
 """`bddsyn mux`."""
 
-from pathlib import Path
-from typing import Literal
+from typing import Any
 
 import click
 
-from bddsyn import formats
 from bddsyn.cli.display import progress_bar, report
 from bddsyn.cli.options import (
     buses_option,
@@ -15,9 +13,9 @@ from bddsyn.cli.options import (
     order_option,
     output_option,
     split_names,
+    writer_of,
 )
 from bddsyn.design.function import Function
-from bddsyn.design.view import View
 from bddsyn.mux import mux_tree
 
 
@@ -56,30 +54,18 @@ from bddsyn.mux import mux_tree
 @json_option
 @function_argument
 @order_option
-def command(
-    function: Function,
-    k: int | None,
-    levels: tuple[str, ...],
-    effort: Literal["paper", "quick", "best"],
-    xor: bool,
-    paths: tuple[Path, ...],
-    buses: bool,
-    cone: str | None,
-    as_json: bool,
-) -> None:
+def command(function: Function, levels: tuple[str, ...], as_json: bool, **options: Any) -> None:
     """Build a proved tree of multiplexers, in which each level shares its selects.
 
     \b
     Example:
       bddsyn mux examples/count7.pla -k 2 -o count7.v -o count7.dot
     """
-    view = View(cone)
-    formats.check_writable(paths)
-    formats.check_view(view, function, paths)
+    save = writer_of(function, options)
     given = [split_names(text, function.inputs) for text in levels] or None
     with progress_bar("mux") as progress:
-        tree = mux_tree(function, k, levels=given, effort=effort, xor=xor, progress=progress)
-    formats.write(tree, paths, buses=buses, view=view)
+        tree = mux_tree(function, levels=given, progress=progress, **options)
+    save(tree)
     in_words = " ".join(f"({', '.join(level)})" for level in tree.levels) or None
     figures = {
         "modules": tree.modules,

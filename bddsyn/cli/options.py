@@ -13,6 +13,8 @@ import click
 from bddsyn import formats
 from bddsyn.bdd.managers import CUDD_INSTALLED
 from bddsyn.design.function import Function
+from bddsyn.design.netlist import Netlist
+from bddsyn.design.view import View
 from bddsyn.formats.libraries import Paths, is_library
 from bddsyn.formats.sboxes import parse_sbox
 from bddsyn.limits import Limits
@@ -53,6 +55,15 @@ output_option = click.option(
     type=click.Path(dir_okay=False, path_type=Path),
     help="Write the result in the format that the suffix names; may be repeated.",
 )
+
+
+def writer_of(function: Function, options: dict[str, Any]) -> Callable[[Netlist], None]:
+    """Take `-o` and its flags out of `options`, and refuse now what could not be written later."""
+    paths, view = options.pop("paths"), View(options.pop("cone"), options.pop("muxes", False))
+    formats.check_writable(paths)
+    formats.check_fits(function, paths)
+    formats.check_view(view, function, paths)
+    return partial(formats.write, paths=paths, buses=options.pop("buses"), view=view)
 
 
 def limit_options(callback: Callback) -> Callback:

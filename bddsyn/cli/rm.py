@@ -1,10 +1,11 @@
 """`bddsyn rm`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
-from bddsyn.andxor.forms import FORMS, AndXorForm, FormName, check_paths, file_contents, reed_muller
+from bddsyn.andxor.forms import FORMS, AndXorForm, check_paths, file_contents, reed_muller
 from bddsyn.andxor.landscape import landscape
 from bddsyn.cli.display import progress_bar, report
 from bddsyn.cli.options import (
@@ -61,15 +62,12 @@ _ENDLESS_STEPS = 10**15
 @json_option
 def command(
     function: Function,
-    form: FormName,
-    polarity: str,
-    steps: int | None,
-    seed: int,
     plot: Path | None,
     paths: tuple[Path, ...],
     buses: bool,
     cone: str | None,
     as_json: bool,
+    **options: Any,
 ) -> None:
     """Find a proved AND-XOR form with few products, shared over the outputs, and print it.
 
@@ -87,9 +85,7 @@ def command(
     if plot in paths:
         raise click.UsageError(f"{plot} is given for both -o and --plot")
     with progress_bar(function.name) as progress:
-        found = reed_muller(
-            function, polarity=polarity, form=form, steps=steps, seed=seed, progress=progress
-        )
+        found = reed_muller(function, progress=progress, **options)
     contents = file_contents(found, paths, buses, View(cone))
     if plot:
         series, across = landscape(spec_of(function), found)
