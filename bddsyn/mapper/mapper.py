@@ -1,6 +1,7 @@
 """Technology mapping: covering an and-inverter graph with cells."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,23 +17,42 @@ from bddsyn.optimise.technology import LEAF_TABLES, MAX_LEAVES, Technology
 from bddsyn.optimise.translation import LiveNode
 from bddsyn.reporting import Progress, silent
 
-# Each pass learns from the last how signals are shared. "recover" saves area within the time
-# reached. Aiming at time also finds covers that area flow misjudges, as in a barrel shifter.
-# "exact" counts the cells that each choice adds to the cover of the pass before.
-_TIME_PASSES = ("time", "recover", "recover", "exact", "exact")
-_AREA_PASSES = ("area", "area", "exact", "time", "recover", "area", "exact", "exact")
-_LARGE_PASSES = ("area", "area", "exact", "exact")
-_LARGE = 10_000
-"""A graph of more gates gets fewer and smaller cuts, and fewer passes."""
-_CUTS, _LARGE_CUTS, _LARGE_LEAVES = 16, 10, 6
 _MOST_FUNCTIONS = 1 << 17
 _NODES_AT_ONCE = 2000
+
+
+@dataclass(frozen=True)
+class Covering:
+    """The mapper's parameters.
+
+    Each sweep learns from the last how signals are shared. "recover" saves area within the time
+    reached. Aiming at time also finds covers that area flow misjudges, as in a barrel shifter.
+    "exact" counts the cells that each choice adds to the cover of the sweep before.
+    """
+
+    for_time: tuple[str, ...] = ("time", "recover", "recover", "exact", "exact")
+    for_area: tuple[str, ...] = (
+        "area",
+        "area",
+        "exact",
+        "time",
+        "recover",
+        "area",
+        "exact",
+        "exact",
+    )
+    cuts: int = 16
+    large: int = 10_000
+    """A graph of more gates gets the following, which are quicker."""
+    large_for_area: tuple[str, ...] = ("area", "area", "exact", "exact")
+    large_cuts: int = 10
+    large_leaves: int = 6
 
 
 class Mapper:
     """Covers graphs with a technology's cells, which must be able to express any function.
 
-    Once `is_hurried` returns true, covers get only the cuts and passes that they cannot do without.
+    Once `is_hurried` returns true, covers get only the cuts and sweeps that they cannot do without.
     """
 
     def __init__(
@@ -41,7 +61,9 @@ class Mapper:
         by_load: bool = False,
         is_hurried: Callable[[], bool] = bool,
         progress: Progress = silent,
+        parameters: Covering = Covering(),
     ) -> None:
+        self._parameters = parameters
         self._technology, self._is_hurried, self._progress = technology, is_hurried, progress
         cell_types = technology.record
         self._delays = np.asarray(cell_types.delays) if by_load else ints(len(cell_types.costs)) + 1
@@ -74,35 +96,35 @@ class Mapper:
         )
         roots = aig.copy_from(source, outputs, aig.inputs)
         graph = self._new_graph(aig, roots)
-        passes: Sequence[str] = (
-            _AREA_PASSES if len(aig) - len(aig.inputs) < _LARGE else _LARGE_PASSES
-        )
-        passes = passes if latest is None else _TIME_PASSES
-        yield self._built(aig, roots, originals, self._chosen(graph, roots, passes, latest, True))
+        tuning = self._parameters
+        is_large = len(aig) - len(aig.inputs) >= tuning.large
+        sweeps = tuning.large_for_area if is_large else tuning.for_area
+        sweeps = sweeps if latest is None else tuning.for_time
+        yield self._built(aig, roots, originals, self._chosen(graph, roots, sweeps, latest, True))
         if force_adders(graph, self._technology, aig, roots):
             yield self._built(
-                aig, roots, originals, self._chosen(graph, roots, passes, latest, False)
+                aig, roots, originals, self._chosen(graph, roots, sweeps, latest, False)
             )
 
     def _chosen(
         self,
         graph: Graph,
         roots: Sequence[int],
-        passes: Sequence[str],
+        sweeps: Sequence[str],
         latest: int | None,
         enumerates: bool,
     ) -> dict[int, list[int]]:
-        """Return the choice for each literal of the best pass's cover, fanins first."""
+        """Return the choice for each literal of the best sweep's cover, fanins first."""
         required, shares, fanouts = map(np.asarray, (graph.required, graph.shares, graph.fanouts))
         run, nodes, outputs = self._technology.program.call, len(graph.fanins), np.array(roots)
         costs = np.append(np.asarray(self._technology.record.costs), 0)
         scores: list[tuple[int, int]] = []
-        for number, aim in enumerate(passes):
+        for number, aim in enumerate(sweeps):
             if aim in ("time", "area") or (aim == "exact" and latest is None):
                 required[:] = 0 if aim == "time" else NEVER
             for first in range(1, nodes, _NODES_AT_ONCE):
                 if nodes > _NODES_AT_ONCE:
-                    self._progress((number + first / nodes) / len(passes), "covering")
+                    self._progress((number + first / nodes) / len(sweeps), "covering")
                     graph.most_leaves = min(graph.most_leaves, 3 if self._is_hurried() else 8)
                 end = min(nodes, first + _NODES_AT_ONCE)
                 if aim == "exact":
@@ -153,10 +175,10 @@ class Mapper:
             len(aig),
             np.array(aig.fanins, np.int64),
         )
-        is_large = nodes - len(aig.inputs) >= _LARGE
+        is_large = nodes - len(aig.inputs) >= self._parameters.large
         leaves = MAX_LEAVES if cell_types.takes_constants else MAX_TABLE_PINS
-        leaves = min(cell_types.width, _LARGE_LEAVES if is_large else leaves)
-        rows = 1 + (_LARGE_CUTS if is_large else _CUTS)
+        leaves = min(cell_types.width, self._parameters.large_leaves if is_large else leaves)
+        rows = 1 + (self._parameters.large_cuts if is_large else self._parameters.cuts)
         cuts = ints(nodes * rows, LEAVES + max(leaves, 2))
         cuts[::rows, SIZE], cuts[::rows, LEAVES] = 1, np.arange(nodes)
         tables = np.concatenate([ints(nodes, BLOCK_WORDS), LEAF_TABLES])

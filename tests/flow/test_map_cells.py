@@ -107,9 +107,7 @@ def test_wide_control_logic(tmp_path, target, seed):
 
 
 @pytest.mark.parametrize("max_depth", [None, "any"])
-def test_windows_shrink_a_multiplier(monkeypatch, max_depth):
-    monkeypatch.setattr("bddsyn.flow.stages._MOST_RACING_CELLS", 50)
-    monkeypatch.setattr("bddsyn.optimise.windows._WINDOW_CELLS", 90)
+def test_windows_shrink_a_multiplier(small_windows, max_depth):
     function, rng = multiplier(9), random.Random(0)
     cover = bddsyn.map_cells(function, steps=0)
     one, two = (bddsyn.map_cells(function, steps=6000, jobs=j, max_depth=max_depth) for j in (1, 2))

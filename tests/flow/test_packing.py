@@ -43,7 +43,7 @@ def test_cell_counts(expression, cells):
 
 def fewest_cells(tree):
     """Try every set of cells to hide: no output, no select, and no two that touch."""
-    cells = {cell.pins["Y"]: cell.pins for cell in tree.nodes}
+    cells = {cell.pins["Y"]: cell.pins for cell in tree.instances}
     selects = {pins.get("S0", pins.get("A")) for pins in cells.values()}
     free = sorted(cells.keys() - selects - set(tree.drivers.values()))
     for size in range(len(free), -1, -1):

@@ -39,9 +39,7 @@ def test_an_impossible_delay_is_refused_with_the_best_one(library):
         bddsyn.map_cells(adder(3), library, steps=500, max_delay=0.001)
 
 
-def test_windows_keep_a_delay(library, monkeypatch):
-    monkeypatch.setattr("bddsyn.flow.stages._MOST_RACING_CELLS", 50)
-    monkeypatch.setattr("bddsyn.optimise.windows._WINDOW_CELLS", 90)
+def test_windows_keep_a_delay(library, small_windows):
     function, options = multiplier(9), {"dont_use": ["FA", "HA"]}
     cover = bddsyn.map_cells(function, library, steps=0, **options)
     netlist = bddsyn.map_cells(function, library, steps=20_000, **options)
@@ -67,8 +65,8 @@ def test_a_count_of_seven_bits_is_four_full_adders(library):
 
 
 def test_better_netlists_are_handed_over_as_the_search_goes(monkeypatch):
-    monkeypatch.setattr("bddsyn.flow.keeping._LEAST_PAUSE", 0)
-    monkeypatch.setattr("bddsyn.flow.keeping._PAUSE_OVER_COST", 0)
+    monkeypatch.setattr("bddsyn.flow.job._LEAST_PAUSE", 0)
+    monkeypatch.setattr("bddsyn.flow.job._PAUSE_OVER_COST", 0)
     function, kept = multiplier(4), []
     netlist = bddsyn.map_cells(function, "aig", steps=5000, jobs=1, keep=kept.append)
     sizes = [earlier.cells for earlier in kept]
