@@ -16,9 +16,9 @@ from bddsyn.andxor.products import (
     literals_of,
     too_many_products,
 )
+from bddsyn.design.naming import View
 from bddsyn.design.netlist import Netlist, contents_of
 from bddsyn.design.specification import Design, spec_of
-from bddsyn.design.view import View
 from bddsyn.errors import InputError, check_choice, check_count
 from bddsyn.network.boundary import Ports
 from bddsyn.network.cells import AND2, NOT, XOR2, Cell

@@ -5,9 +5,8 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from bddsyn.batching.cluster import run_on_cluster
 from bddsyn.batching.comparison import Comparison, baselines_of, joined, read_references
-from bddsyn.batching.isolation import run_locally
+from bddsyn.batching.isolation import run_locally, run_on_cluster
 from bddsyn.batching.jobs import Recipe
 from bddsyn.batching.ledger import Row, read_records
 from bddsyn.batching.reports import check_reports, write_reports

@@ -14,8 +14,8 @@ from bddsyn.cli.options import (
     output_option,
 )
 from bddsyn.design.function import Function
+from bddsyn.design.naming import View
 from bddsyn.design.specification import spec_of
-from bddsyn.design.view import View
 from bddsyn.formats.writing import write_pictures
 
 

@@ -13,8 +13,8 @@ import click
 from bddsyn import formats
 from bddsyn.bdd.managers import CUDD_INSTALLED
 from bddsyn.design.function import Function
+from bddsyn.design.naming import View
 from bddsyn.design.netlist import Netlist
-from bddsyn.design.view import View
 from bddsyn.formats.libraries import Paths, is_library
 from bddsyn.formats.sboxes import parse_sbox
 from bddsyn.limits import Limits

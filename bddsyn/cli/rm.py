@@ -17,8 +17,8 @@ from bddsyn.cli.options import (
 )
 from bddsyn.cli.spectrum import check_plot, plot_option
 from bddsyn.design.function import Function
+from bddsyn.design.naming import View
 from bddsyn.design.specification import spec_of
-from bddsyn.design.view import View
 from bddsyn.drawing.plots import cost_picture
 from bddsyn.formats.equations import spellings
 from bddsyn.formats.files import write_all

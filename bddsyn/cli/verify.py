@@ -17,7 +17,7 @@ from bddsyn.cli.options import (
 )
 from bddsyn.limits import Limits
 from bddsyn.proof import verify
-from bddsyn.proof.port_matching import Match
+from bddsyn.proof.instances import Match
 
 
 @click.command()

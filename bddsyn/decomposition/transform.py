@@ -13,8 +13,8 @@ from bddsyn.mux.greedy import minterms
 from bddsyn.network import truth
 from bddsyn.network.library import Library
 from bddsyn.reporting import note
+from bddsyn.technology.small_gates import Tie, complements_in, ties
 from bddsyn.technology.targets import TargetLike, resolve
-from bddsyn.technology.ties import Tie, complements_in, ties
 
 MAX_ROW_VARIABLES = 6
 MAX_ROWS = 1_000_000

@@ -1,8 +1,10 @@
-"""What a netlist's instances and nets are called, in files, in pictures and in Python alike."""
+"""How a netlist is shown: what its instances and nets are called, and what a picture holds."""
 
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass
 
+from bddsyn.errors import InputError
 from bddsyn.network.boundary import Ports
 from bddsyn.network.mapped import Network, Node
 
@@ -48,3 +50,26 @@ def used_signals(network: Network) -> set[int]:
     """Return the signals that need a net, which an adder's spare output does not."""
     fanins = (fanin for node in network.nodes for fanin in node.fanins)
     return {*network.outputs, *fanins, *network.ties.values()}
+
+
+@dataclass(frozen=True)
+class View:
+    cone: str | None = None
+    """Draw only what this output, or this register, depends on."""
+    muxes: bool = False
+    """Draw an ACT cell as its three multiplexers."""
+    complement_edges: bool = False
+    """In a BDD, let a function and its inverse share a node."""
+
+    def outputs(self, ports: Ports) -> list[int]:
+        """Return the indices of the outputs to draw."""
+        if self.cone is None:
+            return list(range(len(ports.outputs)))
+        index_of = {name: index for index, name in enumerate(ports.outputs)}
+        index_of = {latch.state: index_of[latch.data] for latch in ports.latches} | index_of
+        if self.cone not in index_of:
+            raise InputError(f"{ports.name} has no output or register {self.cone!r}")
+        return [index_of[self.cone]]
+
+
+WHOLE = View()

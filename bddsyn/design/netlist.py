@@ -12,9 +12,8 @@ import networkx as nx
 from bddsyn.bdd.managers import Manager
 from bddsyn.design.function import Function, check_arguments, function_from
 from bddsyn.design.graphs import graph_of, network_of
-from bddsyn.design.naming import named_nodes, net_names, numbered_nets, used_signals
+from bddsyn.design.naming import View, named_nodes, net_names, numbered_nets, used_signals
 from bddsyn.design.specification import Design, Specification, distinct_names, ports_with, spec_of
-from bddsyn.design.view import View
 from bddsyn.errors import InfeasibleError, InputError
 from bddsyn.limits import DEFAULT_LIMITS, Limits
 from bddsyn.network.boundary import Ports

@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from bddsyn.bdd.diagram import Diagram
-from bddsyn.design.view import View
+from bddsyn.design.naming import View
 from bddsyn.drawing.labels import markup, shortened
 from bddsyn.drawing.pictures import BLUE, Picture
 from bddsyn.network.boundary import Ports

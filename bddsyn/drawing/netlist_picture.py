@@ -4,8 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
-from bddsyn.design.naming import named_nodes, net_names, used_signals
-from bddsyn.design.view import View
+from bddsyn.design.naming import View, named_nodes, net_names, used_signals
 from bddsyn.drawing.labels import shortened, wrapped
 from bddsyn.drawing.pictures import BLUE, BODY, INK, RED, Outline, Picture
 from bddsyn.drawing.symbols import CellLabels, Tag, boxed, symbol_of

@@ -4,11 +4,9 @@ from collections.abc import Sequence
 
 from bddsyn.design.specification import Specification
 from bddsyn.flow import passes
-from bddsyn.flow.finishing import finished
-from bddsyn.flow.job import Job, Keep, Pass
+from bddsyn.flow.job import Job, Keep, Pass, technology_of
 from bddsyn.flow.options import MapOptions
-from bddsyn.flow.programs import technology_of
-from bddsyn.flow.result import MappedNetlist, bounds_for, check_bounds
+from bddsyn.flow.result import MappedNetlist, bounds_for, check_bounds, finished
 from bddsyn.mapper.expansion import expand
 from bddsyn.network.library import Library
 from bddsyn.network.mapped import Network

@@ -1,33 +1,38 @@
-"""One call of `map`: what all its passes share, and running them."""
+"""One call of `map`: its compiled programs, what all its passes share, and running them."""
 
 import logging
 import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from functools import cached_property
-from typing import Protocol
+from functools import cache, cached_property, lru_cache
+from typing import Protocol, get_args
 
 from bddsyn.design.specification import Specification
 from bddsyn.errors import LimitError
-from bddsyn.flow.finishing import finished
 from bddsyn.flow.options import MapOptions
-from bddsyn.flow.result import Bounds, MappedNetlist, Statistics, bounds_for, is_by_load
+from bddsyn.flow.result import Bounds, MappedNetlist, Statistics, bounds_for, finished, is_by_load
+from bddsyn.jit import Program
 from bddsyn.limits import cores
+from bddsyn.mapper import matching
 from bddsyn.mapper.expansion import is_complete
 from bddsyn.mapper.initial import Forms
 from bddsyn.mapper.mapper import Mapper
 from bddsyn.network.aig import FALSE
+from bddsyn.network.library import Library
 from bddsyn.network.mapped import Network
 from bddsyn.optimise import context
-from bddsyn.optimise.annealer import Constraint, Score
+from bddsyn.optimise.annealer import Constraint, Score, Search
 from bddsyn.optimise.budget import Budget
-from bddsyn.optimise.kernels import validation
+from bddsyn.optimise.cell_types import Family, family_of
+from bddsyn.optimise.families import structures
+from bddsyn.optimise.kernels import annealing, validation
+from bddsyn.optimise.kernels.basics import match_table
 from bddsyn.optimise.kernels.records import NEVER
-from bddsyn.optimise.search import Search
 from bddsyn.optimise.technology import Technology
 from bddsyn.proof.chain import Gates, Link
-from bddsyn.reporting import Progress
+from bddsyn.reporting import Progress, silent
+from bddsyn.timing import kernels as timer
 from bddsyn.timing.timer import delay_of, whole_times
 
 Keep = Callable[[MappedNetlist], object]
@@ -172,3 +177,37 @@ class _Keeper:
                 self._kept, self._next = score, began + max(_LEAST_PAUSE, pause)
         finally:
             self._lock.release()
+
+
+@cache
+def program_of(family: Family) -> Program:
+    shared = matching.choose_cells, matching.choose_exactly, matching.collect, match_table
+    state = annealing.start, annealing.advance, annealing.tidy
+    own = (structures.add_leaves, structures.add_trees) if family == "gates" else ()
+    return Program(family, [*shared, *state, *own], family=f"bddsyn.optimise.families.{family}")
+
+
+def technology_of(target: Library, progress: Progress = silent) -> Technology:
+    """Return the target for the kernels, which are compiled now if they have to be."""
+    family = family_of(target)
+    assert family is not None
+    program_of(family).load(progress)
+    if target.has_delays:
+        timer.PROGRAM.load(progress)
+    return _technology(target, program_of(family))
+
+
+def load_programs(target: Library) -> None:
+    """Compile or load all that mapping any circuit onto a target may need."""
+    if family := family_of(target):
+        program_of(family).load()
+        validation.PROGRAM.load()
+    if target.has_delays:
+        timer.PROGRAM.load()
+
+
+def all_programs() -> list[Program]:
+    return [*map(program_of, get_args(Family)), validation.PROGRAM, timer.PROGRAM]
+
+
+_technology = lru_cache(8)(Technology)

@@ -94,10 +94,8 @@ def packed(tree: Network) -> Network:
     hidden, is_largest = largest_independent_set(graph)
     if not is_largest:
         note("the tree is too tangled to try every packing, so this one may not be the best")
-    builder, image = (
-        Builder(tree.input_count),
-        {signal: signal for signal in range(tree.first_cell)},
-    )
+    builder = Builder(tree.input_count)
+    image = {signal: signal for signal in range(tree.first_cell)}
     for node, (select, *data) in pins.items():
         if node not in hidden:
             # An input multiplexer that is not needed passes its signal on.

@@ -9,7 +9,7 @@ from bddsyn import structure
 from bddsyn.flow.job import Job, Pool
 from bddsyn.mapper.balancing import balance
 from bddsyn.mapper.expansion import SMALL_DIAGRAM, expand, tree_of
-from bddsyn.mapper.given import in_own_cells
+from bddsyn.mapper.initial import in_own_cells
 from bddsyn.optimise.annealer import Annealer
 from bddsyn.optimise.budget import SECOND
 from bddsyn.optimise.multistart import MultiStart

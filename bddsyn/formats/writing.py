@@ -8,9 +8,9 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from bddsyn.design.naming import WHOLE, View
 from bddsyn.design.netlist import Netlist, contents_of
 from bddsyn.design.specification import Design, Specification, spec_of
-from bddsyn.design.view import WHOLE, View
 from bddsyn.errors import BddsynError, InputError
 from bddsyn.formats.aiger import aiger_bytes
 from bddsyn.formats.blif.writer import blif_text

@@ -6,6 +6,7 @@ process that compiles imports numba.
 
 from bddsyn.jit.language import (
     BLOCK_WORDS,
+    HASH_FACTOR,
     Block,
     BlockRows,
     Blocks,
@@ -25,6 +26,7 @@ from bddsyn.jit.program import Program
 
 __all__ = [
     "BLOCK_WORDS",
+    "HASH_FACTOR",
     "Block",
     "BlockRows",
     "Blocks",

@@ -14,6 +14,7 @@ import numpy as np
 
 T = TypeVar("T")
 
+HASH_FACTOR = 0x2545_F491_4F6C_DD1D
 BLOCK_WORDS = 4
 Block = Annotated[int, "block"]
 """256 bits that `&`, `|`, `^` and `~` work on at once. It is true if any bit is set."""

@@ -1,20 +1,23 @@
-"""Simulated annealing of one network: moving it into the kernels' records and out again."""
+"""Simulated annealing of one network, and what all runs on one function share."""
 
+import random
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from bddsyn.network.mapped import FIRST_INPUT, Builder, Network
 from bddsyn.optimise import layout
-from bddsyn.optimise.budget import SECOND
+from bddsyn.optimise.budget import SECOND, Budget
 from bddsyn.optimise.context import Context
 from bddsyn.optimise.kernels import annealing, validation
 from bddsyn.optimise.kernels.annealing import NODE_HEADER, ROOM_FOR_A_MOVE, TEMPERATURE_SCALE
 from bddsyn.optimise.kernels.records import NEVER, VARIABLES, LiveNetwork, Moves
-from bddsyn.optimise.technology import Technology
-from bddsyn.optimise.translation import LiveNode
+from bddsyn.optimise.technology import LiveNode, Technology
+from bddsyn.proof.chain import Link
 from bddsyn.timing import Constraints, Times, analyse, levels
 
 
@@ -188,3 +191,37 @@ def _fill(net: LiveNetwork, nodes: Sequence[LiveNode], readable: Sequence[int]) 
     np.asarray(net.place)[pool] = np.arange(len(pool))
     net.first_live = len(distinct)
     net.first_spare = len(distinct) + span.stop - net.first_cell
+
+
+Watch = Callable[[Score, Callable[[], Link]], None]
+"""Is shown the score of a run now and then, and can ask for its netlist."""
+
+
+class Search:
+    """What the runs of the annealer on one function share."""
+
+    def __init__(
+        self,
+        technology: Technology,
+        budget: Budget,
+        bound: Constraint,
+        seed: int,
+        context: Callable[[], Context],
+        watch: Watch = lambda score, link: None,
+    ) -> None:
+        self.technology, self.budget, self.bound, self.watch = technology, budget, bound, watch
+        self.rng, self._context = random.Random(seed), context
+        self._scores = WeakKeyDictionary[Link, Score]()
+        # Without a clock, the result must not depend on the number of threads.
+        self.width = budget.jobs if budget.is_timed else 1
+        """The fewest runs to have at a time."""
+
+    @cached_property
+    def context(self) -> Context:
+        """That of the whole netlist."""
+        return self._context()
+
+    def score(self, link: Link) -> Score:
+        if link not in self._scores:
+            self._scores[link] = self.bound.score(self.technology, link.network)
+        return self._scores[link]

@@ -14,7 +14,7 @@ from bddsyn.network.library import Library
 from bddsyn.optimise.families import actel
 from bddsyn.optimise.families.multiplexers import MAX_SELECTS
 from bddsyn.optimise.kernels.records import MAX_TABLE_PINS, NONE, VARIABLES, CellTypes
-from bddsyn.technology.ties import restrictions, ties
+from bddsyn.technology.small_gates import restrictions, ties
 from bddsyn.timing.tables import Kind
 
 Family = Literal["actel", "multiplexers", "gates", "luts"]

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from bddsyn.jit import BLOCK_WORDS, ints
-from bddsyn.optimise.families.sample import MAX_SAMPLE
+from bddsyn.optimise.families.rematching import MAX_SAMPLE
 from bddsyn.optimise.families.structures import MOST_CELLS
 from bddsyn.optimise.kernels import records
 from bddsyn.optimise.kernels.annealing import NODE_HEADER

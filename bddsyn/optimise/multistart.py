@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import cycle, islice
 
-from bddsyn.optimise.annealer import Annealer, Cooling
+from bddsyn.optimise.annealer import Annealer, Cooling, Search
 from bddsyn.optimise.budget import SECOND
 from bddsyn.optimise.kernels.records import Moves
-from bddsyn.optimise.search import Search
 from bddsyn.proof.chain import Link
 
 

@@ -15,11 +15,10 @@ from typing import NamedTuple
 import numpy as np
 
 from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Builder, Network
-from bddsyn.optimise.annealer import Annealer, Cooling, Score
+from bddsyn.optimise.annealer import Annealer, Cooling, Score, Search
 from bddsyn.optimise.budget import SECOND
 from bddsyn.optimise.context import Context, all_patterns, some_patterns
 from bddsyn.optimise.kernels.records import NEVER, Moves
-from bddsyn.optimise.search import Search
 from bddsyn.proof.chain import Link, Patch, ProvedPatch
 from bddsyn.timing.kernels import ARRIVAL, EDGE_FIELDS
 from bddsyn.timing.timer import pin_loads

@@ -18,8 +18,7 @@ from bddsyn.network.cells import instantiate
 from bddsyn.network.circuit import Circuit
 from bddsyn.network.mapped import ONE, ZERO, Builder, Network, Traced
 from bddsyn.proof.equivalence import compare, wrong_result
-from bddsyn.proof.sat import Prover, is_equal_nearby
-from bddsyn.proof.sweeping import is_equal_on, is_equal_on_a_cut, sweep
+from bddsyn.proof.sat import Prover, is_equal_nearby, is_equal_on, is_equal_on_a_cut, sweep
 from bddsyn.reporting import Progress, silent
 
 _INNER_CONFLICTS, _OUTPUT_CONFLICTS = 1000, 30_000

@@ -1,20 +1,38 @@
-"""Comparing a netlist with its specification."""
+"""Comparing a netlist with its specification: by simulation, by BDDs or by SAT."""
 
+import random
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
 
-from bddsyn.bdd.managers import Node
+from bddsyn.bdd.collapse import build, structural_order, variable_name
+from bddsyn.bdd.managers import Node, new_manager, node_guard
 from bddsyn.design.netlist import Netlist
 from bddsyn.design.specification import Specification
 from bddsyn.errors import BddsynError, LimitError
-from bddsyn.network.aig import Aig
+from bddsyn.limits import Limits
+from bddsyn.network import truth
+from bddsyn.network.aig import FALSE, Aig
 from bddsyn.network.circuit import Circuit
 from bddsyn.network.mapped import Network
-from bddsyn.proof.miter import find_witness
 from bddsyn.reporting import Progress, silent
 
 _LARGE_TREE = 2000
 """A smaller one is compared with the specification's own gates, which trusts less code."""
+_EXHAUSTIVE_BIT_OPERATIONS = 1 << 34
+_PATTERNS = 1024
+_MOST_BDD_INPUTS = 10_000
+
+# BDDs stall on multipliers and SAT on circuits shaped like large BDDs, so they take turns:
+# BDD nodes, conflicts for a pair of inner gates, conflicts for an output.
+_ROUNDS = (
+    (0, 100, 1000),
+    (30_000, 1000, 10_000),
+    (300_000, 10_000, 100_000),
+    (3_000_000, 50_000, 3_000_000),
+)
 
 
 class Difference(NamedTuple):
@@ -77,3 +95,79 @@ def tree_matches(spec: Specification, network: Network) -> bool:
             return all(image(root) & ~free == on for root, on, free in sets)
     except LimitError:
         return False
+
+
+class Witness(NamedTuple):
+    """Which of the literals is true, and on what values of the inputs."""
+
+    position: int
+    values: list[bool]
+
+
+def find_witness(
+    aig: Aig,
+    roots: Sequence[int],
+    order: Sequence[int] | None,
+    limits: Limits,
+    where: str,
+    progress: Progress = silent,
+) -> Witness | None:
+    """Return inputs that make a root true, or None if there are none; else raise `LimitError`.
+
+    `order` is a variable order that is known to suit the graph.
+    """
+    count = len(aig.inputs)
+    if all(root == FALSE for root in roots):
+        return None
+    if count <= 16 or len(aig) << count <= _EXHAUSTIVE_BIT_OPERATIONS:
+        tries = (_simulate(aig, roots, p, truth.ones(w)) for p, w in truth.blocks(count, 13))
+        return next(filter(None, tries), None)
+
+    # NumPy and the solvers are slow to import, and small functions need neither.
+    from bddsyn.proof.sat import Prover, sweep
+
+    rng = random.Random(0)
+    patterns = [rng.getrandbits(_PATTERNS) for _ in range(count)]
+    if witness := _simulate(aig, roots, patterns, (1 << _PATTERNS) - 1):
+        return witness
+    roots = list(roots)
+    for nodes, inner, outer in _ROUNDS:
+        if nodes and count <= _MOST_BDD_INPUTS:
+            progress(0, "proving by BDDs")
+            with suppress(LimitError):
+                fewer = replace(limits, nodes=min(nodes, limits.nodes))
+                return _by_bdds(aig, roots, order or structural_order(aig, roots), fewer)
+        aig, roots = sweep(aig, roots, inner, progress)
+        prover = Prover(aig)
+        for position, root in enumerate(roots):
+            answer = prover.difference(root, FALSE, outer)
+            if answer == "undecided":
+                break
+            if not isinstance(answer, str):
+                return Witness(position, [answer.get(index, False) for index in range(count)])
+            roots[position] = FALSE
+        else:
+            return None
+    raise LimitError(f"{where}: neither BDDs nor SAT could decide equivalence within their limits")
+
+
+def _simulate(aig: Aig, roots: Sequence[int], inputs: Sequence[int], mask: int) -> Witness | None:
+    for position, values in enumerate(aig.evaluate(roots, inputs, mask)):
+        if values:
+            first = values & -values
+            return Witness(position, [bool(pattern & first) for pattern in inputs])
+    return None
+
+
+def _by_bdds(
+    aig: Aig, roots: Sequence[int], order: Sequence[int], limits: Limits
+) -> Witness | None:
+    bdd = new_manager([variable_name(index) for index in order], limits)
+    with node_guard(limits, "proof"):
+        built = build(bdd, aig, roots, limits, "proof")
+    for position, node in enumerate(built):
+        if (picked := bdd.pick(node)) is not None:
+            return Witness(
+                position, [picked.get(variable_name(i), False) for i in range(len(order))]
+            )
+    return None

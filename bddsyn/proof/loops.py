@@ -6,9 +6,11 @@ carry cell or a memory without a clock, the wires now form a loop that the desig
 """
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import reduce
 from itertools import product
+from operator import or_
 
 import networkx as nx
 
@@ -31,10 +33,8 @@ def with_safe_dont_cares(spec: Specification) -> Specification:
     instances = _passing_instances(ports)
     if not instances or not any(spec.circuit.dont_care):
         return spec
-    circuit, names = (
-        spec.circuit,
-        {bit for instance in instances for pin in instance.pins for bit in pin.bits},
-    )
+    circuit = spec.circuit
+    names = {bit for instance in instances for pin in instance.pins for bit in pin.bits}
     driven = {*ports.inputs[len(ports.primary_inputs) :], *ports.boundary.inouts} & names
     marks = [(name in driven) << index for index, name in enumerate(ports.inputs)]
     reads, dont_care = _supports(circuit.aig, marks), list(circuit.dont_care)
@@ -72,7 +72,7 @@ def without_new_loops(spec: Circuit, network: Network) -> Network:
     gates = _supports(spec.aig, [marks.get(index, 0) for index in range(network.input_count)])
     cells = [0, *gates[: network.input_count + 1]]
     for node in network.nodes:
-        cells += [_union(cells[fanin] for fanin in node.fanins)] * len(node.signals)
+        cells += [reduce(or_, (cells[fanin] for fanin in node.fanins), 0)] * len(node.signals)
     strays = {j: cells[network.outputs[j]] & ~gates[spec.on[j] >> 1] for j in outputs}
     if not any(strays.values()):
         return network
@@ -83,13 +83,6 @@ def without_new_loops(spec: Circuit, network: Network) -> Network:
             zeros = [FIRST_INPUT + index for index, mark in marks.items() if mark & stray]
             drivers[output] = _copy(builder, network, network.outputs[output], zeros)
     return builder.finish(drivers)
-
-
-def _union(sets: Iterable[int]) -> int:
-    union = 0
-    for bits in sets:
-        union |= bits
-    return union
 
 
 def _on_loops(spec: Circuit, network: Network) -> tuple[list[int], list[int]]:

@@ -19,8 +19,8 @@ from bddsyn.network.circuit import Circuit
 from bddsyn.network.registers import Register
 from bddsyn.network.sequential import Sequential, forced
 from bddsyn.proof import instances
-from bddsyn.proof.miter import find_witness
-from bddsyn.proof.port_matching import Group, Match, MatchedBy, Matcher, Names, check_complete
+from bddsyn.proof.equivalence import find_witness
+from bddsyn.proof.instances import Group, Match, MatchedBy, Matcher, Names, check_complete
 from bddsyn.reporting import note
 
 _INITIAL = ("starts as 0", "starts as 1", "has no initial value", "has no initial value")

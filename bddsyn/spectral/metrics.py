@@ -202,10 +202,8 @@ def _walsh_figures(diagram: Diagram, output: int, cone: Cone, weight: Fraction) 
                 "correlation_immunity": 0 if correlated else None,
                 "bent": None if may_be_bent else False,
             }
-        peak, lowest = (
-            max(abs(int(value)) for value in terms.values()),
-            min(len(t) for t in terms if t),
-        )
+        peak = max(abs(int(value)) for value in terms.values())
+        lowest = min(len(t) for t in terms if t)
     return {
         "nonlinearity": ((1 << count) - peak) // 2,
         "correlation_immunity": lowest - 1,

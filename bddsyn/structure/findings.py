@@ -1,13 +1,16 @@
 """The structure of a function, under the names of its ports."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
+from bddsyn.andxor.expansions import expand
+from bddsyn.andxor.products import Cover, cost
 from bddsyn.bdd.managers import node_guard
 from bddsyn.design.specification import Design, Specification, spec_of
-from bddsyn.structure.and_xor import short_cover
+from bddsyn.network.aig import TRUE
+from bddsyn.spectral.sparse import members
 from bddsyn.structure.bands import bands_of
 from bddsyn.structure.bound_sets import MOST_CLASSES, bound_sets, rounds
 from bddsyn.structure.linear import differenced, linearised
@@ -20,6 +23,9 @@ _WORK = 3_000_000
 
 Names = tuple[str, ...]
 _Fact = TypeVar("_Fact", bound=Hashable)
+
+
+_MOST_PRODUCTS = 300
 
 
 @dataclass(frozen=True)
@@ -165,3 +171,36 @@ class _Survey:
             tuple("".join(map(str, values)) for values in bands.values),
             outputs,
         )
+
+
+def short_cover(rest: Remainder, work: Work) -> Cover | None:
+    """Return a Reed–Muller or Kronecker form with no more products than the BDDs have nodes."""
+    if not work.affords(5 * rest.nodes):
+        return None
+    space, count, covers = rest.workspace(), len(rest.signals), []
+    most = min(rest.nodes, _MOST_PRODUCTS)
+    for marks in ("01", "01S", "0"):
+        if not work.affords(rest.effort + 8 * most * count):
+            break
+        if form := expand(space, space.on, [marks] * count, most):
+            covers.append(form.cover)
+    return min(covers, key=cost, default=None)
+
+
+def factored(rest: Remainder, cover: Cover) -> list[int]:
+    """Build the outputs of a form."""
+    return [
+        _sum_of(rest, [product for product, fed in cover.items() if fed >> output & 1])
+        for output in range(len(rest.diagram.on))
+    ]
+
+
+def _sum_of(rest: Remainder, products: Sequence[int]) -> int:
+    """Take out the most frequent literal, again and again. Each literal is a bit of a product."""
+    terms = [TRUE] * (0 in products)
+    while counts := Counter(bit for product in products for bit in members(product)):
+        bit = min(counts, key=lambda bit: (-counts[bit], bit))
+        quotient = _sum_of(rest, [product ^ 1 << bit for product in products if product >> bit & 1])
+        terms.append(rest.aig.and_(rest.signals[bit >> 1] ^ bit & 1, quotient))
+        products = [product for product in products if not product >> bit & 1]
+    return rest.aig.parity(terms)

@@ -7,9 +7,9 @@ from bddsyn.bdd.managers import has_cudd, node_guard
 from bddsyn.design.specification import Specification
 from bddsyn.errors import LimitError
 from bddsyn.network.aig import Aig
-from bddsyn.structure.and_xor import factored, short_cover
 from bddsyn.structure.bands import bands_of
 from bddsyn.structure.bound_sets import MOST_CLASSES, decomposed, rounds
+from bddsyn.structure.findings import factored, short_cover
 from bddsyn.structure.linear import differenced, linearised, restored
 from bddsyn.structure.remainder import Remainder, Work
 from bddsyn.structure.symmetry import COUNTERS, counted, symmetric_groups

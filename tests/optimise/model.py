@@ -10,7 +10,7 @@ from bddsyn.network.cells import FREE_NOT, lut, seen_at
 from bddsyn.network.mapped import Builder, Network
 from bddsyn.optimise.annealer import Annealer, Constraint
 from bddsyn.optimise.context import Context
-from bddsyn.optimise.kernels import care, checking, solver, timing, uphill
+from bddsyn.optimise.kernels import care, resubstitution, solver, timing, uphill
 from bddsyn.optimise.kernels import editing as network
 from bddsyn.optimise.kernels.records import NONE
 
@@ -20,7 +20,12 @@ PROBES = Program(
     [
         *(care.find_care_set, care.is_independent, care.wrong_pattern, care.commit),
         *(network.begin_move, network.undo_move, network.new_cell, network.release),
-        *(timing.settle, timing.refresh, checking.check_move, checking.adopt_counterexample),
+        *(
+            timing.settle,
+            timing.refresh,
+            resubstitution.check_move,
+            resubstitution.adopt_counterexample,
+        ),
         *(uphill.split, uphill.unshare, uphill.complement, uphill.invent),
         *(uphill.resize, uphill.share_load),
         *(solver.reset, solver.new_variable, solver.add_clause, solver.solve, solver.restart),

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from bddsyn.flow.programs import technology_of
+from bddsyn.flow.job import technology_of
 from bddsyn.optimise.annealer import Constraint
 from bddsyn.optimise.kernels import editing as network
 from bddsyn.optimise.kernels import timing, uphill

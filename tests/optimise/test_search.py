@@ -9,10 +9,9 @@ import pytest
 
 import bddsyn
 from bddsyn.design.specification import spec_of
-from bddsyn.flow.job import Job
+from bddsyn.flow.job import Job, technology_of
 from bddsyn.flow.options import MapOptions
 from bddsyn.flow.passes import Map
-from bddsyn.flow.programs import technology_of
 from bddsyn.optimise.budget import SECOND, STEP, Budget
 from bddsyn.optimise.multistart import MultiStart
 from bddsyn.optimise.windows import Partition, Rounds

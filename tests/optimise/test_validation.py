@@ -3,10 +3,10 @@
 import random
 from collections import Counter
 
-from bddsyn.optimise.kernels import care, checking, timing, validation
+from bddsyn.optimise.kernels import care, resubstitution, timing, validation
 from bddsyn.optimise.kernels import editing as network
-from bddsyn.optimise.kernels.checking import PROVED, REFUTED, UNDECIDED
 from bddsyn.optimise.kernels.records import NEVER, NONE
+from bddsyn.optimise.kernels.resubstitution import PROVED, REFUTED, UNDECIDED
 from tests.optimise.model import ALL, EVERY_MINTERM, Model, call
 
 
@@ -24,7 +24,7 @@ def test_a_proved_move_is_right_and_a_refuted_one_has_a_counterexample(technolog
                 literal = model.new_look_alike(rng, cell)
             if literal == NONE:
                 continue
-            verdict = call(checking.check_move, state, literal)
+            verdict = call(resubstitution.check_move, state, literal)
             # That may have ended on a small cut, without asking the solver.
             assert validation.PROGRAM.call(validation.validate, state) in (verdict, UNDECIDED)
             seen[verdict, state.check.changes_values] += 1
@@ -48,7 +48,7 @@ def test_a_proved_move_is_right_and_a_refuted_one_has_a_counterexample(technolog
 
 def assert_the_counterexample_holds(model, cell, literal, reach):
     pattern = model.state.check.pattern
-    call(checking.adopt_counterexample, model.state)
+    call(resubstitution.adopt_counterexample, model.state)
     value = model.values(model.patterns())
     replacement = value(literal >> 1) ^ -(literal & 1)
     assert (replacement ^ value(cell)) >> pattern & 1

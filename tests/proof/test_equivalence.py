@@ -8,7 +8,7 @@ from bddsyn.design.specification import spec_of
 from bddsyn.network.aig import Aig
 from bddsyn.network.cells import NOT
 from bddsyn.network.mapped import Builder
-from bddsyn.proof import miter, prove
+from bddsyn.proof import equivalence, prove
 from bddsyn.proof.equivalence import tree_matches
 from tests.circuits import multiplier, of_gates
 from tests.oracles import from_tables, random_table
@@ -59,7 +59,7 @@ def test_a_multiplier_without_a_small_bdd_is_proved():
 
 
 def test_a_limit_never_passes_for_a_proof(monkeypatch):
-    monkeypatch.setattr(miter, "_ROUNDS", ((100, 1, 1),))
+    monkeypatch.setattr(equivalence, "_ROUNDS", ((100, 1, 1),))
     circuit, aig = spec_of(multiplier(14)).circuit, Aig(28)
     commuted = aig.copy_from(circuit.aig, circuit.on, aig.inputs[14:] + aig.inputs[:14])
     with pytest.raises(bddsyn.LimitError, match="could decide"):

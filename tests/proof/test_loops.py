@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 import bddsyn
-from bddsyn.flow import finishing
+from bddsyn.flow import result
 
 # The cheapest way to the box's input is y ^ z, both of which read its output.
 DESIGN = """module top (input a, b, c, d, output y, z, p, q); wire x;
@@ -26,7 +26,7 @@ def test_mapping_closes_no_loop_through_a_box(tmp_path, monkeypatch, library, ta
     options = {"steps": 2000, "max_depth": "any", "jobs": 1}
     netlist = bddsyn.map_cells(design, target, **options)
     assert bddsyn.verify(design, netlist) and not closes_the_loop(netlist)
-    monkeypatch.setattr(finishing, "without_new_loops", lambda spec, network: network)
+    monkeypatch.setattr(result, "without_new_loops", lambda spec, network: network)
     assert closes_the_loop(bddsyn.map_cells(design, target, **options))
 
 
@@ -59,7 +59,7 @@ def test_a_wrong_last_change_is_caught(tmp_path, monkeypatch):
     def spoil(spec, network):
         return replace(network, outputs=network.outputs[::-1])
 
-    monkeypatch.setattr(finishing, "without_new_loops", spoil)
+    monkeypatch.setattr(result, "without_new_loops", spoil)
     for steps in (0, 200):
         with pytest.raises(bddsyn.BddsynError, match="result is wrong"):
             bddsyn.map_cells(bddsyn.read(tmp_path / "top.v"), "xaig", steps=steps)

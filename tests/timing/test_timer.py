@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from bddsyn.flow.programs import technology_of
+from bddsyn.flow.job import technology_of
 from bddsyn.optimise.annealer import Constraint
 from bddsyn.technology.targets import resolve
 from bddsyn.timing import Constraints, analyse, levels

@@ -5,7 +5,7 @@ Once the selects are fixed the data pins are independent, and each takes its che
 
 from bddsyn.jit import trailing_zeros
 from bddsyn.optimise.families import rematching
-from bddsyn.optimise.families.sample import (
+from bddsyn.optimise.families.rematching import (
     Region,
     all_divisors,
     everywhere,
@@ -117,12 +117,10 @@ def _solve_half(state: Annealing, region: Region, selects: int, pin: int, bound:
             low, high = trailing_zeros(lows), trailing_zeros(highs)
             cost = costs[select] + costs[low] + costs[high]
             if cost < bound:
-                bound, sample.trial[pin], sample.trial[pin + 1], sample.trial[pin + 2] = (
-                    cost,
-                    low,
-                    high,
-                    select,
-                )
+                bound = cost
+                sample.trial[pin] = low
+                sample.trial[pin + 1] = high
+                sample.trial[pin + 2] = select
     return bound
 
 
@@ -152,10 +150,8 @@ def _solve_quarters(
             if costs[x] + costs[y] >= bound:
                 break
             sample.budget -= 1
-            low, high = (
-                inside(sample, inside(sample, lower, x), y),
-                inside(sample, inside(sample, upper, x), y),
-            )
+            low = inside(sample, inside(sample, lower, x), y)
+            high = inside(sample, inside(sample, upper, x), y)
             d01 = fitting(sample, low)
             d11 = d01 and fitting(sample, high)
             d00 = d11 and fitting(sample, without(lower, low))

@@ -4,7 +4,7 @@ That gives rewrites of several cells, dearer ones too. So the other uphill moves
 change a signal's phase, and for delay.
 """
 
-from bddsyn.jit import count_ones, shift_right
+from bddsyn.jit import HASH_FACTOR, count_ones, shift_right
 from bddsyn.optimise.families.structures import MOST_CELLS, WAYS
 from bddsyn.optimise.families.supports import begin_search, end_search, search
 from bddsyn.optimise.kernels.basics import draw, with_pin_inverted
@@ -16,7 +16,6 @@ from bddsyn.optimise.kernels.timing import arrive_by_levels, negative_slack_of
 from bddsyn.optimise.kernels.uphill import complement, resize, share_load
 
 _UPHILL_ROOM = 8 * MOST_CELLS
-_HASH_FACTOR = 0x2545_F491_4F6C_DD1D
 
 
 def evaluate(net: LiveNetwork, node: int, target: int, start: int, stop: int) -> None:
@@ -72,7 +71,7 @@ def price(state: Annealing, size: int, limit: int) -> int:
     if database.has_halves and _finds_half(state, size):
         return 0
     ones, cared = supports.ones, supports.cared
-    key = (ones * _HASH_FACTOR + cared + size) * _HASH_FACTOR
+    key = (ones * HASH_FACTOR + cared + size) * HASH_FACTOR
     known = state.memo[shift_right(key, 40) & (len(state.memo) - 1)]
     place, end = database.lists[size, 0], database.lists[size, 1]
     if known[0] == ones and known[1] == cared and place <= known[2] <= end and known[3] == size:

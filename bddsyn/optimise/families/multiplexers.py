@@ -2,7 +2,7 @@
 
 from bddsyn.jit import trailing_zeros
 from bddsyn.optimise.families import rematching
-from bddsyn.optimise.families.sample import everywhere, fitting, inside, offer, outside
+from bddsyn.optimise.families.rematching import everywhere, fitting, inside, offer, outside
 from bddsyn.optimise.kernels.basics import draw
 from bddsyn.optimise.kernels.records import NONE, Annealing
 from bddsyn.optimise.kernels.simulation import evaluate_cubes

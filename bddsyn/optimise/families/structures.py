@@ -4,7 +4,7 @@ Functions are found in order of cost: a cell's fanins are all cheaper than its r
 counted in grains, so that few are distinct.
 """
 
-from bddsyn.jit import IntRows, Ints, Record, shift_right
+from bddsyn.jit import HASH_FACTOR, IntRows, Ints, Record, shift_right
 from bddsyn.optimise.kernels.basics import draw
 from bddsyn.optimise.kernels.records import NONE, Database, LiveNetwork
 
@@ -12,7 +12,6 @@ WAYS = 8
 """How many equally cheap trees a function keeps."""
 MOST_CELLS = 12
 """In a tree."""
-_HASH_FACTOR = 0x2545_F491_4F6C_DD1D
 
 
 class Enumeration(Record):
@@ -75,18 +74,16 @@ def _choose_fanin(trees: Enumeration, pin: int, left: int, variables: int) -> No
 
 def _slot(trees: Enumeration, table: int) -> int:
     mask = len(trees.index) - 1
-    slot = shift_right((table ^ shift_right(table, 29)) * _HASH_FACTOR, 40) & mask
+    slot = shift_right((table ^ shift_right(table, 29)) * HASH_FACTOR, 40) & mask
     while trees.index[slot] != NONE and trees.database.tables[trees.index[slot]] != table:
         slot = (slot + 1) & mask
     return slot
 
 
 def _add_way(trees: Enumeration, table: int, variables: int) -> None:
-    database, slot, arity = (
-        trees.database,
-        _slot(trees, table),
-        trees.net.cell_types.arities[trees.cell_type],
-    )
+    database = trees.database
+    slot = _slot(trees, table)
+    arity = trees.net.cell_types.arities[trees.cell_type]
     function, size = trees.index[slot], 1
     if function != NONE and function < trees.starts[trees.cost]:
         return

@@ -6,10 +6,9 @@ does is checked on the full tables, and a pair that refutes it joins the others.
 """
 
 from bddsyn.jit import BLOCK_WORDS, count_ones, splat, trailing_zeros
-from bddsyn.optimise.kernels.basics import bit, draw, random_bit
+from bddsyn.optimise.kernels.basics import bit, draw, family, random_bit
 from bddsyn.optimise.kernels.care import is_cared, wrong_pattern
 from bddsyn.optimise.kernels.editing import count_all_fanouts, count_fanout
-from bddsyn.optimise.kernels.family import family
 from bddsyn.optimise.kernels.records import NONE, Annealing
 
 SCORE_SCALE = 256

@@ -1,9 +1,8 @@
 """Simulated annealing: resubstitutions and uphill moves, kept or undone by the Metropolis rule."""
 
 from bddsyn.jit import trailing_zeros
-from bddsyn.optimise.kernels.basics import draw, random_word, schedule
+from bddsyn.optimise.kernels.basics import draw, family, random_word, schedule
 from bddsyn.optimise.kernels.editing import begin_move, connect, release, undo_move
-from bddsyn.optimise.kernels.family import family
 from bddsyn.optimise.kernels.records import NONE, Annealing, LiveNetwork
 from bddsyn.optimise.kernels.resubstitution import resubstitute
 from bddsyn.optimise.kernels.simulation import resimulate

@@ -1,9 +1,14 @@
 """The patterns on which a cell matters, and replacing it by what agrees with it there."""
 
 from bddsyn.jit import BLOCK_WORDS, splat
-from bddsyn.optimise.kernels.basics import draw, next_scheduled, random_bit, schedule_fanouts
+from bddsyn.optimise.kernels.basics import (
+    draw,
+    family,
+    next_scheduled,
+    random_bit,
+    schedule_fanouts,
+)
 from bddsyn.optimise.kernels.editing import draft_pins_of, reconnect, release, rewire
-from bddsyn.optimise.kernels.family import family
 from bddsyn.optimise.kernels.records import NEVER, NONE, Care, LiveNetwork
 
 _FURTHER_MARKS = 48

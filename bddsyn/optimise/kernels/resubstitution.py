@@ -1,18 +1,15 @@
-"""The annealer's basic move: expressing one cell over other signals."""
+"""The annealer's basic move: expressing one cell over other signals.
 
-from bddsyn.optimise.kernels.basics import bit, draw
+Where the patterns are only a sample, a move is checked on a small cut first, and else by SAT.
+"""
+
+from bddsyn.jit import BLOCK_WORDS, call_at, splat
+from bddsyn.optimise.kernels.basics import bit, draw, family, schedule_fanouts
 from bddsyn.optimise.kernels.care import commit, find_care_set, wrong_pattern
-from bddsyn.optimise.kernels.checking import (
-    PROVED,
-    REFUTED,
-    UNDECIDED,
-    adopt_counterexample,
-    check_move,
-)
 from bddsyn.optimise.kernels.divisors import choose_divisors
 from bddsyn.optimise.kernels.editing import release
-from bddsyn.optimise.kernels.family import family
-from bddsyn.optimise.kernels.records import NEVER, NONE, Annealing
+from bddsyn.optimise.kernels.records import MAX_TABLE_PINS, NEVER, NONE, VARIABLES, Annealing
+from bddsyn.optimise.kernels.simulation import resimulate
 from bddsyn.optimise.kernels.timing import negative_slack_of, settle
 
 
@@ -47,6 +44,12 @@ def resubstitute(state: Annealing, cell: int, shunned: int, allowance: int) -> N
         adopt_counterexample(state)
 
 
+PROVED, REFUTED, UNDECIDED = range(3)
+_MOST_LEAVES = 8
+_MOST_INNER = 16
+_WIDEST = 14
+
+
 def _equal_divisor(state: Annealing, cell: int, shunned: int) -> int:
     """Return a constant or a divisor's literal that equals the cell on its care set, or `NONE`."""
     net, care, cell_types = state.net, state.care, state.net.cell_types
@@ -78,3 +81,80 @@ def _drives_output(state: Annealing, cell: int) -> bool:
     while wire != NONE and wire >> net.pin_bits >= net.first_cell:
         wire = net.next_wire[wire]
     return wire != NONE
+
+
+def check_move(state: Annealing, literal: int) -> int:
+    """Decide whether a literal may replace the cell in hand."""
+    net, check = state.net, state.check
+    old, new, flip = net.values[state.care.cell], net.values[literal >> 1], splat(-(literal & 1))
+    changed = splat(0)
+    for block in range(net.blocks):
+        changed |= old[block] ^ new[block] ^ flip
+    check.literal = literal
+    check.changes_values = 1 if changed else 0
+    if not changed and _is_equal_on_a_cut(state, literal):
+        return PROVED
+    return call_at(check.address, state)
+
+
+def _is_equal_on_a_cut(state: Annealing, literal: int) -> bool:
+    """Open the highest leaf again and again, and compare on the last cut that fits in one block."""
+    net, cell = state.net, state.care.cell
+    leaves, inner = state.check.leaves, state.check.inner
+    leaves[0], leaves[1] = cell, literal >> 1
+    count, opened, fitting = 2 if leaves[1] > 1 else 1, 0, 0
+    while opened < _MOST_INNER and 0 < count <= _WIDEST:
+        top = 0
+        for index in range(1, count):
+            top = index if net.level[leaves[index]] > net.level[leaves[top]] else top
+        node = leaves[top]
+        if node < net.first_context:
+            break
+        count -= 1
+        leaves[top], inner[opened] = leaves[count], node
+        opened += 1
+        for pin in range(net.arity[node]):
+            leaves[count] = signal = net.pins[node, pin]
+            index = 0
+            while leaves[index] != signal:
+                index += 1
+            count += index == count and signal > 1
+        if count <= _MOST_LEAVES:
+            fitting = opened
+            for index in range(count):
+                _make_variable(state, leaves[index], index)
+        net.work += 60
+    for index in range(fitting):
+        node = inner[fitting - 1 - index]
+        for pin in range(net.arity[node]):
+            net.draft[pin] = net.pins[node, pin]
+        family.evaluate(net, node, node, net.blocks, net.blocks + 1)
+    difference = net.values[cell, net.blocks] ^ net.values[literal >> 1, net.blocks]
+    return fitting > 0 and not difference ^ splat(-(literal & 1))
+
+
+def _make_variable(state: Annealing, signal: int, index: int) -> None:
+    """Put the table of a variable in a signal's spare block."""
+    net = state.net
+    for offset in range(BLOCK_WORDS):
+        if index < MAX_TABLE_PINS:
+            word = VARIABLES[index]
+        else:
+            word = -((offset >> (index - MAX_TABLE_PINS)) & 1)
+        net.words[signal, BLOCK_WORDS * net.blocks + offset] = word
+
+
+def adopt_counterexample(state: Annealing) -> None:
+    """Change the oldest pattern into the one that the solver has found."""
+    net, check, sat = state.net, state.check, state.check.solver
+    pattern = check.pattern
+    for variable in range(1, sat.count):
+        signal, value = check.row_of[variable], sat.truth[2 * variable] > 0
+        if NONE < signal < net.first_context and bit(net, signal, pattern) != value:
+            net.words[signal, pattern >> 6] ^= 1 << (pattern & 63)
+            schedule_fanouts(net, signal)
+    block = pattern // (64 * BLOCK_WORDS)
+    resimulate(net, block, block + 1)
+    hard = state.care.hard[state.care.cell]
+    hard[draw(net, len(hard))] = pattern
+    check.pattern = (pattern + 1) % (64 * BLOCK_WORDS * net.blocks)

@@ -1,8 +1,7 @@
 """Keeping the rows of values true to the netlist."""
 
 from bddsyn.jit import Block, splat, trailing_zeros
-from bddsyn.optimise.kernels.basics import next_scheduled, schedule_fanouts
-from bddsyn.optimise.kernels.family import family
+from bddsyn.optimise.kernels.basics import family, next_scheduled, schedule_fanouts
 from bddsyn.optimise.kernels.records import VARIABLES, LiveNetwork
 
 

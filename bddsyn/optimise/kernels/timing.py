@@ -1,7 +1,6 @@
 """Levels and arrival times, which are always exact, and required times, which only guide."""
 
-from bddsyn.optimise.kernels.basics import next_scheduled, schedule, schedule_fanouts
-from bddsyn.optimise.kernels.family import family
+from bddsyn.optimise.kernels.basics import family, next_scheduled, schedule, schedule_fanouts
 from bddsyn.optimise.kernels.records import NEVER, LiveNetwork
 from bddsyn.optimise.kernels.simulation import is_output
 

@@ -70,11 +70,9 @@ def _draft_inverter(state: Annealing, signal: int) -> None:
 
 def complement(state: Annealing, cell: int) -> None:
     """Put two inverters after a cell, for the cell and its fanouts to absorb one each."""
-    net, cell_type, arity = (
-        state.net,
-        state.net.cell_types.inverter_cell_type,
-        len(state.net.cell_types.inverter),
-    )
+    net = state.net
+    cell_type = state.net.cell_types.inverter_cell_type
+    arity = len(state.net.cell_types.inverter)
     if net.fanouts[cell] > _MOST_FANOUTS or not arity:
         return
     twin = copy_cell(net, cell)

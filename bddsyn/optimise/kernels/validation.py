@@ -1,9 +1,9 @@
 """Proving a move by SAT. It knows cells by their cubes alone, so all families share one copy."""
 
-from bddsyn.jit import Ints, Program, shift_right
+from bddsyn.jit import HASH_FACTOR, Ints, Program, shift_right
 from bddsyn.optimise.kernels.basics import bit
-from bddsyn.optimise.kernels.checking import PROVED, REFUTED, UNDECIDED
 from bddsyn.optimise.kernels.records import NEVER, NONE, VARIABLES, Annealing, Solver
+from bddsyn.optimise.kernels.resubstitution import PROVED, REFUTED, UNDECIDED
 from bddsyn.optimise.kernels.solver import (
     SATISFIABLE,
     UNSATISFIABLE,
@@ -16,7 +16,6 @@ from bddsyn.optimise.kernels.solver import (
 
 COVER_HEADER = 3
 _FIRST_VARIABLES, _FEW_VARIABLES = 40, 400
-_HASH_FACTOR = 0x2545_F491_4F6C_DD1D
 
 
 def validate(state: Annealing) -> int:
@@ -134,7 +133,7 @@ def _encode_cube(state: Annealing, node: int, output: int, zeros: int, ones: int
 
 def _cover_of(state: Annealing, table: int) -> Ints:
     covers = state.check.known_covers
-    known = covers[shift_right(table * _HASH_FACTOR, 40) & (len(covers) - 1)]
+    known = covers[shift_right(table * HASH_FACTOR, 40) & (len(covers) - 1)]
     if known[0] != table or not known[2]:
         known[0], known[2] = table, COVER_HEADER
         _cover_between(known, ~table, ~table, len(VARIABLES), 0)
