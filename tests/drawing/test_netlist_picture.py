@@ -5,8 +5,8 @@ import networkx as nx
 import pytest
 
 import bddsyn
+from bddsyn.drawing.labels import shortened
 from bddsyn.drawing.pictures import RED
-from bddsyn.drawing.symbols import shortened
 from bddsyn.network.cells import ACT1, ACT2, AND2, NOT, Cell, multiplexer
 from tests.drawing.test_pictures import laid_out, texts
 from tests.formats.test_writing import named_netlist, random_netlist
