@@ -18,6 +18,7 @@ from bddsyn.network.cells import instantiate
 from bddsyn.network.circuit import Circuit
 from bddsyn.network.mapped import ONE, ZERO, Builder, Network, Traced
 from bddsyn.proof.equivalence import compare, wrong_result
+from bddsyn.proof.replay import History, Packed, replayed
 from bddsyn.proof.sat import Prover, is_equal_nearby, is_equal_on, is_equal_on_a_cut, sweep
 from bddsyn.reporting import Progress, silent
 
@@ -88,6 +89,19 @@ class Link:
         # One comparison can span several passes, so the forms between need not be kept.
         is_spanned = self._previous and (not self._shortcut or isinstance(self.form, Network))
         return Link(self.spec, form, self._previous if is_spanned else self)
+
+    def proved_by(self, form: Gates, check: Callable[[], bool]) -> "Link":
+        """Return the link of some gates that `check` can prove equal to these quickly."""
+        return Link(self.spec, form, self, check)
+
+    def rewritten(self, passes: Iterable[Callable[[Packed], History]]) -> "Link":
+        """Return the link of the gates that some passes lead to, each checked as it ends."""
+        graph = Packed.of(*self.gates)
+        for rewrite in passes:
+            if (changed := replayed(graph, rewrite(graph))) is None:
+                raise wrong_result(self.spec, "after rewriting")
+            graph = changed
+        return self.proved_by(Gates(*graph.unpacked()), lambda: True)
 
     def mapped(self, traced: Traced) -> "Link":
         """Return the link of a mapping of these gates, which can be proved cell by cell."""

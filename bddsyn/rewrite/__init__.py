@@ -1,0 +1,1 @@
+"""Restructuring and-inverter graphs, before and between mappings."""

@@ -1,0 +1,118 @@
+"""A pass over an and-inverter graph: each gate in turn gets a cut, and perhaps other gates."""
+
+from bddsyn.jit import Ints, Program, Record
+from bddsyn.rewrite.cuts import Rewriting, add_splits, rewrite
+from bddsyn.rewrite.factoring import refactor
+from bddsyn.rewrite.graph import BALANCE, NONE, RESUBSTITUTE, REWRITE, SPEED_UP, Graph, close_cut
+from bddsyn.rewrite.graph import enter, expand, fanin, find, is_leaf, note_step, open_cut
+from bddsyn.rewrite.graph import take_step
+from bddsyn.rewrite.resubstitution import resubstitute
+
+ROOM_FOR_A_NODE = 4000
+"""The gates that the trials for one node may add."""
+MOST_INNER = 40
+"""The gates between a root and its cut."""
+
+
+class Scratch(Record):
+    rewriting: Rewriting
+    cubes: Ints
+    literals: Ints
+
+
+def prepare(graph: Graph, roots: Ints, depth: int) -> None:
+    """Count fanouts, and find the levels at which no root is deeper than `depth`, or than now."""
+    for index in range(len(roots)):
+        graph.fanouts[roots[index] >> 1] += 1
+    for node in range(graph.input_count + 1, graph.count):
+        enter(graph, node, graph.fanins[node, 0], graph.fanins[node, 1])
+    for index in range(len(roots)):
+        depth = max(depth, graph.levels[roots[index] >> 1])
+    for index in range(len(roots)):
+        graph.required[roots[index] >> 1] = depth
+    for done in range(graph.count - graph.input_count - 1):
+        node = graph.count - 1 - done
+        for side in range(2 if graph.fanouts[node] else 0):
+            below = graph.fanins[node, side] >> 1
+            graph.fanouts[below] += 1
+            graph.required[below] = min(graph.required[below], graph.required[node] - 1)
+
+
+def visit(graph: Graph, scratch: Scratch, first: int, end: int) -> None:
+    for node in range(first, end):
+        if not graph.fanouts[node]:
+            continue
+        a, b = fanin(graph, node, 0), fanin(graph, node, 1)
+        graph.root, graph.root_fanouts, graph.best_score = node, graph.fanouts[node], graph.step.threshold
+        graph.size, graph.leaves[0] = 1, node
+        expand(graph, 0)
+        twin = find(graph, a, b)
+        if twin != NONE and twin != 2 * node:
+            note_step(graph, twin)
+            take_step(graph)
+            continue
+        if twin == NONE:
+            enter(graph, node, a, b)
+        graph.levels[node] = 1 + max(graph.levels[a >> 1], graph.levels[b >> 1])
+        if graph.count + ROOM_FOR_A_NODE < len(graph.fanins):
+            _improve(graph, scratch)
+        if graph.best_score > graph.step.threshold:
+            take_step(graph)
+
+
+def _improve(graph: Graph, scratch: Scratch) -> None:
+    method = graph.step.method
+    if method == REWRITE:
+        rewrite(graph, scratch.rewriting)
+        return
+    for inner in range(MOST_INNER):
+        place = _next_leaf(graph) if inner + 1 < MOST_INNER else NONE
+        if inner and (place == NONE or method == SPEED_UP):
+            table = open_cut(graph)
+            if method == RESUBSTITUTE:
+                resubstitute(graph, table, scratch.literals)
+            elif graph.freed > 1 or method == SPEED_UP:
+                refactor(graph, table, scratch.cubes, scratch.literals)
+            close_cut(graph)
+        if place == NONE:
+            return
+        expand(graph, place)
+
+
+def _next_leaf(graph: Graph) -> int:
+    """Return the place of the leaf to expand: that which adds fewest, or for speed the latest."""
+    best, least, method = NONE, 1 << 62, graph.step.method
+    for place in range(graph.size):
+        node = graph.leaves[place]
+        if node <= graph.input_count or (method == BALANCE and not _is_conjunct(graph, node)):
+            continue
+        added = 1 - is_leaf(graph, fanin(graph, node, 0) >> 1)
+        added -= is_leaf(graph, fanin(graph, node, 1) >> 1)
+        cost = -graph.levels[node]
+        if method != SPEED_UP:
+            is_shared = method != RESUBSTITUTE and graph.fanouts[node] > 1
+            cost += (2 * added + is_shared) << 32
+        if cost < least and graph.size + added <= graph.step.leaves:
+            best, least = place, cost
+    return best
+
+
+def _is_conjunct(graph: Graph, node: int) -> bool:
+    """Tell whether a node is one of the ANDs that together make the root."""
+    stack, height = graph.stack, 1
+    stack[0] = graph.root
+    for _ in range(MOST_INNER if graph.fanouts[node] == 1 else 0):
+        if not height:
+            break
+        height -= 1
+        gate = stack[height]
+        for side in range(2):
+            literal = fanin(graph, gate, side)
+            if literal == 2 * node:
+                return True
+            stack[height] = literal >> 1
+            height += not (literal & 1 or is_leaf(graph, literal >> 1))
+    return False
+
+
+PROGRAM = Program("rewriting", [add_splits, prepare, visit])

@@ -1,0 +1,78 @@
+"""Running passes on an and-inverter graph, and the orders of passes that work well."""
+
+from functools import cache
+
+import numpy as np
+
+from bddsyn.jit import BLOCK_WORDS, ints
+from bddsyn.proof.replay import LEAVES, MOST_LEAVES, History, Packed, variable_tables
+from bddsyn.rewrite import kernel
+from bddsyn.rewrite.cuts import ONES, UNKNOWN, WAYS, Rewriting, Splits, add_splits
+from bddsyn.rewrite.factoring import MOST_CUBES
+from bddsyn.rewrite.graph import BALANCE, NEXT_FANOUT, NONE, REFACTOR, RESUBSTITUTE, REWRITE
+from bddsyn.rewrite.graph import SPEED_UP, Graph, Step
+
+ANY_DEPTH = 1 << 30
+_MOST_GATES, _CUTS = 8, 24
+_NODES_AT_ONCE = 20_000
+
+_EVEN = -8
+"""A threshold that lets in the changes which save nothing, as those open up others."""
+COMPRESS = (
+    Step(RESUBSTITUTE, 6),
+    Step(REWRITE, 4),
+    Step(REFACTOR),
+    Step(RESUBSTITUTE),
+    Step(BALANCE),
+    Step(REWRITE, 4, threshold=_EVEN),
+    Step(RESUBSTITUTE, threshold=_EVEN),
+    Step(REFACTOR, 6, threshold=_EVEN),
+    Step(REWRITE, 4),
+)
+FLATTEN = (Step(SPEED_UP, 6, per_gate=1, per_level=32),)
+
+
+@cache
+def _splits() -> Splits:
+    functions = (ONES + 1) // 2
+    gates, listed, starts = ints(functions) + UNKNOWN, ints(functions), ints(_MOST_GATES + 2)
+    listed[:4], starts[1] = variable_tables()[:4, 0] & ONES, 4
+    gates[0] = gates[listed[:4] >> 1] = 0
+    splits = Splits(gates=gates, listed=listed, starts=starts, way_counts=ints(functions))
+    splits.ways = ints(functions, WAYS)
+    for count in range(1, _MOST_GATES + 1):
+        kernel.PROGRAM.call(add_splits, splits, count)
+    return splits
+
+
+def run(step: Step, packed: Packed, depth: int = 0, seed: int = 0) -> History:
+    """Make one pass. No output gets deeper than `depth`, or than the deepest is."""
+    count = len(packed.fanins)
+    room = count + 3 * packed.size + 2 * kernel.ROOM_FOR_A_NODE
+    fanins, tables = ints(room, 2), ints(1 << 9, BLOCK_WORDS)
+    fanins[:count] = packed.fanins
+    graph = Graph(
+        step=step,
+        input_count=packed.input_count,
+        count=count,
+        fanins=fanins,
+        forward=np.full(room, NONE),
+        required=np.full(count, ANY_DEPTH),
+        entries=ints(room + count, NEXT_FANOUT + 2),
+        buckets=np.full(2 << count.bit_length(), NONE),
+        first_fanout=np.full(room, NONE),
+        steps=ints(count, LEAVES + MOST_LEAVES),
+        random=seed,
+        leaves=ints(MOST_LEAVES + 2),
+        divisors=ints(len(tables)),
+        variables=variable_tables(),
+        tables=tables,
+        words=tables,
+        **{name: ints(room) for name in ("fanouts", "levels", "stack", "stamps", "places")},
+    )
+    rewriting = Rewriting(splits=_splits(), cuts=ints(_CUTS, 2 + MOST_LEAVES), known=ints(1 << 15, 5))
+    scratch = kernel.Scratch(rewriting=rewriting, cubes=ints(2 * MOST_CUBES), literals=ints(1 << 10))
+    kernel.PROGRAM.call(kernel.prepare, graph, packed.roots, depth)
+    for first in range(packed.input_count + 1, count, _NODES_AT_ONCE):  # Ctrl-C comes in between.
+        kernel.PROGRAM.call(kernel.visit, graph, scratch, first, min(count, first + _NODES_AT_ONCE))
+    return History(fanins[count : graph.count], np.asarray(graph.steps)[: graph.step_count])
