@@ -4,19 +4,19 @@ from collections.abc import Sequence
 
 from bddsyn.design.specification import Specification
 from bddsyn.flow import passes
+from bddsyn.flow.annealing import Anneal, TieIdlePins, quick_work
 from bddsyn.flow.job import Job, Keep, Pass, technology_of
 from bddsyn.flow.options import MapOptions
 from bddsyn.flow.result import MappedNetlist, bounds_for, check_bounds, finished
 from bddsyn.mapper.expansion import expand
 from bddsyn.network.library import Library
 from bddsyn.network.mapped import Network
-from bddsyn.optimise.budget import SECOND, STEP
+from bddsyn.optimise.budget import STEP
 from bddsyn.optimise.cell_types import family_of
 from bddsyn.proof.equivalence import prove
 from bddsyn.reporting import Progress, silent
 
 _BEST_OVER_QUICK, _LONG_RUN = 20, 10
-_FEW_INPUTS, _FEW_OUTPUTS = 32, 128
 _MOST_CELLS_AT_ONCE = 6000
 
 
@@ -51,28 +51,17 @@ def schedule(job: Job, cells: int) -> list[Pass]:
     effort = _BEST_OVER_QUICK if options.effort == "best" else 1
     job.budget.total = quick * effort if options.steps is None else options.steps * STEP
     if cells > _MOST_CELLS_AT_ONCE:
-        return [passes.MapForDelay(), passes.AnnealWindows()]
+        return [passes.MapForDelay(), Anneal()]
     # A long run begins with a default one, in case it is cut short.
-    brief = [passes.Anneal(work=quick)] if job.budget.left > _LONG_RUN * quick else []
+    brief = [Anneal(work=quick)] if job.budget.left > _LONG_RUN * quick else []
     return [
         passes.MapStructures(),
         *brief,
         passes.MapOtherOrders(),
         passes.Balance(),
-        passes.Anneal(),
-        passes.TieIdlePins(),
+        Anneal(),
+        TieIdlePins(),
     ]
-
-
-def quick_work(job: Job, cells: int) -> int:
-    """Return the default work: more for narrow cells, for many ports, and for a large netlist."""
-    usual, longest = 1.5, 6
-    if job.technology.record.takes_constants:
-        usual, longest = max(1.25, 8 / job.target.width), 8
-    seconds = min(0.06 + (cells / 80) ** 2, usual)
-    if len(job.spec.inputs) > _FEW_INPUTS or len(job.spec.outputs) > _FEW_OUTPUTS:
-        seconds = max(seconds, min(cells / 30, longest))
-    return int(max(seconds, min(cells / 700, 20)) * SECOND)
 
 
 def as_it_is(

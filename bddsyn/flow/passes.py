@@ -10,11 +10,9 @@ from bddsyn.flow.job import Job, Pool
 from bddsyn.mapper.balancing import balance
 from bddsyn.mapper.expansion import SMALL_DIAGRAM, expand, tree_of
 from bddsyn.mapper.initial import in_own_cells
-from bddsyn.optimise.annealer import Annealer
 from bddsyn.optimise.budget import SECOND
 from bddsyn.optimise.multistart import MultiStart
 from bddsyn.optimise.technology import MAX_LEAVES
-from bddsyn.optimise.windows import Rounds
 from bddsyn.proof.chain import Gates, Link
 
 
@@ -132,43 +130,3 @@ class Balance:
             if not missed or gates_left < 0:
                 return
             link = link.then(Gates(*balance(*link.gates)))
-
-
-@dataclass(frozen=True)
-class Anneal:
-    """Add the best netlist that simulated annealing finds from the pool."""
-
-    starts: MultiStart = MultiStart()
-    work: int | None = None
-    """All that is left, unless it is given."""
-
-    def __call__(self, job: Job, pool: Pool) -> Pool:
-        return [*pool, self.starts.shrink(job.search, pool, self.work or job.budget.left)]
-
-
-@dataclass(frozen=True)
-class AnnealWindows:
-    """Anneal the best netlist window by window."""
-
-    rounds: Rounds = Rounds()
-
-    def __call__(self, job: Job, pool: Pool) -> Pool:
-        best = job.best(pool)
-        best.prove(job.progress)
-        return [self.rounds.shrink(job.search, best)]
-
-
-@dataclass(frozen=True)
-class TieIdlePins:
-    """Put constants on the pins that need no signal, which would clutter a picture."""
-
-    most_cells: int = 1000
-
-    def __call__(self, job: Job, pool: Pool) -> Pool:
-        best, search = job.best(pool), job.search
-        is_annealed = job.budget.steps and job.technology.record.takes_constants
-        if not is_annealed or len(best.network.nodes) > self.most_cells:
-            return pool
-        annealer = Annealer(job.technology, search.context, best.network, search.bound)
-        annealer.tidy()
-        return [best.then(annealer.best())]

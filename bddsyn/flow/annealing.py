@@ -1,0 +1,56 @@
+"""The passes that anneal, and how much work they get by default."""
+
+from dataclasses import dataclass
+
+from bddsyn.flow.job import Job, Pool
+from bddsyn.optimise.annealer import Annealer
+from bddsyn.optimise.budget import SECOND
+from bddsyn.optimise.multistart import MultiStart
+from bddsyn.optimise.windows import Rounds
+
+_FEW_INPUTS, _FEW_OUTPUTS = 32, 128
+
+
+def quick_work(job: Job, cells: int) -> int:
+    """Return the default work: more for narrow cells, for many ports, and for a large netlist."""
+    usual, longest = 1.5, 6
+    if job.technology.record.takes_constants:
+        usual, longest = max(1.25, 8 / job.target.width), 8
+    seconds = min(0.06 + (cells / 80) ** 2, usual)
+    if len(job.spec.inputs) > _FEW_INPUTS or len(job.spec.outputs) > _FEW_OUTPUTS:
+        seconds = max(seconds, min(cells / 30, longest))
+    return int(max(seconds, min(cells / 700, 20)) * SECOND)
+
+
+@dataclass(frozen=True)
+class Anneal:
+    """Add the best netlist that simulated annealing finds: from the pool, or window by window."""
+
+    work: int | None = None
+    """All that is left, unless it is given."""
+    starts: MultiStart = MultiStart()
+    rounds: Rounds = Rounds()
+    most_cells_at_once: int = 6000
+
+    def __call__(self, job: Job, pool: Pool) -> Pool:
+        best, work = job.best(pool), self.work or job.budget.left
+        if len(best.network.nodes) <= self.most_cells_at_once:
+            return [*pool, self.starts.shrink(job.search, pool, work)]
+        best.prove(job.progress)
+        return [self.rounds.shrink(job.search, best)]
+
+
+@dataclass(frozen=True)
+class TieIdlePins:
+    """Put constants on the pins that need no signal, which would clutter a picture."""
+
+    most_cells: int = 1000
+
+    def __call__(self, job: Job, pool: Pool) -> Pool:
+        best, search = job.best(pool), job.search
+        is_annealed = job.budget.steps and job.technology.record.takes_constants
+        if not is_annealed or len(best.network.nodes) > self.most_cells:
+            return pool
+        annealer = Annealer(job.technology, search.context, best.network, search.bound)
+        annealer.tidy()
+        return [best.then(annealer.best())]
