@@ -5,15 +5,15 @@ that all of them share can be much smaller than a tree for each, or the other wa
 local rewriting leads from one to the other.
 """
 
-from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cache
+from typing import NamedTuple
 
-from bddsyn.network.aig import Aig
+from bddsyn.network.aig import FALSE, Aig
 from bddsyn.proof.chain import Gates, Link
 from bddsyn.proof.replacements import Replacement, replaced
 from bddsyn.rewrite.decoders import Form, built
-from bddsyn.rewrite.multiplexers import Multiplexer, Table, fanouts_of, find_banks, tables_of
+from bddsyn.rewrite.multiplexers import Cone, Multiplexer, Table, fanouts_of, find_banks, tabulated
 
 Price = Callable[[Gates], float]
 """The area of some gates, once they are mapped."""
@@ -22,7 +22,9 @@ Bank = Sequence[Multiplexer]
 _LEAST_DATA = 24
 _SAMPLE_DATA = 64
 _WORTHWHILE = 0.97
-_SUMS = ((3, 4, False), (2, 4, True), (3, 3, False), (2, 4, False))
+_WIDELY_READ = 16
+"""A datum with so many readers can afford an inverter, whichever form its banks have."""
+_SUMS = ((2, 4, True), (2, 4, False), (3, 4, False), (3, 3, False))
 """Values of `Form.products`, `Form.sums` and `Form.is_dual`."""
 
 
@@ -33,100 +35,133 @@ def rebuilt_banks(link: Link, price: Price) -> Link:
     banks = [bank for bank in find_banks(aig, fanouts) if _data_count(bank) >= _LEAST_DATA]
     if not banks:
         return link
-    tables = tables_of(aig, [found for bank in banks for found in bank])
-    chooser, replacements = _Chooser(aig, tables, price), {}
-    for bank in banks:
+    chooser, replacements = _Chooser(gates, fanouts, price), dict[int, Replacement]()
+    for bank in tabulated(aig, banks):
         if form := chooser.form_for(bank, _freed(aig, fanouts, bank)):
             replacements |= {found.root: chooser.replacement(found, form) for found in bank}
     return replaced(link, replacements) if replacements else link
 
 
-def _data_count(bank: Bank) -> int:
+def _data_count(bank: Iterable[Cone | Multiplexer]) -> int:
     return sum(len(found.data) for found in bank)
 
 
 def _freed(aig: Aig, fanouts: Sequence[int], bank: Bank) -> set[int]:
     """Return the gates that only the bank needs."""
-    leaves = {leaf for found in bank for leaf in found.leaves}
-    freed, reads = [found.root for found in bank], Counter[int]()
-    kept = leaves.union(freed)
+    freed, reads = [found.root for found in bank], dict[int, int]()
+    kept = {leaf for found in bank for leaf in found.leaves}.union(freed)
     for gate in freed:
         for literal in aig.fanins[gate]:
             if (node := literal >> 1) not in kept:
-                reads[node] += 1
+                reads[node] = reads.get(node, 0) + 1
                 if reads[node] == fanouts[node]:
                     freed.append(node)
     return set(freed)
 
 
+class _Layout(NamedTuple):
+    """A bank in one form."""
+
+    aig: Aig
+    roots: Sequence[int]
+    """A literal for each multiplexer. Those outside the sample may be left out, as constants."""
+    selects: Sequence[int]
+    gates: Collection[int]
+    """All between the leaves and the roots."""
+    charged: set[int]
+    """Those of the gates that nothing else needs."""
+    widely_read: Collection[int]
+    """The data that are to be had in both phases."""
+
+
 class _Chooser:
     """Prices the forms of banks. Banks that are alike, as a memory's words are, are priced once."""
 
-    def __init__(self, aig: Aig, tables: Mapping[int, Table], price: Price) -> None:
-        self._aig, self._tables, self._price = aig, tables, price
-        self._built = cache(built)
+    def __init__(self, gates: Gates, fanouts: Sequence[int], price: Price) -> None:
+        self._aig, self._outputs, self._price = gates.aig, set(gates.roots), price
+        self._fanouts, self._built = fanouts, cache(built)
         self._chosen: dict[tuple[frozenset[Table], int, int], Form | None] = {}
         self._prices: dict[tuple[object, ...], float] = {}
 
     def replacement(self, found: Multiplexer, form: Form) -> Replacement:
-        aig, (root,) = self._built(self._tables[found.root], len(found.leaves), form)
+        aig, (root,) = self._built(found.table, len(found.leaves), form)
         return Replacement(found.leaves, aig, root)
 
     def form_for(self, bank: Bank, freed: set[int]) -> Form | None:
         """Return the cheapest form, or None if that would save too little."""
-        key = frozenset(self._tables[found.root] for found in bank), len(bank), len(freed)
+        key = frozenset(found.table for found in bank), len(bank), len(freed)
         if key not in self._chosen:
-            self._chosen[key] = self._cheapest(bank, freed)
+            form, area = self._cheapest(bank)
+            pays = area < _WORTHWHILE * self._area(bank, self._as_it_is(bank, freed))
+            self._chosen[key] = form if pays else None
         return self._chosen[key]
 
-    def _cheapest(self, bank: Bank, freed: set[int]) -> Form | None:
-        count = len(bank[0].selects)
-        old = Gates(self._aig, [2 * found.root for found in bank])
-        data = (datum for found in bank for datum in found.data)
-        before = self._area(bank, old, freed, bank[0].selects, data)
-        area = cache(lambda form: self._area_as(bank, form))
-        # The shape of the ORs hardly depends on the groups, so it is settled first.
-        flat = min((Form((count,), *sums) for sums in _SUMS), key=area)
-        best = min((flat._replace(groups=groups) for groups in _groupings(count)), key=area)
-        return best if area(best) < _WORTHWHILE * before else None
+    def _cheapest(self, bank: Bank) -> tuple[Form, float]:
+        """Choose the groups and the shape of the ORs in turn, which needs few prices."""
+        area = cache(lambda form: self._area(bank, self._in_form(bank, form)))
+        groupings = _groupings(len(bank[0].selects))
+        best = min((Form(groupings[0], *sums) for sums in _SUMS), key=area)
+        best = min((best._replace(groups=groups) for groups in groupings), key=area)
+        best = min((Form(best.groups, *sums) for sums in _SUMS), key=area)
+        if len(bank[0].data) == 2:
+            twins = (
+                Form(groupings[0], is_dual=dual, has_twin_lines=True) for dual in (False, True)
+            )
+            best = min((best, *twins), key=area)
+        return best, area(best)
 
-    def _area_as(self, bank: Bank, form: Form) -> float:
-        leaves = dict.fromkeys(leaf for found in bank for leaf in found.leaves)
-        aig, roots = Aig(len(leaves)), []
-        image, sample, seen = dict(zip(leaves, aig.inputs)), _sample(bank), set()
-        for index, found in enumerate(bank):
-            # Outside the sample, only a new table can add to the decoders.
-            if index in sample or self._tables[found.root] not in seen:
-                seen.add(self._tables[found.root])
-                _, source, root = self.replacement(found, form)
-                roots += aig.copy_from(source, [root], [image[leaf] for leaf in found.leaves])
-            else:
-                roots.append(0)
+    def _phase(self, found: Multiplexer) -> int:
+        return int(2 * found.root + 1 in self._outputs)
+
+    def _widely_read(self, bank: Bank) -> set[int]:
+        return {x for found in bank for x in found.data if self._fanouts[x] >= _WIDELY_READ}
+
+    def _as_it_is(self, bank: Bank, freed: set[int]) -> _Layout:
+        roots = [2 * found.root + self._phase(found) for found in bank]
+        gates = {x for found in bank for x in self._aig.cone([2 * found.root], {*found.leaves})}
+        return _Layout(self._aig, roots, bank[0].selects, gates, freed, self._widely_read(bank))
+
+    def _in_form(self, bank: Bank, form: Form) -> _Layout:
+        # Outside the sample, only a new table can add to the decoders.
+        places = {*_sample(bank), *{found.table: at for at, found in enumerate(bank)}.values()}
+        leaves = dict.fromkeys(leaf for at in sorted(places) for leaf in bank[at].leaves)
+        aig, roots = Aig(len(leaves)), [FALSE] * len(bank)
+        image = dict(zip(leaves, aig.inputs))
+        for at in sorted(places):
+            read, source, root = self.replacement(bank[at], form)
+            root ^= self._phase(bank[at])
+            (roots[at],) = aig.copy_from(source, [root], [image[leaf] for leaf in read])
+        gates = set(aig.cone(roots))
         selects = [image[select] >> 1 for select in bank[0].selects]
-        return self._area(bank, Gates(aig, roots), set(aig.cone(roots)), selects)
+        widely_read = {image[datum] >> 1 for datum in self._widely_read(bank) if datum in image}
+        return _Layout(aig, roots, selects, gates, gates, widely_read)
 
-    def _area(
-        self,
-        bank: Bank,
-        gates: Gates,
-        counted: set[int],
-        selects: Sequence[int],
-        data: Iterable[int] = (),
-    ) -> float:
-        """Estimate the area of the counted gates: the decoders, and a sample of the rest."""
-        (aig, roots), sample = gates, _sample(bank)
+    def _area(self, bank: Bank, layout: _Layout) -> float:
+        """Estimate a bank's area: its decoders, and the rest in proportion to a sample."""
+        (aig, roots, selects, gates, charged, widely_read), sample = layout, _sample(bank)
         if len(sample) == len(bank):
-            return self._priced(aig, roots, counted, {})
-        lines = _decoder_lines(aig, aig.cone(roots, {*selects, *data}), selects)
-        own = counted - _cone(aig, lines.values(), counted)
-        share = _data_count([bank[index] for index in sample]) / _data_count(bank)
-        bits = self._priced(aig, [roots[index] for index in sample], own, lines)
-        return bits / share + self._priced(aig, list(lines.values()), counted, {})
+            return self._part(aig, roots, charged, {}, widely_read)
+        lines = _decoder_lines(aig, gates, selects)
+        own = charged - _cone(aig, lines.values(), charged)
+        bits = self._part(aig, [roots[at] for at in sample], own, lines, widely_read)
+        share = _data_count(bank[at] for at in sample) / _data_count(bank)
+        return bits / share + self._part(aig, [*lines.values()], charged, {}, ())
 
-    def _priced(
-        self, aig: Aig, roots: Sequence[int], counted: set[int], phases: Mapping[int, int]
+    def _part(
+        self,
+        aig: Aig,
+        roots: Sequence[int],
+        charged: set[int],
+        phases: Mapping[int, int],
+        widely_read: Collection[int],
     ) -> float:
-        part = _cut_out(aig, [root for root in roots if root >> 1 in counted], counted, phases)
+        """Return the area of the charged gates of some cones, less the shared inverters."""
+        (part, outputs), inputs = _cut_out(aig, roots, charged, phases)
+        inverted = [literal ^ 1 for leaf, literal in inputs.items() if leaf in widely_read]
+        inverter = self._priced(Gates(Aig(1), [3])) if inverted else 0
+        return self._priced(Gates(part, [*outputs, *inverted])) - len(inverted) * inverter
+
+    def _priced(self, part: Gates) -> float:
         key = tuple(part.aig.fanins), tuple(part.roots)
         if key not in self._prices:
             self._prices[key] = self._price(part) if part.roots else 0
@@ -170,14 +205,20 @@ def _cone(aig: Aig, roots: Iterable[int], gates: Collection[int]) -> set[int]:
     return found
 
 
-def _cut_out(aig: Aig, roots: Sequence[int], counted: set[int], phases: Mapping[int, int]) -> Gates:
-    """Return the counted gates of some cones. What they read are inputs, as `phases` has them."""
-    gates = sorted(_cone(aig, roots, counted))
+def _cut_out(
+    aig: Aig, roots: Sequence[int], charged: set[int], phases: Mapping[int, int]
+) -> tuple[Gates, dict[int, int]]:
+    """Return the charged gates of some cones, and the input that stands for each node they read.
+
+    An input is the node's literal in `phases`, if it has one there.
+    """
+    gates = sorted(_cone(aig, roots, charged))
     read = (literal >> 1 for gate in gates for literal in aig.fanins[gate])
-    leaves = dict.fromkeys(node for node in read if node not in counted)
+    leaves = dict.fromkeys(node for node in read if node not in charged)
     part = Aig(len(leaves))
     image = {leaf: new ^ phases.get(leaf, 0) & 1 for leaf, new in zip(leaves, part.inputs)}
     for gate in gates:
         a, b = aig.fanins[gate]
         image[gate] = part.and_(image[a >> 1] ^ a & 1, image[b >> 1] ^ b & 1)
-    return Gates(part, [image[root >> 1] ^ root & 1 for root in roots])
+    outputs = [image[root >> 1] ^ root & 1 for root in roots if root >> 1 in charged]
+    return Gates(part, outputs), dict(zip(leaves, part.inputs))

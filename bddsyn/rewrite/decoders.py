@@ -19,7 +19,12 @@ class Form(NamedTuple):
     sums: int = 4
     """How many inputs the later ORs take."""
     is_dual: bool = False
-    """Whether to pick the complement and invert it, which makes an AND of ORs."""
+    """Whether the data, in their own phase, enter an AND of ORs instead of an OR of ANDs."""
+    has_twin_lines: bool = False
+    """Whether a line's complement gets gates of its own.
+
+    The mapper then sees two signals, and can use an AND-OR cell as a two-way multiplexer.
+    """
 
 
 def built(table: Table, input_count: int, form: Form) -> Gates:
@@ -51,7 +56,9 @@ class _Builder:
             (self.picked(cofactor, later, groups[1:]), self._line(own, tuple(where)))
             for cofactor, where in values.items()
         ]
-        flip = int(self._form.is_dual)
+        # Exactly one line is 1, so inverting all the data inverts the sum.
+        phases = [data & 1 for data, _ in cases if data > TRUE]
+        flip = int(self._form.is_dual != (2 * sum(phases) > len(phases)))
         return self._sum([(data ^ flip, line) for data, line in cases]) ^ flip
 
     def _sum(self, cases: list[tuple[int, int]]) -> int:
@@ -73,13 +80,14 @@ class _Builder:
 
     def _decoded(self, selects: tuple[int, ...], values: tuple[int, ...]) -> int:
         count = 1 << len(selects)
-        if not values:
-            return FALSE
-        # A line and its complement must come to the same gates.
-        if (2 * len(values), values[0] == 0) > (count, False):
-            return self._line(selects, tuple(sorted(set(range(count)) - set(values)))) ^ 1
+        if len(values) == count:
+            return TRUE
         if len(selects) == 1:
-            return selects[0]
+            return selects[0] ^ (values == (0,))
+        # Of a line and its complement, the one with fewer values is built.
+        is_larger = (2 * len(values), values[0] == 0) > (count, False)
+        if is_larger and not self._form.has_twin_lines:
+            return self._line(selects, tuple(sorted(set(range(count)) - set(values)))) ^ 1
         # Each half of the selects is decoded first, so that most lines take one more gate.
         half = len(selects) // 2
         columns: dict[int, list[int]] = defaultdict(list)

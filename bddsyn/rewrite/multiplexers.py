@@ -1,8 +1,8 @@
 """Finding the multiplexers in an and-inverter graph, however they are written.
 
-A cone is a multiplexer if each of its cofactors by some selects is a constant or one signal, perhaps
-inverted. The structure suggests the selects, three-valued simulation shows how far the multiplexer
-reaches, and the cofactors of its BDD say which signal each value of the selects picks.
+A cone is a multiplexer if each of its cofactors by some selects is a constant or a literal. The
+structure suggests the selects, three-valued simulation shows how far the multiplexer reaches, and
+the cofactors of its BDD say which literal each value of the selects picks.
 """
 
 from collections import defaultdict
@@ -28,12 +28,21 @@ An entry is a literal of a graph whose inputs are the selects and then the data.
 """
 
 
-class Multiplexer(NamedTuple):
-    """A cone, in nodes of its graph."""
+class Cone(NamedTuple):
+    """The gates between a root and some leaves, all of them nodes."""
 
     root: int
     selects: tuple[int, ...]
     data: tuple[int, ...]
+
+
+class Multiplexer(NamedTuple):
+    """A cone, and what it computes."""
+
+    root: int
+    selects: tuple[int, ...]
+    data: tuple[int, ...]
+    table: Table
 
     @property
     def leaves(self) -> tuple[int, ...]:
@@ -53,9 +62,9 @@ def fanouts_of(gates: Gates) -> list[int]:
     return fanouts
 
 
-def find_banks(aig: Aig, fanouts: Sequence[int]) -> list[list[Multiplexer]]:
+def find_banks(aig: Aig, fanouts: Sequence[int]) -> list[list[Cone]]:
     """Return the multiplexers of two selects or more, in lists of those with the same selects."""
-    banks: dict[tuple[int, ...], list[Multiplexer]] = defaultdict(list)
+    banks: dict[tuple[int, ...], list[Cone]] = defaultdict(list)
     sizes = [0] * len(aig)
     for node in range(len(aig.inputs) + 1, len(aig)):
         a, b = aig.fanins[node]
@@ -69,7 +78,7 @@ def find_banks(aig: Aig, fanouts: Sequence[int]) -> list[list[Multiplexer]]:
     return list(banks.values())
 
 
-def _multiplexers_in(aig: Aig, fanouts: Sequence[int], root: int) -> Iterator[Multiplexer]:
+def _multiplexers_in(aig: Aig, fanouts: Sequence[int], root: int) -> Iterator[Cone]:
     """Yield the largest multiplexers in a fanout-free cone."""
     gates, paths = _explored(aig, fanouts, root)
     if len(paths) < 2:
@@ -88,7 +97,7 @@ def _multiplexers_in(aig: Aig, fanouts: Sequence[int], root: int) -> Iterator[Mu
         if top in steered:
             leaves = _leaves(aig, top, steered)
             below = [leaf for leaf in leaves if leaf not in selects]
-            yield Multiplexer(top, tuple(x for x in selects if x in leaves), tuple(below))
+            yield Cone(top, tuple(x for x in selects if x in leaves), tuple(below))
         tops += (node for node in below if fanouts[node] == 1 and aig.is_and(node))
 
 
@@ -165,24 +174,33 @@ def _leaves(aig: Aig, root: int, gates: set[int]) -> dict[int, None]:
     return leaves
 
 
-def tables_of(aig: Aig, multiplexers: Sequence[Multiplexer]) -> dict[int, Table]:
-    """Return each root's table, from its BDD with the selects on top."""
-    names = [f"x{level}" for level in range(max(len(found.leaves) for found in multiplexers))]
-    bdd = new_manager(names)
-    variables = [bdd.var(name) for name in names]
-    tables: dict[int, Table] = {}
-    known: dict[tuple[int, Node], Table] = {}
-    for found in multiplexers:
-        values = dict(zip(found.leaves, variables))
-        for gate in aig.cone([2 * found.root], values):
+def tabulated(aig: Aig, banks: Sequence[Sequence[Cone]]) -> Iterator[list[Multiplexer]]:
+    """Yield each bank with its tables, read from BDDs that have the selects on top."""
+    width = max(len(cone.selects) + len(cone.data) for bank in banks for cone in bank)
+    bdd = new_manager([f"x{level}" for level in range(width)])
+    variables = [bdd.var(f"x{level}") for level in range(width)]
+    table_of = cache(_table)
+
+    def multiplexer(root: int, selects: tuple[int, ...], data: tuple[int, ...]) -> Multiplexer:
+        values = dict(zip(selects + data, variables))
+        for gate in aig.cone([2 * root], values):
             a, b = aig.fanins[gate]
             left, right = values[a >> 1], values[b >> 1]
             values[gate] = (~left if a & 1 else left) & (~right if b & 1 else right)
-        key = len(found.selects), values[found.root]
-        if key not in known:
-            known[key] = _picked(values[found.root], 0, len(found.selects))
-        tables[found.root] = known[key]
-    return tables
+        table, order = table_of(values[root], len(selects), len(data))
+        return Multiplexer(root, selects, tuple(data[index] for index in order), table)
+
+    for bank in banks:
+        yield [multiplexer(*cone) for cone in bank]
+
+
+def _table(node: Node, select_count: int, data_count: int) -> tuple[Table, list[int]]:
+    """Return a table and an order of the data: as they are picked, so that like bits agree."""
+    table, first = _picked(node, 0, select_count), select_count + 1
+    picked = (entry >> 1 for entry in table if entry > TRUE)
+    order = dict.fromkeys([*picked, *range(first, first + data_count)])
+    image = {0: FALSE} | {old: 2 * new for new, old in enumerate(order, first)}
+    return tuple(image[entry >> 1] ^ entry & 1 for entry in table), [old - first for old in order]
 
 
 def _picked(node: Node, level: int, select_count: int) -> Table:
