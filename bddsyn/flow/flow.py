@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from bddsyn.design.specification import Specification
 from bddsyn.flow import passes
 from bddsyn.flow.annealing import Anneal, TieIdlePins, quick_work
-from bddsyn.flow.job import Job, Keep, Pass, technology_of
+from bddsyn.flow.job import Job, Keep, Pass, Pool, load_together, programs_for, technology_of
 from bddsyn.flow.options import MapOptions
+from bddsyn.flow.restructuring import ChangeRepresentation, Restructure
 from bddsyn.flow.result import MappedNetlist, bounds_for, check_bounds, finished
 from bddsyn.mapper.expansion import expand
 from bddsyn.network.library import Library
@@ -32,28 +33,39 @@ def synthesise(
     if family_of(target) is None:
         starts = starts or [expand(spec, target)]
         return as_it_is(spec, target, options, min(starts, key=lambda n: target.area_of(n.counts)))
+    load_together(programs_for(target, spec, options), progress)
     job = Job(spec, technology_of(target, progress), options, progress, keep)
     with job.budget.stopping_on_interrupt():
         given = job.run([passes.TakeOwnCells()], [])
         pool = job.run([passes.Expand(), passes.Map()], [*map(job.source.then, starts), *given])
-        networks = (link.network for link in pool)
-        smallest = min(
-            networks, key=lambda network: (target.area_of(network.counts), network.depth)
-        )
-        job.constrain([smallest, *(link.network for link in given)])
-        pool = job.run(schedule(job, len(smallest.nodes)), pool)
+        plain = smallest(target, pool)
+        quick = plan(job, len(plain.nodes))
+        pool = job.run([Restructure()], pool)
+        job.constrain([plain, smallest(target, pool)], [link.network for link in given])
+        pool = job.run(schedule(job, quick, len(smallest(target, pool).nodes)), pool)
     return check_bounds(job.result(pool))
 
 
-def schedule(job: Job, cells: int) -> list[Pass]:
-    """Set the budget for a netlist of so many cells, and return the passes that spend it."""
+def smallest(target: Library, pool: Pool) -> Network:
+    networks = (link.network for link in pool)
+    return min(networks, key=lambda network: (target.area_of(network.counts), network.depth))
+
+
+def plan(job: Job, cells: int) -> int:
+    """Set the budget for a netlist of so many cells, and return that of the default effort."""
     quick, options = quick_work(job, cells), job.options
     effort = _BEST_OVER_QUICK if options.effort == "best" else 1
     job.budget.total = quick * effort if options.steps is None else options.steps * STEP
+    return quick
+
+
+def schedule(job: Job, quick: int, cells: int) -> list[Pass]:
+    """Return the passes that spend the rest of the budget."""
     if cells > _MOST_CELLS_AT_ONCE:
         return [passes.MapForDelay(), Anneal()]
-    # A long run begins with a default one, in case it is cut short.
-    brief = [Anneal(work=quick)] if job.budget.left > _LONG_RUN * quick else []
+    # A long run begins with a default one, in case it is cut short, and goes on from its result.
+    is_long = job.budget.left > _LONG_RUN * quick
+    brief: list[Pass] = [Anneal(work=quick), ChangeRepresentation()] if is_long else []
     return [
         passes.MapStructures(),
         *brief,
@@ -69,5 +81,5 @@ def as_it_is(
 ) -> MappedNetlist:
     """Prove a network of modules that is not to be optimised."""
     network = finished(spec, target, network, options.buffer_ports)
-    bounds = bounds_for(target, options, [network])
+    bounds = bounds_for(target, options, network)
     return check_bounds(MappedNetlist(prove(spec, network), target, bounds))

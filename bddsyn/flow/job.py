@@ -4,6 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache, cached_property, lru_cache
 from typing import Protocol, get_args
@@ -30,8 +31,11 @@ from bddsyn.optimise.kernels import annealing, validation
 from bddsyn.optimise.kernels.basics import match_table
 from bddsyn.optimise.kernels.records import NEVER
 from bddsyn.optimise.technology import Technology
+from bddsyn.proof import replay
 from bddsyn.proof.chain import Gates, Link
 from bddsyn.reporting import Progress, silent
+from bddsyn.rewrite import kernel as rewriting
+from bddsyn.rewrite import scripts
 from bddsyn.timing import kernels as timer
 from bddsyn.timing.timer import delay_of, whole_times
 
@@ -39,8 +43,17 @@ Keep = Callable[[MappedNetlist], object]
 Pool = list[Link]
 """The netlists that are still worth a look."""
 
+_MANY_GATES, _MANY_INPUTS = 3000, 32
 _LEAST_PAUSE, _PAUSE_OVER_COST = 1.0, 25
 _log = logging.getLogger("bddsyn.passes")
+
+
+def is_restructured(spec: Specification, options: MapOptions) -> bool:
+    """Tell whether a function is worth rewriting. A small one is better left to the annealer."""
+    is_large = spec.has_own_gates and len(spec.circuit.aig) > _MANY_GATES
+    return (
+        spec.has_own_gates and options.steps != 0 and (is_large or len(spec.inputs) > _MANY_INPUTS)
+    )
 
 
 class Pass(Protocol):
@@ -61,8 +74,6 @@ class Job:
     ) -> None:
         self.spec, self.technology, self.target = spec, technology, technology.target
         self.options, self.progress, self._keeper = options, progress, _Keeper(keep)
-        if len(spec.inputs) > context.MAX_EXHAUSTIVE_INPUTS and options.steps != 0:
-            validation.PROGRAM.load(progress)
         jobs, by_load = options.jobs or cores(), is_by_load(self.target, options)
         self.budget = Budget(options.seconds, options.steps is not None, jobs, progress)
         self.mapper: Mapper | None = None
@@ -79,13 +90,23 @@ class Job:
         self.progress(0, "building BDDs")
         return Forms(self.spec, self.budget.is_stopped)
 
+    @property
+    def is_restructured(self) -> bool:
+        return is_restructured(self.spec, self.options)
+
+    @property
+    def gate_depth(self) -> int:
+        """How deep rewriting may make the gates; 0 for no deeper than they are."""
+        return scripts.ANY_DEPTH if "any" in (self.options.max_depth, self.options.max_delay) else 0
+
     def link_of(self, gates: Gates) -> Link:
         """Return the link of a form that was made from the specification."""
         return self.source if gates == self.source.form else self.source.then(gates)
 
-    def constrain(self, references: Sequence[Network]) -> None:
-        """Fix the bound on depth or delay. The default is that of the fastest reference."""
-        self._hold_to(bounds_for(self.target, self.options, references))
+    def constrain(self, mappings: Sequence[Network], given: Sequence[Network] = ()) -> None:
+        """Fix the bound. The default is that of the slowest mapping, or of a faster given netlist."""
+        bounds = [bounds_for(self.target, self.options, n) for n in (*mappings, *given)]
+        self._hold_to(min([max(bounds[: len(mappings)]), *bounds[len(mappings) :]]))
 
     def _hold_to(self, bounds: Bounds) -> None:
         bound = Constraint(NEVER if bounds.depth is None else min(bounds.depth, NEVER))
@@ -192,22 +213,39 @@ def technology_of(target: Library, progress: Progress = silent) -> Technology:
     family = family_of(target)
     assert family is not None
     program_of(family).load(progress)
-    if target.has_delays:
-        timer.PROGRAM.load(progress)
     return _technology(target, program_of(family))
 
 
+def programs_for(
+    target: Library, spec: Specification | None = None, options: MapOptions = MapOptions()
+) -> list[Program]:
+    """Return what mapping onto a target needs: for this function, or else for any."""
+    if (family := family_of(target)) is None:
+        return []
+    programs = [program_of(family), *[timer.PROGRAM] * target.has_delays]
+    if spec is None or is_restructured(spec, options):
+        programs += [rewriting.PROGRAM, replay.PROGRAM]
+    if spec is None or (len(spec.inputs) > context.MAX_EXHAUSTIVE_INPUTS and options.steps != 0):
+        programs.append(validation.PROGRAM)
+    return programs
+
+
+def load_together(programs: Sequence[Program], progress: Progress = silent) -> None:
+    """Load programs. If the first, the largest, has to be compiled, the others are meanwhile."""
+    with ThreadPoolExecutor(1) as thread:
+        others = thread.submit(lambda: [program.load() for program in programs[1:]])
+        for program in programs[:1]:
+            program.load(progress)
+        others.result()
+
+
 def load_programs(target: Library) -> None:
-    """Compile or load all that mapping any circuit onto a target may need."""
-    if family := family_of(target):
-        program_of(family).load()
-        validation.PROGRAM.load()
-    if target.has_delays:
-        timer.PROGRAM.load()
+    load_together(programs_for(target))
 
 
 def all_programs() -> list[Program]:
-    return [*map(program_of, get_args(Family)), validation.PROGRAM, timer.PROGRAM]
+    others = validation.PROGRAM, timer.PROGRAM, rewriting.PROGRAM, replay.PROGRAM
+    return [*map(program_of, get_args(Family)), *others]
 
 
 _technology = lru_cache(8)(Technology)

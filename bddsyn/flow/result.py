@@ -1,6 +1,5 @@
 """What `map` returns: the bounds that a netlist is held to, and the last changes to it."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -88,8 +87,8 @@ def is_by_load(target: Library, options: MapOptions) -> bool:
     return target.has_delays and options.max_depth in (None, "any")
 
 
-def bounds_for(target: Library, options: MapOptions, references: Sequence[Network]) -> Bounds:
-    """Return the user's bound, or by default that of the fastest reference."""
+def bounds_for(target: Library, options: MapOptions, reference: Network) -> Bounds:
+    """Return the user's bound, or by default that of the reference."""
     by_load, depth, delay = is_by_load(target, options), options.max_depth, options.max_delay
     if isinstance(depth, int):
         return Bounds(depth)
@@ -98,8 +97,8 @@ def bounds_for(target: Library, options: MapOptions, references: Sequence[Networ
     if "any" in (depth, delay):
         return Bounds()
     if by_load:
-        return Bounds(delay=min(delay_of(network, target) or 0.0 for network in references))
-    return Bounds(min(network.depth for network in references))
+        return Bounds(delay=delay_of(reference, target) or 0.0)
+    return Bounds(reference.depth)
 
 
 def check_bounds(netlist: MappedNetlist) -> MappedNetlist:

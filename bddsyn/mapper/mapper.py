@@ -1,7 +1,7 @@
 """Technology mapping: covering an and-inverter graph with cells, adders among them."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 
@@ -58,6 +58,22 @@ class Covering:
     large_leaves: int = 6
 
 
+def _in_order(
+    source: Aig, outputs: Sequence[int], choices: Mapping[int, int]
+) -> tuple[Aig, list[int], dict[int, int]]:
+    """Copy the live gates, each after its choice; return the old nodes too, and their literals."""
+    aig, originals = Aig(len(source.inputs)), list(range(len(source.inputs) + 1))
+    image = {node: 2 * node for node in originals}
+    for gate in source.cone(outputs):
+        ahead = source.cone([choices[gate]], image) if gate in choices else []
+        for node in (*ahead, gate) if gate not in ahead else ahead:
+            if node not in image:
+                a, b = source.fanins[node]
+                image[node] = aig.and_(image[a >> 1] ^ a & 1, image[b >> 1] ^ b & 1)
+                originals.append(node)
+    return aig, originals, image
+
+
 class Mapper:
     """Covers graphs with a technology's cells, which must be able to express any function.
 
@@ -95,14 +111,22 @@ class Mapper:
         return next(self.covers(source, outputs, latest))
 
     def covers(
-        self, source: Aig, outputs: Sequence[int], latest: int | None = None
+        self,
+        source: Aig,
+        outputs: Sequence[int],
+        latest: int | None = None,
+        choices: Mapping[int, int] = {},
     ) -> Iterator[Traced]:
-        """Yield a cover, and another with adders if the library and the graph have some."""
-        # The copy has no dead gates. Its nodes are those of the cone, in the same order.
-        aig = Aig(len(source.inputs))
-        originals = [*range(len(source.inputs) + 1), *source.cone(outputs)]
-        roots = aig.copy_from(source, outputs, aig.inputs)
+        """Yield a cover, and another with adders if the library and the graph have some.
+
+        `choices` has for some gates another literal of the same function, which nothing reads.
+        """
+        aig, originals, image = _in_order(source, outputs, choices)
+        roots = [image[root >> 1] ^ root & 1 for root in outputs]
         graph = self._new_graph(aig, roots)
+        for gate, literal in choices.items():
+            if literal >> 1 in image and image[literal >> 1] < image.get(gate, 0):
+                graph.alternatives[image[gate] >> 1] = image[literal >> 1] ^ literal & 1
         tuning = self._parameters
         is_large = len(aig) - len(aig.inputs) >= tuning.large
         aims = tuning.large_for_area if is_large else tuning.for_area
@@ -187,7 +211,7 @@ class Mapper:
         cuts = ints(nodes * rows, LEAVES + max(leaves, 2))
         cuts[::rows, SIZE], cuts[::rows, LEAVES] = 1, np.arange(nodes)
         tables = np.concatenate([ints(nodes, BLOCK_WORDS), LEAF_TABLES])
-        fanouts = np.bincount(np.append(fanins, roots) >> 1, minlength=nodes)
+        fanouts = np.bincount(np.append(fanins[aig.cone(roots)], roots) >> 1, minlength=nodes)
         if self._functions.count > _MOST_FUNCTIONS // 2:
             self._functions = self._new_functions()
         literals = ints(2 + 2 * MAX_LEAVES)
@@ -219,6 +243,7 @@ class Mapper:
             scores=np.zeros(2),
             literals=literals,
             inverter=self._inverter,
+            alternatives=2 * np.arange(nodes),
             adder_of=ints(nodes) + NONE,
         )
 

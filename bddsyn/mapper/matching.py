@@ -83,6 +83,8 @@ class Graph(Record):
     inverter: Ints
     adders: IntRows
     """For each output of an adder: a literal, and its choice."""
+    alternatives: Ints
+    """For each node, an earlier literal of the same function, or else its own."""
     adder_of: Ints
     """For a node that must be such an output, its row; else `NONE`."""
 
@@ -184,7 +186,9 @@ def choose_exactly(graph: Graph, first: int, end: int) -> None:
         add_fanouts(graph, outer, -outer_fanouts)
         inner_fanouts = graph.fanouts[outer ^ 1]
         add_fanouts(graph, outer ^ 1, -inner_fanouts)
+        graph.stamp += 1
         _price_leaves(graph, node)
+        _price_leaves(graph, graph.alternatives[node] >> 1)
         _choose_phases(graph, node, 0)
         worse = _worse_phase(graph, node)
         better_fanouts = inner_fanouts if worse == outer else outer_fanouts
@@ -195,7 +199,6 @@ def choose_exactly(graph: Graph, first: int, end: int) -> None:
 
 
 def _price_leaves(graph: Graph, node: int) -> None:
-    graph.stamp += 1
     for index in range(1, graph.cut_counts[node]):
         cut = graph.cuts[node * graph.cuts_per_node + index]
         for place in range(LEAVES, LEAVES + cut[SIZE]):
@@ -212,11 +215,18 @@ def _choose_phases(graph: Graph, node: int, enumerates: int) -> None:
         graph.scores[0] = 0
     elif graph.adder_of[node] != NONE:
         _choose_adder(graph, graph.adders[graph.adder_of[node]])
-    elif enumerates:
-        _merge_cuts(graph, node)
     else:
-        for index in range(1, graph.cut_counts[node]):
-            _rate(graph, node, graph.cuts[node * graph.cuts_per_node + index])
+        if enumerates:
+            _merge_cuts(graph, node)
+        else:
+            _rate_cuts(graph, node, 2 * node)
+        if graph.alternatives[node] != 2 * node:
+            _rate_cuts(graph, node, graph.alternatives[node])
+
+
+def _rate_cuts(graph: Graph, node: int, form: int) -> None:
+    for index in range(1, graph.cut_counts[form >> 1]):
+        _rate(graph, node, form, graph.cuts[(form >> 1) * graph.cuts_per_node + index])
 
 
 def _worse_phase(graph: Graph, node: int) -> int:
@@ -243,7 +253,7 @@ def _merge_cuts(graph: Graph, node: int) -> None:
             graph.seen[seen] = key
             seen += 1
             union[FUNCTION] = NONE
-            rank = _rate(graph, node, union) + union[SIZE] / 16
+            rank = _rate(graph, node, 2 * node, union) + union[SIZE] / 16
             if union[SIZE] <= SMALL_CUT:
                 rank = union[SIZE] - NEVER
             elif rank >= NEVER and graph.functions.matches.searches:
@@ -262,8 +272,8 @@ def _merge_cuts(graph: Graph, node: int) -> None:
     graph.cut_counts[node] = count
 
 
-def _rate(graph: Graph, node: int, cut: Ints) -> float:
-    """Consider a cut's matches in both phases; return the best score."""
+def _rate(graph: Graph, node: int, form: int, cut: Ints) -> float:
+    """Consider the matches of a cut of `form`, which equals the node; return the best score."""
     matches, inverted = graph.functions.matches, 0
     required = min(graph.required[2 * node], graph.required[2 * node + 1])
     for place in range(cut[SIZE]):
@@ -277,12 +287,12 @@ def _rate(graph: Graph, node: int, cut: Ints) -> float:
         graph.literals[2 + 2 * place] = literal
         graph.literals[3 + 2 * place] = literal ^ 1
     if cut[FUNCTION] == NONE or matches.searches:
-        cut[FUNCTION] = function_of(graph, node, cut, inverted)
+        cut[FUNCTION] = function_of(graph, form >> 1, cut, inverted)
     best = 1.0 * NEVER
     for phase in range(2 if cut[FUNCTION] != NONE else 0):
-        row = graph.functions.rows[cut[FUNCTION]]
+        row, literal = graph.functions.rows[cut[FUNCTION]], 2 * node + (phase ^ (form & 1))
         for index in range(row[FIRST_MATCH + phase], row[FIRST_MATCH + phase + 1]):
-            best = min(best, _consider(graph, 2 * node + phase, matches.found[index]))
+            best = min(best, _consider(graph, literal, matches.found[index]))
     return best
 
 

@@ -103,6 +103,10 @@ class Link:
             graph = changed
         return self.proved_by(Gates(*graph.unpacked()), lambda: True)
 
+    def swept(self, conflicts: int) -> "Link":
+        """Return the link of these gates with all merged that SAT quickly proves equal."""
+        return self.proved_by(Gates(*sweep(*self.gates, conflicts)), lambda: True)
+
     def mapped(self, traced: Traced) -> "Link":
         """Return the link of a mapping of these gates, which can be proved cell by cell."""
         return Link(self.spec, traced.network, self, partial(_is_mapping, self.gates, traced))

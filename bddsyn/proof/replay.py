@@ -93,10 +93,10 @@ def play(replay: Replay, steps: IntRows) -> int:
     for index in range(len(steps)):
         step = steps[index]
         replay.stamp += 1
-        replay.visits, replay.stamps[0], replay.tables[0, 0] = 0, replay.stamp, splat(0)
         for place in range(step[SIZE]):
             replay.stamps[step[LEAVES + place]] = replay.stamp
             replay.tables[step[LEAVES + place], 0] = replay.variables[place, 0]
+        replay.visits, replay.stamps[0], replay.tables[0, 0] = 0, replay.stamp, splat(0)
         node, literal = step[NODE], step[LITERAL]
         if not (_evaluate(replay, node) and _evaluate(replay, literal >> 1)):
             return False
@@ -107,7 +107,7 @@ def play(replay: Replay, steps: IntRows) -> int:
 
 
 def collect(replay: Replay, roots: Ints, image: Ints, stack: Ints, gates: IntRows) -> int:
-    """List the gates that the roots need now, and each node's new literal; -1 if there is a loop."""
+    """List the gates that the roots need, and each node's new literal; -1 if there is a loop."""
     count = replay.input_count + 1
     for index in range(len(roots)):
         stack[0] = roots[index] >> 1
@@ -140,7 +140,9 @@ def replayed(graph: Packed, history: History) -> Packed | None:
     """Return the graph that a history leads to, or None if any of it is wrong."""
     fanins, steps = np.concatenate([graph.fanins, history.gates]), history.steps
     count, first = len(fanins), graph.input_count + 1
-    is_ordered = (fanins[first:] >> 1 < np.arange(first, count)[:, None]).all() and fanins.min() >= 0
+    is_ordered = (
+        fanins[first:] >> 1 < np.arange(first, count)[:, None]
+    ).all() and fanins.min() >= 0
     limits = [count, 2 * count, MOST_LEAVES + 1, *[count] * MOST_LEAVES]
     if not (is_ordered and (steps >= 0).all() and (steps < limits).all()):
         return None

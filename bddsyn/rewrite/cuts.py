@@ -6,8 +6,20 @@ dynamic programming. A function is 16 bits; of it and its complement, the even o
 """
 
 from bddsyn.jit import HASH_FACTOR, IntRows, Ints, Record
-from bddsyn.rewrite.graph import NONE, Graph, and_, begin_trial, close_cut, draw, expand, find
-from bddsyn.rewrite.graph import offer, open_cut, xor
+from bddsyn.rewrite.graph import (
+    NONE,
+    Graph,
+    and_,
+    begin_trial,
+    close_cut,
+    draw,
+    expand,
+    find,
+    is_leaf,
+    offer,
+    open_cut,
+    xor,
+)
 
 ONES = 0xFFFF
 WAYS = 12
@@ -144,7 +156,7 @@ def _cheapest(graph: Graph, state: Rewriting, table: int) -> Ints:
         right = _cheapest(graph, state, (way >> 16) & ONES)
         if left[3] != NONE and right[3] != NONE and not way & _XOR:
             literal = find(graph, left[3] ^ (way & 1), right[3] ^ ((way >> 16) & 1))
-            if literal != NONE and graph.fanouts[literal >> 1]:
+            if literal != NONE and graph.fanouts[literal >> 1] and not is_leaf(graph, literal >> 1):
                 _know(graph, state, 2 * index, literal ^ (way >> 33))
                 break
         cost = left[1] + right[1] + _SCALE * (3 if way & _XOR else 1)

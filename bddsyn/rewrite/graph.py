@@ -26,6 +26,8 @@ class Step(Record):
     per_level: int = 1
     """The score of each gate and of each level that a change saves."""
     threshold: int = 0
+    only_proposes: int = 0
+    """Whether changes are listed but not made, as choices for the mapper."""
 
 
 class Graph(Record):
@@ -56,7 +58,7 @@ class Graph(Record):
     freed: int
     """The gates that go with the root."""
     is_looped: int
-    """Whether the trial in hand reads the root."""
+    """Whether the trial in hand has met the root or a leaf among its gates."""
     best_score: int
     trial_count: int
     trial_entries: int
@@ -121,7 +123,9 @@ def and_(graph: Graph, a: int, b: int) -> int:
         graph.fanins[graph.count, 0], graph.fanins[graph.count, 1] = a, b
         enter(graph, graph.count, a, b)
         graph.count += 1
-    graph.is_looped |= literal >> 1 == graph.root
+    # A leaf that turns up as a gate would be right, but not on this cut alone.
+    is_gate = literal > 1 and literal != a and literal != b
+    graph.is_looped |= is_gate and (literal >> 1 == graph.root or is_leaf(graph, literal >> 1))
     return literal
 
 

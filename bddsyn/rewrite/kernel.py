@@ -3,9 +3,23 @@
 from bddsyn.jit import Ints, Program, Record
 from bddsyn.rewrite.cuts import Rewriting, add_splits, rewrite
 from bddsyn.rewrite.factoring import refactor
-from bddsyn.rewrite.graph import BALANCE, NONE, RESUBSTITUTE, REWRITE, SPEED_UP, Graph, close_cut
-from bddsyn.rewrite.graph import enter, expand, fanin, find, is_leaf, note_step, open_cut
-from bddsyn.rewrite.graph import take_step
+from bddsyn.rewrite.graph import (
+    BALANCE,
+    NONE,
+    RESUBSTITUTE,
+    REWRITE,
+    SPEED_UP,
+    Graph,
+    close_cut,
+    enter,
+    expand,
+    fanin,
+    find,
+    is_leaf,
+    note_step,
+    open_cut,
+    take_step,
+)
 from bddsyn.rewrite.resubstitution import resubstitute
 
 ROOM_FOR_A_NODE = 4000
@@ -43,7 +57,11 @@ def visit(graph: Graph, scratch: Scratch, first: int, end: int) -> None:
         if not graph.fanouts[node]:
             continue
         a, b = fanin(graph, node, 0), fanin(graph, node, 1)
-        graph.root, graph.root_fanouts, graph.best_score = node, graph.fanouts[node], graph.step.threshold
+        graph.root, graph.root_fanouts, graph.best_score = (
+            node,
+            graph.fanouts[node],
+            graph.step.threshold,
+        )
         graph.size, graph.leaves[0] = 1, node
         expand(graph, 0)
         twin = find(graph, a, b)
@@ -57,7 +75,10 @@ def visit(graph: Graph, scratch: Scratch, first: int, end: int) -> None:
         if graph.count + ROOM_FOR_A_NODE < len(graph.fanins):
             _improve(graph, scratch)
         if graph.best_score > graph.step.threshold:
-            take_step(graph)
+            if graph.step.only_proposes:
+                graph.step_count += 1
+            else:
+                take_step(graph)
 
 
 def _improve(graph: Graph, scratch: Scratch) -> None:

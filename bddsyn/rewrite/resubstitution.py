@@ -1,11 +1,26 @@
 """Resubstitution: expressing a node by at most three gates over others that its cut determines.
 
-A. Mishchenko and R. Brayton, "Scalable logic synthesis using a simple circuit structure", IWLS 2006.
+A. Mishchenko and R. Brayton, "Scalable logic synthesis using a simple circuit structure",
+IWLS 2006.
 """
 
 from bddsyn.jit import Block, Ints, splat
-from bddsyn.rewrite.graph import GATE, LEFT, NEXT_FANOUT, NONE, RIGHT, Graph, add_divisor, and_
-from bddsyn.rewrite.graph import begin_trial, offer, table_of, xor
+from bddsyn.rewrite.graph import (
+    GATE,
+    LEFT,
+    NEXT_FANOUT,
+    NONE,
+    RIGHT,
+    Graph,
+    add_divisor,
+    and_,
+    begin_trial,
+    draw,
+    fanin,
+    offer,
+    table_of,
+    xor,
+)
 
 MOST_DIVISORS = 100
 _FANOUTS_SEEN = 40
@@ -16,12 +31,17 @@ def resubstitute(graph: Graph, table: Block, unate: Ints) -> None:
     """Offer the first replacement that is found, trying the smallest first."""
     _add_side_divisors(graph)
     count, before = 0, graph.best_score
+    # With both of the root's fanins, the first replacement to be found would be the root itself.
+    shunned = fanin(graph, graph.root, draw(graph, 2)) >> 1 if graph.step.threshold < 0 else NONE
     for place in range(graph.divisor_count):
-        if graph.fanouts[graph.divisors[place]]:
-            graph.divisors[count], graph.tables[count, 0] = graph.divisors[place], graph.tables[place, 0]
+        if graph.fanouts[graph.divisors[place]] and graph.divisors[place] != shunned:
+            graph.divisors[count], graph.tables[count, 0] = (
+                graph.divisors[place],
+                graph.tables[place, 0],
+            )
             count += 1
     graph.divisor_count = count
-    most = graph.freed - (graph.step.threshold >= 0)
+    most = graph.freed - graph.step.threshold // graph.step.per_gate - 1
     for gates in range(min(most, 3) + 1):
         for phase in range(2 if gates < 3 else 1):
             begin_trial(graph)

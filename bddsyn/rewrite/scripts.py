@@ -1,34 +1,50 @@
 """Running passes on an and-inverter graph, and the orders of passes that work well."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from bddsyn.jit import BLOCK_WORDS, ints
+from bddsyn.network.aig import Aig
 from bddsyn.proof.replay import LEAVES, MOST_LEAVES, History, Packed, variable_tables
 from bddsyn.rewrite import kernel
 from bddsyn.rewrite.cuts import ONES, UNKNOWN, WAYS, Rewriting, Splits, add_splits
 from bddsyn.rewrite.factoring import MOST_CUBES
-from bddsyn.rewrite.graph import BALANCE, NEXT_FANOUT, NONE, REFACTOR, RESUBSTITUTE, REWRITE
-from bddsyn.rewrite.graph import SPEED_UP, Graph, Step
+from bddsyn.rewrite.graph import (
+    BALANCE,
+    NEXT_FANOUT,
+    NONE,
+    REFACTOR,
+    RESUBSTITUTE,
+    REWRITE,
+    SPEED_UP,
+    Graph,
+    Step,
+)
 
 ANY_DEPTH = 1 << 30
 _MOST_GATES, _CUTS = 8, 24
 _NODES_AT_ONCE = 20_000
 
-_EVEN = -8
-"""A threshold that lets in the changes which save nothing, as those open up others."""
+_EVEN, _UPHILL = -8, -24
+"""Thresholds that let in changes which save nothing, or cost a gate, as those open up others."""
 COMPRESS = (
     Step(RESUBSTITUTE, 6),
     Step(REWRITE, 4),
     Step(REFACTOR),
     Step(RESUBSTITUTE),
     Step(BALANCE),
+)
+SHUFFLE = (
     Step(REWRITE, 4, threshold=_EVEN),
     Step(RESUBSTITUTE, threshold=_EVEN),
     Step(REFACTOR, 6, threshold=_EVEN),
-    Step(REWRITE, 4),
+    Step(RESUBSTITUTE, 6, threshold=_EVEN),
 )
+CLIMB = (Step(REWRITE, 4, threshold=_UPHILL), Step(RESUBSTITUTE, threshold=_EVEN))
+CHOICES = Step(REWRITE, 4, threshold=_EVEN)
 FLATTEN = (Step(SPEED_UP, 6, per_gate=1, per_level=32),)
 
 
@@ -70,9 +86,22 @@ def run(step: Step, packed: Packed, depth: int = 0, seed: int = 0) -> History:
         words=tables,
         **{name: ints(room) for name in ("fanouts", "levels", "stack", "stamps", "places")},
     )
-    rewriting = Rewriting(splits=_splits(), cuts=ints(_CUTS, 2 + MOST_LEAVES), known=ints(1 << 15, 5))
-    scratch = kernel.Scratch(rewriting=rewriting, cubes=ints(2 * MOST_CUBES), literals=ints(1 << 10))
+    rewriting = Rewriting(
+        splits=_splits(), cuts=ints(_CUTS, 2 + MOST_LEAVES), known=ints(1 << 15, 5)
+    )
+    scratch = kernel.Scratch(
+        rewriting=rewriting, cubes=ints(2 * MOST_CUBES), literals=ints(1 << 10)
+    )
     kernel.PROGRAM.call(kernel.prepare, graph, packed.roots, depth)
     for first in range(packed.input_count + 1, count, _NODES_AT_ONCE):  # Ctrl-C comes in between.
         kernel.PROGRAM.call(kernel.visit, graph, scratch, first, min(count, first + _NODES_AT_ONCE))
     return History(fanins[count : graph.count], np.asarray(graph.steps)[: graph.step_count])
+
+
+def add_choices(step: Step, aig: Aig, roots: Sequence[int]) -> dict[int, int]:
+    """Append other gates for some nodes, and return their literals by node."""
+    history = run(replace(step, only_proposes=1), Packed.of(aig, roots), ANY_DEPTH)
+    image = list(range(0, 2 * len(aig), 2))
+    for a, b in history.gates.tolist():
+        image.append(aig.and_(image[a >> 1] ^ a & 1, image[b >> 1] ^ b & 1))
+    return {node: image[x >> 1] ^ x & 1 for node, x in history.steps[:, :2].tolist()}

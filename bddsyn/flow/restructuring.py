@@ -1,0 +1,93 @@
+"""The passes that change the structure of the logic before it is mapped."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+from bddsyn.flow.job import Job, Pool, technology_of
+from bddsyn.mapper.mapper import Mapper
+from bddsyn.optimise.budget import SECOND
+from bddsyn.proof.chain import Gates, Link
+from bddsyn.proof.replay import History, Packed
+from bddsyn.rewrite import scripts
+from bddsyn.rewrite.banks import rebuilt_banks
+from bddsyn.rewrite.graph import Step
+from bddsyn.technology.targets import resolve
+
+_WORK_PER_GATE = SECOND // 150_000
+"""Of one pass."""
+
+
+def rewritten(job: Job, link: Link, steps: Iterable[Step], depth: int) -> Link:
+    """Run some passes on a form's gates, at the budget's expense, until the search is stopped."""
+
+    def run(step: Step, graph: Packed) -> History:
+        job.budget.spend(_WORK_PER_GATE * graph.size)
+        return scripts.run(step, graph, depth, job.search.rng.getrandbits(62))
+
+    def passes() -> Iterator[Callable[[Packed], History]]:
+        for step in steps:
+            if not job.budget.is_stopped():
+                yield partial(run, step)
+
+    return link.rewritten(passes())
+
+
+def mapped_with_choices(job: Job, link: Link, required: int | None = None) -> Pool:
+    assert job.mapper
+    aig, roots = link.gates
+    choices = scripts.add_choices(scripts.CHOICES, aig, roots)
+    return [link.mapped(traced) for traced in job.mapper.covers(aig, roots, required, choices)]
+
+
+@dataclass(frozen=True)
+class Restructure:
+    """Add mappings of the function's own gates, after rebuilding banks, rewriting and sweeping."""
+
+    share: float = 0.15
+    """Of the budget."""
+    most_passes: int = 200
+    first: tuple[Step, ...] = scripts.COMPRESS
+    again: tuple[Step, ...] = (*scripts.SHUFFLE, *scripts.CLIMB, *scripts.SHUFFLE)
+    conflicts: int = 100
+    """For SAT sweeping."""
+
+    def __call__(self, job: Job, pool: Pool) -> Pool:
+        if not (job.mapper and job.budget.left and job.is_restructured):
+            return pool
+        mapper, link = job.mapper, job.source
+
+        def price(gates: Gates) -> float:
+            return float(job.target.area_of(mapper.cover(*gates).network.counts))
+
+        work = self.share * job.budget.left / job.search.width
+        depth = job.gate_depth
+        link = rewritten(job, rebuilt_banks(link, price), self.first, depth)
+        link = link.swept(self.conflicts)
+        count = min(self.most_passes, int(work / _WORK_PER_GATE / max(1, link.gates.size)))
+        rounds = round(count / len(self.again))
+        link = rewritten(job, link, [*self.again * rounds, *self.first], depth)
+        return [*pool, *mapped_with_choices(job, link)]
+
+
+@dataclass(frozen=True)
+class ChangeRepresentation:
+    """Add other forms of the best netlist, which lie outside the basin that annealing has found.
+
+    Its cells become gates, directly or by way of LUTs, and those are rewritten and mapped again.
+    """
+
+    script: tuple[Step, ...] = (*scripts.COMPRESS, *scripts.CLIMB, *scripts.SHUFFLE * 2)
+    luts: str = "lut4"
+
+    def __call__(self, job: Job, pool: Pool) -> Pool:
+        if not (job.mapper and job.is_restructured):
+            return pool
+        return pool + job.until_stopped(self._forms(job, job.best(pool)))
+
+    def _forms(self, job: Job, best: Link) -> Iterator[Link]:
+        link = rewritten(job, best.then(best.gates), self.script, job.gate_depth)
+        yield from mapped_with_choices(job, link)
+        in_luts = Mapper(technology_of(resolve(self.luts), job.progress)).cover(*link.gates)
+        link = rewritten(job, link.then(Gates.of(in_luts.network)), self.script, job.gate_depth)
+        yield from mapped_with_choices(job, link)
