@@ -1,4 +1,4 @@
-"""CPU time against the first release, in the same run: a first `map`, a later one, and `quick`.
+"""Time against an earlier release, in the same run: first runs, and reaching its default area.
 
 The release is taken from this repository's history, and runs on the same installed packages.
 """
@@ -8,13 +8,14 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from statistics import geometric_mean, median
+from statistics import median
 from typing import Any
 
 import common
 
-RELEASE = "27a1402"
-LATER_RUNS = 5
+RELEASE = "18d9bed"
+LATER_RUNS = 3
+STEPS = (1, 2000, 5000, 10_000, 20_000, 40_000, 80_000)
 
 
 def export(commit: str, folder: Path) -> dict[str, Any]:
@@ -35,8 +36,11 @@ def compare(name: str, release: float, now: float) -> None:
 
 
 def main() -> None:
-    options = common.parser(__doc__).parse_args()
-    paths = [path.resolve() for path in common.circuits(options, "mcnc")]
+    parser = common.parser(__doc__)
+    parser.set_defaults(only=["spi", "tv80"])
+    options = parser.parse_args()
+    paths = [path.resolve() for path in common.circuits(options, "designs")]
+    sky130 = "--target", Path(common.target_of(options, "sky130")).resolve()
     with tempfile.TemporaryDirectory() as scratch:
         sides = [export(commit, Path(scratch, commit)) for commit in (RELEASE, "HEAD")]
 
@@ -51,11 +55,19 @@ def main() -> None:
         compare("first `map`, CPU s", *readme_seconds())
         later = zip(*(readme_seconds() for _ in range(LATER_RUNS)))
         compare("later `map`, CPU s", *map(median, later))
-        both(max(paths, key=lambda path: path.stem == "vg2"))  # A wide one compiles the solver.
-        tables = list(zip(*(both(path, "--jobs", 1) for path in paths)))
-        cells = (geometric_mean(run["cells"] for run in table) for table in tables)
-        compare("`quick`, mean cells", *cells)
-        compare("`quick`, CPU s in all", *(sum(run["cpu"] for run in table) for table in tables))
+        first = both(paths[0], *sky130, "--steps", 1)
+        compare("first `map` of a design onto sky130, s", *(run["wall"] for run in first))
+        for path in paths:
+            goal = common.run_map(path, *sky130, "--jobs", 1, **sides[0])
+            for steps in STEPS:
+                ran = common.run_map(path, *sky130, "--jobs", 1, "--steps", steps, **sides[1])
+                if ran["area"] <= goal["area"]:
+                    compare(
+                        f"{path.stem} to {goal['area']:.0f} µm², CPU s", goal["cpu"], ran["cpu"]
+                    )
+                    break
+            else:
+                print(f"{path.stem}: {goal['area']:.0f} µm² was not reached")
 
 
 if __name__ == "__main__":

@@ -1,58 +1,57 @@
-"""How `map` onto sky130 grows on real circuits: with ten copies, and with two cores."""
+"""How the default `map` onto sky130 grows: with a second core, and up to a million gates."""
 
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 import common
 
 import bddsyn
 
-COPIES = 10
-STEPS_PER_GATE = 10
-SECONDS = 20
 
-
-def side_by_side(path: Path, copies: int, result: Path) -> int:
-    """Write copies of a circuit that share nothing, as ASCII AIGER; return their gates."""
-    bddsyn.read(path).write(result)
-    header, *lines = result.read_text().splitlines()
-    nodes, inputs, _, outputs, gates = map(int, header.split()[1:])
-
-    def moved(line: str, copy: int) -> str:
-        literals = map(int, line.split())
-        return " ".join(str(x if x < 2 else x + 2 * nodes * copy) for x in literals)
-
-    text = ["aag " + " ".join(str(copies * n) for n in (nodes, inputs, 0, outputs, gates))]
-    for count in (inputs, outputs, gates):
-        section, lines = lines[:count], lines[count:]
-        text += [moved(line, copy) for copy in range(copies) for line in section]
-    result.write_text("\n".join([*text, ""]))
-    return copies * gates
+def side_by_side(paths: Sequence[Path], result: Path) -> int:
+    """Write circuits that share nothing as one, in ASCII AIGER; return its gates."""
+    sections: list[list[str]] = [[], [], []]
+    texts, offset = {}, 0
+    for path in paths:
+        if path not in texts:
+            bddsyn.read(path).write(result)
+            texts[path] = result.read_text().splitlines()
+        header, *lines = texts[path]
+        nodes, inputs, _, outputs, gates = map(int, header.split()[1:])
+        for section, count in zip(sections, (inputs, outputs, gates)):
+            rows, lines = [map(int, line.split()) for line in lines[:count]], lines[count:]
+            section += [" ".join(str(x + 2 * offset * (x > 1)) for x in row) for row in rows]
+        offset += nodes
+    inputs, outputs, gates = map(len, sections)
+    header = f"aag {offset} {inputs} 0 {outputs} {gates}"
+    result.write_text("\n".join([header, *(line for part in sections for line in part), ""]))
+    return gates
 
 
 def main() -> None:
     parser = common.parser(__doc__)
-    parser.set_defaults(only=["tv80"])
+    parser.add_argument("run", choices=["cores", "gates"])
+    parser.add_argument("--copies", type=int, nargs="+", default=[1, 6])
     options = parser.parse_args()
     target = ["--target", common.target_of(options, "sky130")]
     common.run_bddsyn("compile")
-    common.print_header(
-        ["circuit", "s", "MB", "s at 10×", "MB at 10×", "time", "memory", "steps on two cores"]
-    )
+    if options.run == "cores":
+        options.only = options.only or ["tv80"]
+        common.print_header(["circuit", "one core, s", "two cores, s", "ratio"])
+        for path in common.circuits(options, "designs", "iscas85", "large"):
+            one, two = (common.run_map(path, *target, "--jobs", jobs)["wall"] for jobs in (1, 2))
+            common.print_row([path.stem, one, two, two / one])
+        return
+    options.only = options.only or ["vga_lcd", "mem_ctrl"]
+    common.print_header(["gates", "area", "s on two cores", "MB", "µs a gate"])
     with tempfile.TemporaryDirectory() as folder:
         copied = Path(folder, "copies.aag")
-        for path in common.circuits(options, "designs", "iscas85"):
-            runs = []
-            for copies in (1, COPIES):
-                steps = STEPS_PER_GATE * side_by_side(path, copies, copied)
-                runs.append(common.run_map(copied, *target, "--jobs", 1, "--steps", steps))
-            one, two = (
-                common.run_map(path, *target, "--jobs", jobs, "--seconds", SECONDS)["steps"]
-                for jobs in (1, 2)
-            )
-            costs = [cost for run in runs for cost in (run["wall"], round(run["megabytes"]))]
-            growth = [runs[1][key] / runs[0][key] for key in ("wall", "megabytes")]
-            common.print_row([path.stem, *costs, *(f"{x:.2f}×" for x in [*growth, two / one])])
+        for copies in options.copies:
+            gates = side_by_side(common.circuits(options, "designs", "large") * copies, copied)
+            ran = common.run_map(copied, *target, "--jobs", 2)
+            costs = ran["wall"], round(ran["megabytes"]), round(1e6 * ran["wall"] / gates)
+            common.print_row([gates, round(ran["area"]), *costs])
 
 
 if __name__ == "__main__":

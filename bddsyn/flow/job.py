@@ -104,7 +104,7 @@ class Job:
         return self.source if gates == self.source.form else self.source.then(gates)
 
     def constrain(self, mappings: Sequence[Network], given: Sequence[Network] = ()) -> None:
-        """Fix the bound. The default is that of the slowest mapping, or of a faster given netlist."""
+        """Fix the bound. The default is the slowest mapping's, or a faster given netlist's."""
         bounds = [bounds_for(self.target, self.options, n) for n in (*mappings, *given)]
         self._hold_to(min([max(bounds[: len(mappings)]), *bounds[len(mappings) :]]))
 
@@ -233,10 +233,11 @@ def programs_for(
 def load_together(programs: Sequence[Program], progress: Progress = silent) -> None:
     """Load programs. If the first, the largest, has to be compiled, the others are meanwhile."""
     with ThreadPoolExecutor(1) as thread:
-        others = thread.submit(lambda: [program.load() for program in programs[1:]])
+        others = [thread.submit(program.load) for program in programs[1:]]
         for program in programs[:1]:
             program.load(progress)
-        others.result()
+        for other in others:
+            other.result()
 
 
 def load_programs(target: Library) -> None:

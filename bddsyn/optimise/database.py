@@ -1,6 +1,7 @@
 """The tables that the family `gates` looks things up in: matches for cuts, and small structures."""
 
 from collections.abc import Sequence
+from itertools import permutations, product
 
 import numpy as np
 
@@ -48,14 +49,31 @@ def known_matches(
         inverted = np.repeat(np.arange(1 << arity), len(orders))
         leaves = np.tile(orders, (1 << arity, 1))
         phases = (inverted[:, None] >> leaves) & 1
-        found = tables_on(table, np.array(VARIABLES)[leaves] ^ -phases)
+        literals = 2 * leaves + phases
+        if arity == _NARROW:
+            literals = np.concatenate([literals, _as_multiplexer(table)])
+        found = tables_on(table, np.array(VARIABLES)[literals >> 1] ^ -(literals & 1))
         match = ints(len(found), MATCH_HEADER + record.width)
         match[:, :MATCH_HEADER] = index, table, arity
-        match[:, MATCH_HEADER : MATCH_HEADER + arity] = 2 + 2 * leaves + phases
+        match[:, MATCH_HEADER : MATCH_HEADER + arity] = 2 + literals
         tables.append(found)
         rows.append(match)
     order = np.argsort(np.concatenate(tables), kind="stable")
     return np.concatenate(tables)[order], np.concatenate(rows)[order]
+
+
+def _as_multiplexer(table: int) -> np.ndarray:
+    """Return the literals on four pins that make a multiplexer, from both phases of its select."""
+    literals = np.array(list(permutations(range(6), 4)))
+    found = tables_on(table, np.array(VARIABLES)[literals >> 1] ^ -(literals & 1))
+    multiplexers = [
+        (select & (a ^ -i)) | (~select & (b ^ -j))
+        for select, a, b in permutations(VARIABLES[:3])
+        for i, j in product((0, 1), repeat=2)
+    ]
+    fitting = np.flatnonzero(np.isin(found, multiplexers))
+    keys = np.column_stack([found[fitting], np.sort(literals[fitting])])
+    return np.asarray(literals[fitting[np.unique(keys, axis=0, return_index=True)[1]]])
 
 
 def database_of(cell_types: Sequence[CellType], record: CellTypes, program: Program) -> Database:

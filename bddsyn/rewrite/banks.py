@@ -103,11 +103,6 @@ class _Chooser:
         best = min((Form(groupings[0], *sums) for sums in _SUMS), key=area)
         best = min((best._replace(groups=groups) for groups in groupings), key=area)
         best = min((Form(best.groups, *sums) for sums in _SUMS), key=area)
-        if len(bank[0].data) == 2:
-            twins = (
-                Form(groupings[0], is_dual=dual, has_twin_lines=True) for dual in (False, True)
-            )
-            best = min((best, *twins), key=area)
         return best, area(best)
 
     def _phase(self, found: Multiplexer) -> int:

@@ -20,23 +20,6 @@ class Form(NamedTuple):
     """How many inputs the later ORs take."""
     is_dual: bool = False
     """Whether the data, in their own phase, enter an AND of ORs instead of an OR of ANDs."""
-    has_twin_lines: bool = False
-    """Whether a line's complement gets gates of its own.
-
-    The mapper then sees two signals, and can use an AND-OR cell as a two-way multiplexer.
-    """
-
-
-def built(table: Table, input_count: int, form: Form) -> Gates:
-    """Return a multiplexer whose inputs are the selects and then the data.
-
-    >>> gates = built((6, 6, 6, 8), 4, Form(groups=(2,)))
-    >>> gates.size  # One AND of the selects, and one two-way multiplexer.
-    4
-    """
-    builder = _Builder(Aig(input_count), form)
-    root = builder.picked(table, tuple(builder.aig.inputs[: sum(form.groups)]), form.groups)
-    return Gates(builder.aig, [root])
 
 
 class _Builder:
@@ -85,8 +68,7 @@ class _Builder:
         if len(selects) == 1:
             return selects[0] ^ (values == (0,))
         # Of a line and its complement, the one with fewer values is built.
-        is_larger = (2 * len(values), values[0] == 0) > (count, False)
-        if is_larger and not self._form.has_twin_lines:
+        if (2 * len(values), values[0] == 0) > (count, False):
             return self._line(selects, tuple(sorted(set(range(count)) - set(values)))) ^ 1
         # Each half of the selects is decoded first, so that most lines take one more gate.
         half = len(selects) // 2
