@@ -22,6 +22,18 @@ class Form(NamedTuple):
     """Whether the data, in their own phase, enter an AND of ORs instead of an OR of ANDs."""
 
 
+def built(table: Table, input_count: int, form: Form) -> Gates:
+    """Return a multiplexer whose inputs are the selects and then the data.
+
+    >>> gates = built((6, 6, 6, 8), 4, Form(groups=(2,)))
+    >>> gates.size  # One AND of the selects, and one two-way multiplexer.
+    4
+    """
+    builder = _Builder(Aig(input_count), form)
+    root = builder.picked(table, tuple(builder.aig.inputs[: sum(form.groups)]), form.groups)
+    return Gates(builder.aig, [root])
+
+
 class _Builder:
     def __init__(self, aig: Aig, form: Form) -> None:
         self.aig, self._form = aig, form
