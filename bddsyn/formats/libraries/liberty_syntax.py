@@ -21,6 +21,10 @@ _STATEMENT = re.compile(
     | \Z)""",
     re.VERBOSE | re.DOTALL,
 )
+_UNUSED = {"internal_power", "leakage_power"}
+_PLAIN = rf'(?:[^{{}}"/]++|{_STRING})'
+_BODY = re.compile(rf"(?:{_PLAIN}|\{{{_PLAIN}*+\}})*+\}}", re.DOTALL)
+"""The rest of a group without comments, whose own groups hold no others."""
 _UNQUOTED = str.maketrans("", "", '"\\')
 
 
@@ -57,11 +61,23 @@ def _include(group: Group, source: Source, line: int, name: str, depth: int) -> 
     group.groups += included.groups
 
 
+def _statements(text: str) -> Iterator[re.Match[str]]:
+    """Yield all statements but the groups about power, which can be half of a library."""
+    position = 0
+    while (found := _STATEMENT.match(text, position)) and found.lastgroup:
+        position = found.end()
+        is_unused = found.lastgroup == "opens" and found["key"] in _UNUSED
+        if is_unused and (body := _BODY.match(text, position)):
+            position = body.end()
+        else:
+            yield found
+
+
 def parse_groups(source: Source, depth: int = 0) -> Group:
     """Return a group that holds the whole file, with the files that it includes."""
     text, stack = source.text(), [Group("", "", source, 1)]
     line, counted = 1, 0
-    for found in _STATEMENT.finditer(text):
+    for found in _statements(text):
         part = found.lastgroup
         if part == "arguments" and found["key"] == "include_file":
             place = text.count("\n", 0, found.start("key")) + 1
