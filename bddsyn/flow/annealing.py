@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 from bddsyn.flow.job import Job, Pool
+from bddsyn.network.aig import FALSE
+from bddsyn.network.mapped import Network
 from bddsyn.optimise.annealer import Annealer
 from bddsyn.optimise.budget import SECOND
 from bddsyn.optimise.multistart import MultiStart
@@ -37,7 +39,15 @@ class Anneal:
         if len(best.network.nodes) <= self.most_cells_at_once:
             return [*pool, self.starts.shrink(job.search, pool, work)]
         best.prove(job.progress)
-        return [self.rounds.shrink(job.search, best)]
+        return [self.rounds.shrink(job.search, best, _dont_cares(job))]
+
+
+def _dont_cares(job: Job) -> Network | None:
+    """Return cells that compute the don't cares of each output, if there are any."""
+    circuit = job.spec.circuit
+    if job.mapper is None or all(literal == FALSE for literal in circuit.dont_care):
+        return None
+    return job.mapper.cover(circuit.aig, circuit.dont_care).network
 
 
 @dataclass(frozen=True)

@@ -109,16 +109,16 @@ class Annealer:
         outputs = [LiveNode(0, literal & 1, [literal >> 1]) for literal in drivers]
 
         room = len(cells) + len(cells) // 2 + 4 * ROOM_FOR_A_MOVE
-        net = self.net = layout.new_network(
-            technology.record, context.rows, len(fixed), len(outputs), room
-        )
+        is_large = len(cells) > moves.many_cells and not context.exhaustive
+        rows = context.more_rows(seed) if is_large else context.rows
+        net = self.net = layout.new_network(technology.record, rows, len(fixed), len(outputs), room)
         net.random = (seed & (1 << 62) - 1) * 0x9E37_79B9_7F4A_7C15 % (1 << 63) | 1
         _fill(net, [*fixed, *outputs, *cells], [literal >> 1 for literal in self._inputs])
         np.asarray(net.dont_care)[first_output:][: len(free)] = [literal >> 1 for literal in free]
         np.asarray(net.timing.required)[first_output:first_cell] = required_times or bound.time
         self._set_timing(bound, context)
         self.state = layout.new_annealing(net, moves)
-        self.state.database = technology.database
+        self.state.database, self.state.is_large = technology.database, is_large
         if not context.exhaustive:
             self.state.check = layout.new_check(
                 net, validation.PROGRAM.address(validation.validate)
@@ -138,6 +138,13 @@ class Annealer:
             np.asarray(timing.edges)[inputs] = arrivals[:, 1:]
         if (loads := context.outside_loads) is not None:
             np.asarray(timing.outside_loads)[net.first_output : net.first_cell] = loads
+
+    def accept_times(self) -> None:
+        """Require no output earlier than it arrives now. Call this before the first move."""
+        net, timing = self.net, self.net.timing
+        outputs, required = slice(net.first_output, net.first_cell), np.asarray(timing.required)
+        required[outputs] = np.maximum(required[outputs], np.asarray(timing.arrival)[outputs])
+        timing.negative_slack = self.state.best.negative_slack = 0
 
     def advance(self, temperature: float, work: int = NEVER, steps: int = NEVER) -> tuple[int, int]:
         """Move until either allowance is used; return how much of each was.

@@ -31,6 +31,10 @@ class Context:
     outside_loads: np.ndarray | None = None
     """For each output of the netlist, its row of `Timing.outside_loads`."""
 
+    def more_rows(self, seed: int) -> np.ndarray:
+        """Return `rows` with as many random patterns again, so that counterexamples last longer."""
+        return np.hstack([self.rows, some_patterns(len(self.rows), seed + 1)])
+
 
 def _handing_on(count: int, more: Sequence[int] = (), extra_inputs: int = 0) -> Network:
     """Return a context that hands on its first `count` inputs, and then the signals `more`."""

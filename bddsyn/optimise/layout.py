@@ -51,6 +51,7 @@ def new_network(
         timing=records.Timing(
             tick=1,
             arrival=arrival,
+            announced=ints(size),
             required=ints(size) + NEVER,
             lags=lags,
             edges=ints(size, 2 * EDGE_FIELDS),

@@ -1,12 +1,13 @@
 """Cutting a large netlist into windows that can be changed at the same time.
 
 A window keeps the function of each signal that is read outside it. So a later window may read any
-such signal, and may rely on the logic behind it, whatever becomes of that logic.
+such signal, and may rely on the logic behind it, whatever becomes of that logic. Only an output of
+the netlist that no other window reads may change, on its don't cares.
 """
 
 import random
-from collections import deque
-from collections.abc import Iterator, Sequence
+from collections import Counter, deque
+from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import partial
@@ -14,6 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bddsyn.network.aig import FALSE
+from bddsyn.network.circuit import Circuit
 from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Builder, Network
 from bddsyn.optimise.annealer import Annealer, Cooling, Score, Search
 from bddsyn.optimise.budget import SECOND
@@ -52,7 +55,10 @@ def part_of(
 class Partition:
     """Clusters of at most about `size` cells, each of which reads only those before it."""
 
-    def __init__(self, network: Network, size: int, rng: random.Random) -> None:
+    def __init__(
+        self, network: Network, size: int, rng: random.Random, loose: Iterable[int] = ()
+    ) -> None:
+        """`loose` are the outputs, by position, that have don't cares."""
         self._first = network.first_cell
         self._fanins: list[Sequence[int]] = [()] * self._first
         for node in network.nodes:
@@ -68,9 +74,13 @@ class Partition:
         for index, cells in enumerate(self.clusters):
             for cell in cells:
                 self.home[cell] = index
-        self._kept = set(network.outputs) | set(range(FIRST_INPUT, self._first))
+        self._kept, drives = set(range(FIRST_INPUT, self._first)), Counter(network.outputs)
         for cell, signals in enumerate(self._fanins):
             self._kept.update(s for s in signals if self.home[s] != self.home[cell])
+        alone = ((network.outputs[port], port) for port in loose)
+        self.ports = {s: port for s, port in alone if drives[s] == 1 and s not in self._kept}
+        """The output of each signal that may change on that output's don't cares."""
+        self._kept.update(drives.keys() - self.ports.keys())
 
     def _clusters(
         self, parts: Sequence[range], size: int, rng: random.Random
@@ -125,7 +135,7 @@ class Partition:
             [signal for signal in signals if known[signal]],
             [signal for signal in signals if signal in self._kept],
             cells,
-            [cell for cell in cells if cell in self._kept],
+            [cell for cell in cells if cell in self._kept or cell in self.ports],
         )
 
 
@@ -136,9 +146,10 @@ class _Shares:
         self.times, self._network = search.bound.times(search.technology, network), network
         self.score = Score(self.times.negative_slack, search.technology.cost_of(network))
 
-    def divide(self, share: float, margin: int, home: list[int]) -> None:
-        """Give a share of each signal's slack to its own window, and the rest to its fanouts."""
+    def divide(self, bound: int, margin: int, home: list[int]) -> None:
+        """Divide each signal's slack between the logic before and after it, as their delays are."""
         slack, network = self.times.slack, self._network
+        share = np.minimum(1, self.times.arrival / np.maximum(1, bound - slack))
         if self.score.negative_slack:
             slack = slack - min(margin, -slack.min())
         else:
@@ -165,6 +176,31 @@ class _Shares:
         return np.column_stack([self.times.arrival[signals] + delay, edges])
 
 
+class DontCares:
+    """Cells that compute where each output does not matter."""
+
+    def __init__(self, spec: Circuit, logic: Network | None) -> None:
+        self._spec, self._logic = spec, logic or Network(0, (), ())
+        self.ports = [port for port, x in enumerate(spec.dont_care) if logic and x != FALSE]
+
+    def inputs_of(self, ports: Iterable[int]) -> set[int]:
+        """Return the input signals that the don't cares of some outputs read."""
+        aig, roots = self._spec.aig, [self._spec.dont_care[port] for port in ports]
+        read = {x >> 1 for gate in aig.cone(roots) for x in aig.fanins[gate]}
+        read.update(root >> 1 for root in roots)
+        return {FIRST_INPUT + node - 1 for node in read if node and not aig.is_and(node)}
+
+    def beside(self, context: Network, leaves: list[int], ports: list[int | None]) -> Network:
+        """Return a context with one more output for each of a window's: its don't cares."""
+        logic, builder = self._logic, Builder(len(leaves), keeps_copies=True)
+        handed = builder.splice(context, builder.inputs)
+        image = {ZERO: ZERO, ONE: ONE}
+        image |= {s: new for s, new in zip(leaves, builder.inputs) if s < logic.first_cell}
+        free = [ZERO if port is None else logic.outputs[port] for port in ports]
+        builder.copy(logic.cone(free), image)
+        return builder.finish([*handed, *(image[signal] for signal in free)])
+
+
 @dataclass(frozen=True)
 class Rounds:
     """How to divide work among the windows of one large netlist."""
@@ -176,6 +212,8 @@ class Rounds:
     most_rounds: int = 30
     one_round_work_per_cell: int = SECOND // 2000
     """Any more goes equally into more rounds, which move the seams, and into longer ones."""
+    least_gain: float = 0.0005
+    """Without a clock, the search ends after a round that saves less than this share."""
     repairs: int = 4
     repair_work_per_cell: int = SECOND // 5000
     margin: float = 0.02
@@ -183,75 +221,104 @@ class Rounds:
     moves: Moves = Moves()
     cooling: Cooling | None = None
 
-    def shrink(self, search: Search, start: Link) -> Link:
-        """Return a netlist that scores no worse than the start."""
+    def shrink(self, search: Search, start: Link, dont_cares: Network | None = None) -> Link:
+        """Return a netlist that scores no worse than the start, proved window by window.
+
+        `dont_cares` computes those of each output.
+        """
         best = current = start
         shares, budget = _Shares(search, start.network), search.budget
-        least = shares.score
-        per_cell = budget.left // max(1, len(start.network.nodes))
-        count = round((per_cell / self.one_round_work_per_cell) ** 0.5)
-        count = max(1, min(self.most_rounds, count))
+        least, free = shares.score, DontCares(start.spec.circuit, dont_cares)
+        count, is_stalled = self._count(budget.left, start.network), False
         for done in range(count + self.repairs):
-            is_repair = done >= count
-            if is_repair and not (shares.score.negative_slack and shares.score.cost < least.cost):
+            is_repair, before = done >= count, shares.score
+            if is_repair and not (before.negative_slack and before.cost < least.cost):
                 break
-            if not is_repair and not (budget.left and current.network.nodes):
+            if not is_repair and (is_stalled or not (budget.left and current.network.nodes)):
                 continue
-            current = self._round(search, current, shares, None if is_repair else count - done)
+            work = None if is_repair else budget.left // (count - done)
+            current = _Round(self, search, current, shares, free).run(work)
             shares = _Shares(search, current.network)
+            is_stalled = self._is_stalled(search, before, shares.score)
             if shares.score <= least:
                 best, least = current, shares.score
                 search.watch(least, partial(copy, best))
         return best
 
-    def _round(self, search: Search, link: Link, shares: _Shares, rounds_left: int | None) -> Link:
-        """Anneal every window, or as a repair those with negative slack."""
-        network, budget, bound = link.network, search.budget, search.bound
-        partition = Partition(network, self.window_cells, search.rng)
-        share = search.rng.uniform(0.3, 0.7) if bound.time < NEVER else 0
-        shares.divide(share, int(self.margin * bound.time) * bound.by_load, partition.home)
-        left, total = budget.left, network.signal_count - network.first_cell
-        reserve, cooling = left - left // (rounds_left or 1), Cooling.of(search.technology)
+    def _count(self, work: int, network: Network) -> int:
+        per_cell = work // max(1, len(network.nodes))
+        count: int = round((per_cell / self.one_round_work_per_cell) ** 0.5)
+        return max(1, min(self.most_rounds, count))
+
+    def _is_stalled(self, search: Search, before: Score, after: Score) -> bool:
+        is_futile = not before.negative_slack and after.cost > (1 - self.least_gain) * before.cost
+        return is_futile and not search.budget.is_timed
+
+
+class _Round:
+    """One partition of a netlist, and a run of the annealer on each of its windows."""
+
+    def __init__(
+        self, rounds: Rounds, search: Search, link: Link, shares: _Shares, free: DontCares
+    ) -> None:
+        self._rounds, self._search, self._link = rounds, search, link
+        self._shares, self._free, bound = shares, free, search.bound
+        self._partition = Partition(link.network, rounds.window_cells, search.rng, free.ports)
+        margin = int(rounds.margin * bound.time) * bound.by_load
+        shares.divide(bound.time, margin, self._partition.home)
+
+    def run(self, work: int | None) -> Link:
+        """Anneal every window; or if no work is given, repair those with negative slack."""
+        search, budget, clusters = self._search, self._search.budget, self._partition.clusters
+        reserve, total = budget.left - (work or 0), sum(map(len, clusters))
 
         def visit(index: int, seed: int, unvisited: int) -> ProvedPatch | None:
-            cells = partition.clusters[index]
-            size = len(cells)
-            if rounds_left is None:
-                work = self.repair_work_per_cell * size * (shares.times.slack[cells].min() < 0)
+            size = len(clusters[index])
+            if work is None:
+                is_late = self._shares.times.slack[clusters[index]].min() < 0
+                share = self._rounds.repair_work_per_cell * size * is_late
             elif budget.is_timed:  # Proofs and conversions take time too, so ask the clock again.
-                work = (budget.left - reserve) * size // max(unvisited, budget.jobs * size)
+                share = (budget.left - reserve) * size // max(unvisited, budget.jobs * size)
             else:
-                work = (left - reserve) * size // total
-            if work <= 0:
-                return None
-            window = partition.window(index, self.behind_share, self.neighbour_share)
-            annealer = self._annealer(search, network, window, shares, seed)
-            first = annealer.score
-            schedule = (self.cooling or cooling).schedule(work / size * (rounds_left is not None))
-            for _ in budget.slices(annealer, work, schedule, rounds_left is None):
-                pass
-            if annealer.score > first:
-                return None
-            return link.check(Patch(window.leaves, window.inputs, window.outputs, annealer.best()))
+                share = work * size // total
+            return self._anneal(index, seed, share, work is None) if share > 0 else None
 
         tasks, unvisited = [], total
-        for index, cells in enumerate(partition.clusters):
+        for index, cells in enumerate(clusters):
             tasks.append(partial(visit, index, search.rng.getrandbits(62), unvisited))
             unvisited -= len(cells)
-        return link.patched(filter(None, budget.run(tasks)), bound.by_load)
+        return self._link.patched(filter(None, budget.run(tasks)), search.bound.by_load)
 
-    def _annealer(
-        self, search: Search, whole: Network, window: Window, shares: _Shares, seed: int
-    ) -> Annealer:
+    def _anneal(self, index: int, seed: int, work: int, is_repair: bool) -> ProvedPatch | None:
+        rounds, partition, search = self._rounds, self._partition, self._search
+        window = partition.window(index, rounds.behind_share, rounds.neighbour_share)
+        ports = {s: partition.ports[s] for s in window.outputs if s in partition.ports}
+        leaves = sorted({*window.leaves, *self._free.inputs_of(ports.values())})
+        annealer = self._annealer(window._replace(leaves=leaves), ports, seed)
+        first, cooling = annealer.score, rounds.cooling or Cooling.of(search.technology)
+        schedule = cooling.schedule(0 if is_repair else work / len(window.cells))
+        for _ in search.budget.slices(annealer, work, schedule, is_repair):
+            pass
+        if annealer.score > first:
+            return None
+        patch = Patch(leaves, window.inputs, window.outputs, annealer.best(), ports)
+        return self._link.check(patch)
+
+    def _annealer(self, window: Window, ports: dict[int, int], seed: int) -> Annealer:
+        search, shares, whole = self._search, self._shares, self._link.network
         leaves, behind, inputs, cells, outputs = window
         is_small, is_bounded = len(leaves) <= _MOST_EXHAUSTIVE_LEAVES, search.bound.time < NEVER
+        logic = part_of(whole, leaves, behind, inputs)
         context = Context(
             all_patterns(len(leaves)) if is_small else some_patterns(len(leaves), seed),
             is_small,
-            part_of(whole, leaves, behind, inputs),
+            self._free.beside(logic, leaves, list(map(ports.get, outputs))) if ports else logic,
             shares.arrivals(inputs) if is_bounded else None,
             shares.outside_loads[outputs],
         )
-        start = part_of(whole, inputs, cells, outputs)
+        start, moves = part_of(whole, inputs, cells, outputs), self._rounds.moves
         required = shares.required_times(outputs) if is_bounded else ()
-        return Annealer(search.technology, context, start, search.bound, seed, required, self.moves)
+        annealer = Annealer(search.technology, context, start, search.bound, seed, required, moves)
+        if is_bounded and not shares.score.negative_slack:
+            annealer.accept_times()  # Both edges of a signal get one share, so it may seem late.
+        return annealer

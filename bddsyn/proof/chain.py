@@ -5,7 +5,7 @@ pass may say where to look, and nothing that it says is trusted. A pass that say
 too: its result is compared with what it was given.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
@@ -16,7 +16,7 @@ from bddsyn.design.specification import Specification
 from bddsyn.network.aig import FALSE, TRUE, Aig
 from bddsyn.network.cells import instantiate
 from bddsyn.network.circuit import Circuit
-from bddsyn.network.mapped import ONE, ZERO, Builder, Network, Traced
+from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Builder, Network, Traced
 from bddsyn.proof.equivalence import compare, wrong_result
 from bddsyn.proof.replay import History, Packed, replayed
 from bddsyn.proof.sat import Prover, is_equal_nearby, is_equal_on, is_equal_on_a_cut, sweep
@@ -53,6 +53,11 @@ class Patch(NamedTuple):
     inputs: Sequence[int]
     outputs: Sequence[int]
     cells: Network
+    ports: Mapping[int, int] = {}
+    """For outputs that need be right only on the care set, the network's output that each is.
+
+    The inputs that their don't cares read must be among the leaves.
+    """
 
 
 class ProvedPatch(NamedTuple):
@@ -141,7 +146,7 @@ class Link:
         return Netlist(self.spec.ports, self.network.proved())
 
     def check(self, patch: Patch) -> ProvedPatch | None:
-        """Prove that a patch changes none of its outputs; None if that is too hard."""
+        """Prove that a patch changes no output where it matters; None if that is too hard."""
         aig, network = Aig(len(patch.leaves)), self.network
         image = {ZERO: FALSE, ONE: TRUE, **dict(zip(patch.leaves, aig.inputs))}
         for node in network.cone([*patch.inputs, *patch.outputs], image):
@@ -150,6 +155,8 @@ class Link:
                 image.setdefault(signal, literal)
         new = patch.cells.to_aig(aig, [image[signal] for signal in patch.inputs])
         old = [image[signal] for signal in patch.outputs]
+        free = _dont_cares(self.spec.circuit, patch, aig)
+        new = [aig.mux(*literals) for literals in zip(free, new, old, strict=True)]
         aig, roots = sweep(aig, [*old, *new], _INNER_CONFLICTS)
         prover = Prover(aig)
         for a, b in zip(roots[: len(old)], roots[len(old) :], strict=True):
@@ -161,12 +168,13 @@ class Link:
         return ProvedPatch(network, patch)
 
     def patched(self, patches: Iterable[ProvedPatch], keeps_copies: bool = False) -> "Link":
-        """Put patches in. Each signal keeps its function, so any order is right.
+        """Put patches in. Each signal that a cell reads keeps its function, so any order is right.
 
         The old cells go only if each patch comes after those that it reads.
         """
         self.prove()
-        network, builder = self.network, Builder(self.network.input_count, keeps_copies)
+        network, ports = self.network, dict[int, int]()
+        builder = Builder(network.input_count, keeps_copies)
         image = {signal: signal for signal in range(network.first_cell)}
 
         def images(signals: Sequence[int]) -> list[int]:
@@ -175,8 +183,27 @@ class Link:
 
         for base, patch in patches:
             assert base is network
-            image.update(zip(patch.outputs, builder.splice(patch.cells, images(patch.inputs))))
-        return Link(self.spec, builder.finish(images(network.outputs)), None)
+            for old, new in zip(patch.outputs, builder.splice(patch.cells, images(patch.inputs))):
+                if old in patch.ports:
+                    assert network.outputs[patch.ports[old]] == old
+                    ports[patch.ports[old]] = new
+                else:
+                    image[old] = new
+        others = [port for port in range(len(network.outputs)) if port not in ports]
+        ports.update(zip(others, images([network.outputs[port] for port in others])))
+        return Link(self.spec, builder.finish([ports[port] for port in sorted(ports)]), None)
+
+
+def _dont_cares(spec: Circuit, patch: Patch, aig: Aig) -> list[int]:
+    """Build the don't cares of a patch's outputs in `aig`, whose inputs are the patch's leaves."""
+    roots = [spec.dont_care[patch.ports[s]] if s in patch.ports else FALSE for s in patch.outputs]
+    leaves = (leaf - FIRST_INPUT + 1 for leaf in patch.leaves)
+    image = {node: x for node, x in zip(leaves, aig.inputs) if not spec.aig.is_and(node)}
+    image[0] = FALSE
+    for gate in spec.aig.cone(roots):
+        a, b = spec.aig.fanins[gate]
+        image[gate] = aig.and_(image[a >> 1] ^ a & 1, image[b >> 1] ^ b & 1)
+    return [image[root >> 1] ^ root & 1 for root in roots]
 
 
 def _is_mapping(gates: Gates, traced: Traced) -> bool:

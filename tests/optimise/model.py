@@ -12,7 +12,7 @@ from bddsyn.optimise.annealer import Annealer, Constraint
 from bddsyn.optimise.context import Context
 from bddsyn.optimise.kernels import care, resubstitution, solver, timing, uphill
 from bddsyn.optimise.kernels import editing as network
-from bddsyn.optimise.kernels.records import NONE
+from bddsyn.optimise.kernels.records import NONE, Moves
 
 # The family of gates evaluates a cell by its cubes or its table, so it can stand in for any other.
 PROBES = Program(
@@ -92,7 +92,7 @@ class Model:
     Unless it is `exhaustive`, it has so few distinct patterns that many wrong moves look right.
     """
 
-    def __init__(self, rng, technology, exhaustive=True, cells=16, bound=None):
+    def __init__(self, rng, technology, exhaustive=True, cells=16, bound=None, moves=Moves()):
         target, self.cell_types = technology.target, technology.cell_types
         self.start, free = random_network(rng, target, cells, 4), random_network(rng, target, 5, 2)
         handed = (*range(2, 2 + INPUTS), *free.outputs, 0, 0)
@@ -103,7 +103,9 @@ class Model:
         data = b"".join(column.to_bytes(64, "little") for column in columns_of(minterms))
         rows = np.frombuffer(data, np.int64).reshape(INPUTS, -1)
         around, seed = Context(rows, exhaustive, context), rng.getrandbits(32)
-        self.annealer = Annealer(technology, around, self.start, bound or Constraint(), seed)
+        self.annealer = Annealer(
+            technology, around, self.start, bound or Constraint(), seed, (), moves
+        )
         self.state, self.net = self.annealer.state, self.annealer.net
         self.outputs = range(self.net.first_output, self.net.first_cell)
 

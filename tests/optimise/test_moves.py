@@ -8,7 +8,7 @@ from bddsyn.flow.job import technology_of
 from bddsyn.optimise.annealer import Constraint
 from bddsyn.optimise.kernels import editing as network
 from bddsyn.optimise.kernels import timing, uphill
-from bddsyn.optimise.kernels.records import NONE
+from bddsyn.optimise.kernels.records import NONE, Moves
 from bddsyn.technology.targets import resolve
 from tests.optimise.model import Model, call, outputs_of
 
@@ -72,3 +72,16 @@ def test_a_hot_run_stays_sound(technology, exhaustive):
         model.assert_meets_its_specification(outputs_of(model.annealer.best()))
         assert model.annealer.score.negative_slack <= first.negative_slack
     assert steps
+
+
+@pytest.mark.parametrize("target", ["lut4", "library"])
+def test_the_short_cuts_of_a_large_netlist_leave_its_function_and_its_score_exact(technology):
+    rng, moves = random.Random(7), Moves(many_cells=0, drift_percent=50, near_variables=0)
+    for bound in (Constraint(12), Constraint(40 * technology.tick, by_load=True)):
+        model = Model(rng, technology, False, 60, bound, moves)
+        for temperature in (1, 0.5, 0):
+            model.annealer.advance(temperature, steps=500)
+            model.assert_sound()
+        best = model.annealer.best()
+        model.assert_meets_its_specification(outputs_of(best))
+        assert bound.score(technology, best) <= model.annealer.score

@@ -9,15 +9,20 @@ import pytest
 
 import bddsyn
 from bddsyn.design.specification import spec_of
+from bddsyn.errors import BddsynError
+from bddsyn.flow.annealing import Anneal
 from bddsyn.flow.job import Job, technology_of
 from bddsyn.flow.options import MapOptions
 from bddsyn.flow.passes import Map
+from bddsyn.network.cells import lut
+from bddsyn.network.mapped import Builder
 from bddsyn.optimise.budget import SECOND, STEP, Budget
 from bddsyn.optimise.multistart import MultiStart
 from bddsyn.optimise.windows import Partition, Rounds
+from bddsyn.proof.chain import Link, Patch
 from bddsyn.reporting import silent
 from bddsyn.technology.targets import resolve
-from tests.circuits import multiplier, random_gates
+from tests.circuits import multiplier, random_gates, random_pla
 from tests.optimise.model import random_network
 
 
@@ -101,3 +106,35 @@ def test_windows_hold_every_cell_once_and_read_only_what_earlier_ones_keep(libra
             assert {f for s in cells for f in network.drivers[s].fanins} <= {0, 1, *cells, *sources}
         kept.update(window.outputs)
     assert kept >= set(network.outputs)
+
+
+@pytest.mark.parametrize("inputs", [8, 20])
+def test_windows_use_the_dont_cares(tmp_path, inputs):
+    function = bddsyn.read(random_pla(tmp_path, random.Random(2), inputs, 8, 25)[0])
+    job, _ = started(function, "lut4", 20_000)
+    start = job.source.mapped(job.mapper.cover(*job.source.gates))
+    job.constrain([start.network])
+    (free,) = Anneal(rounds=Rounds(window_cells=50), most_cells_at_once=0)(job, [start])
+    assert bddsyn.verify(function, free.netlist())
+    assert not bddsyn.verify(start.netlist(), free.netlist())
+
+
+def test_a_patch_may_differ_only_at_a_port_and_on_its_dont_cares(tmp_path):
+    (tmp_path / "and.pla").write_text(".i 2\n.o 1\n11 1\n10 -\n")
+    builder = Builder(2)
+    network = builder.finish([builder.add(lut(0b1000, 2), builder.inputs)])
+    link = Link.of(spec_of(bddsyn.read(tmp_path / "and.pla"))).then(network)
+
+    def wire(signal, ports):
+        return Patch([2, 3], [2, 3], [4], Builder(2).finish([signal]), ports)
+
+    assert link.patched([link.check(wire(2, {4: 0}))]).network.outputs == (2,)
+    for wrong in (wire(3, {4: 0}), wire(2, {})):
+        with pytest.raises(BddsynError, match="in a window"):
+            link.check(wrong)
+
+
+def test_rounds_end_early_when_nothing_improves():
+    job, pool = started(multiplier(2), "lut4", 20_000)
+    Rounds().shrink(job.search, job.best(pool))
+    assert job.budget.left > job.budget.total // 2

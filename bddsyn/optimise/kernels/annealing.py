@@ -37,23 +37,42 @@ def advance(state: Annealing, steps: int, work: int, temperature: int) -> None:
 
     A move that costs `temperature` / `TEMPERATURE_SCALE` more is kept once in e times.
     """
-    net, best = state.net, state.best
+    net = state.net
     while net.first_live < net.first_spare and state.steps < steps and net.work < work:
         if state.steps >= state.next_refresh:
-            refresh(net)
-            period = net.first_spare // (_TIMED_REFRESHES if net.timing.bounded else 1)
-            state.next_refresh = state.steps + period
+            _refresh(state)
         _move(state, _next_cell(state), _allowance(net, temperature))
-        if net.timing.negative_slack < best.negative_slack or net.cost < best.cost:
-            _save(state)
-    if net.cost == best.cost:
+        if not net.timing.drift_percent:
+            _save_if_better(state, 0)
+    if net.timing.drift_percent:
+        _refresh(state)
+    _save_if_better(state, 1)
+
+
+def _refresh(state: Annealing) -> None:
+    net = state.net
+    refresh(net)
+    period = net.first_spare // (_TIMED_REFRESHES if net.timing.bounded else 1)
+    state.next_refresh = state.steps + period
+    # Drift can hide a small miss of the bound, which is then mended under exact times.
+    may_drift = state.is_large and not net.timing.negative_slack
+    net.timing.drift_percent = state.moves.drift_percent if may_drift else 0
+    _save_if_better(state, 0)
+
+
+def _save_if_better(state: Annealing, leeway: int) -> None:
+    """With a `leeway` of 1, an equally good netlist is saved too."""
+    net, best = state.net, state.best
+    gain = best.negative_slack - net.timing.negative_slack
+    if gain > 0 or (gain == 0 and net.cost < best.cost + leeway):
         _save(state)
 
 
 def tidy(state: Annealing) -> None:
     """Resubstitute each cell once, at no cost, preferring constants and early signals."""
     net = state.net
-    state.tidying = 1
+    state.tidying, net.timing.drift_percent = 1, 0
+    refresh(net)
     for cell in range(net.first_cell, net.capacity):
         if not is_spare(net, cell):
             _move(state, cell, 0)
@@ -66,8 +85,16 @@ def _next_cell(state: Annealing) -> int:
     net = state.net
     while True:
         state.cursor = state.cursor - 1 if state.cursor > net.first_cell else net.capacity - 1
-        if not is_spare(net, state.cursor):
+        if not (is_spare(net, state.cursor) or _is_passed_over(state, state.cursor)):
             return state.cursor
+
+
+def _is_passed_over(state: Annealing, cell: int) -> bool:
+    """While a large netlist misses its bound, most steps go to the few cells that are late."""
+    net = state.net
+    if not (state.is_large and net.timing.negative_slack) or negative_slack_of(net, cell):
+        return False
+    return draw(net, state.moves.late_focus) > 0
 
 
 def _allowance(net: LiveNetwork, temperature: int) -> int:
@@ -103,6 +130,8 @@ def _move(state: Annealing, cell: int, allowance: int) -> None:
     gain = negative_slack - timing.negative_slack
     if negative_slack and not is_spare(net, cell):
         gain = max(gain, (lag - negative_slack_of(net, cell)) // 2)
+    if state.is_large and timing.negative_slack < negative_slack:
+        gain = max(gain, timing.tick // state.moves.slack_weight)  # Or tiny misses would stay.
     loss = net.cost - cost - state.moves.slack_weight * net.cell_types.unit * gain // timing.tick
     if timing.negative_slack > negative_slack or loss > max(allowance, 0):
         undo_move(net)

@@ -57,6 +57,17 @@ class Moves(Record):
     lut_uphill_percent: int = 30
     slack_weight: int = 4
     """The typical cells that a move may add for each typical cell's delay that it saves."""
+    many_cells: int = 600
+    """A netlist of more is large, and the parameters below keep its steps cheap."""
+    drift_percent: int = 5
+    """An arrival may drift by this share of its slack before the fanouts are timed again."""
+    late_focus: int = 4
+    """How much more often late cells are visited than others."""
+    sat_percent: int = 30
+    """While SAT has taken more of the work, the next two hold it back."""
+    thrifty_far_percent: int = 4
+    near_variables: int = 100
+    """A move that gains nothing is given up, unless about so many variables prove it."""
 
 
 class CellTypes(Record):
@@ -124,7 +135,11 @@ class Timing(Record):
     """The delay of a typical small cell."""
     negative_slack: int
     """By how much the outputs miss their required times, in all."""
+    drift_percent: int
+    """If not 0, levels and arrivals are exact only after a refresh."""
     arrival: Ints
+    announced: Ints
+    """Each cell's arrival when its fanouts were last timed."""
     required: Ints
     """Exact for an output; for a cell, as it was a few moves ago."""
     lags: IntRows
@@ -323,6 +338,10 @@ class Check(Record):
     literal: int
     """What is to replace the cell."""
     changes_values: int
+    work: int
+    """The part of the network's work that SAT has taken."""
+    is_hasty: int
+    """Whether to give up if the cells nearby do not prove the move."""
     leaves: Ints
     inner: Ints
     pattern: int
@@ -369,6 +388,7 @@ class Annealing(Record):
     """Cells that nothing reads yet, on offer as divisors."""
     invented_count: int
     tidying: int
+    is_large: int
     steps: int
     next_refresh: int
     cursor: int

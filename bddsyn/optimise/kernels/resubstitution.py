@@ -7,7 +7,7 @@ from bddsyn.jit import BLOCK_WORDS, call_at, splat
 from bddsyn.optimise.kernels.basics import bit, draw, family, schedule_fanouts
 from bddsyn.optimise.kernels.care import commit, find_care_set, wrong_pattern
 from bddsyn.optimise.kernels.divisors import choose_divisors
-from bddsyn.optimise.kernels.editing import release
+from bddsyn.optimise.kernels.editing import count_all_fanouts, release
 from bddsyn.optimise.kernels.records import MAX_TABLE_PINS, NEVER, NONE, VARIABLES, Annealing
 from bddsyn.optimise.kernels.simulation import resimulate
 from bddsyn.optimise.kernels.timing import negative_slack_of, settle
@@ -16,14 +16,16 @@ from bddsyn.optimise.kernels.timing import negative_slack_of, settle
 def resubstitute(state: Annealing, cell: int, shunned: int, allowance: int) -> None:
     """Replace a cell by an equal signal or by new cells, if possible without reading `shunned`."""
     net, moves, reach = state.net, state.moves, NEVER
+    is_thrifty = state.is_large != 0 and 100 * state.check.work > moves.sat_percent * net.work
     if state.check.address:
         # Far-reaching don't cares are free in a full table, but dear to prove by SAT.
-        is_far = draw(net, 100) < moves.far_percent
+        is_far = draw(net, 100) < (moves.thrifty_far_percent if is_thrifty else moves.far_percent)
         reach = moves.far_reach if is_far else 1 + draw(net, moves.near_reach)
     for _ in range(moves.attempts):
         state.steps += 1
         find_care_set(net, state.care, cell, reach)
         choose_divisors(state, cell, shunned)
+        cost = net.cost
         literal = _equal_divisor(state, cell, shunned)
         if literal == NONE:
             literal = family.propose(state, cell, allowance)
@@ -33,6 +35,7 @@ def resubstitute(state: Annealing, cell: int, shunned: int, allowance: int) -> N
         if net.timing.arrival[literal >> 1] <= net.timing.required[cell] + negative_slack_of(
             net, cell
         ):
+            state.check.is_hasty = _is_idle(state, cell, net.cost - cost) if is_thrifty else 0
             verdict = check_move(state, literal) if state.check.address else PROVED
         if verdict == PROVED:
             commit(net, state.care, literal)
@@ -48,6 +51,17 @@ PROVED, REFUTED, UNDECIDED = range(3)
 _MOST_LEAVES = 8
 _MOST_INNER = 16
 _WIDEST = 14
+
+
+def _is_idle(state: Annealing, cell: int, added: int) -> int:
+    """Tell whether a move that adds some cost can save neither area nor time."""
+    net = state.net
+    if negative_slack_of(net, cell):
+        return 0
+    fanouts = net.fanouts[cell]
+    freed = count_all_fanouts(net, cell, 0)
+    count_all_fanouts(net, cell, fanouts)
+    return 1 if freed <= added else 0
 
 
 def _equal_divisor(state: Annealing, cell: int, shunned: int) -> int:

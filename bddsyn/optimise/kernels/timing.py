@@ -1,4 +1,8 @@
-"""Levels and arrival times, which are always exact, and required times, which only guide."""
+"""Levels and arrival times, and required times, which only guide.
+
+In a small netlist the first two are always exact. In a large one, a change that matters little
+waits for the next refresh, or every move would time most of the netlist again.
+"""
 
 from bddsyn.optimise.kernels.basics import family, next_scheduled, schedule, schedule_fanouts
 from bddsyn.optimise.kernels.records import NEVER, LiveNetwork
@@ -23,25 +27,38 @@ def negative_slack_of(net: LiveNetwork, node: int) -> int:
 
 
 def retime(net: LiveNetwork, node: int) -> bool:
-    """Find a node's level and arrival from its pins; tell whether either has changed."""
+    """Find a node's level and arrival from its pins; tell whether its fanouts must follow."""
     level = support = 0
     for pin in range(net.arity[node]):
         level = max(level, net.level[net.pins[node, pin]])
         support |= net.support[net.pins[node, pin]]
     # Stale levels may add up for a moment, while an undone move is put together again.
     level = min(level + 1, net.capacity)
-    changed = net.level[node] != level
+    timing = net.timing
+    # Levels that are too high still put the cells in order.
+    changed = level > net.level[node] if timing.drift_percent else level != net.level[node]
     net.level[node] = level
     net.support[node] = support
-    timing = net.timing
     if not timing.bounded or node < net.first_output:
         return changed
     if not is_output(net, node):
-        return family.arrive(net, node) | changed
+        is_moved = family.arrive(net, node)
+        if changed or (is_moved and not _may_drift(net, node)):
+            timing.announced[node] = timing.arrival[node]
+            return True
+        return False
     timing.negative_slack -= negative_slack_of(net, node)
     timing.arrival[node] = timing.arrival[net.pins[node, 0]]
     timing.negative_slack += negative_slack_of(net, node)
     return False
+
+
+def _may_drift(net: LiveNetwork, cell: int) -> bool:
+    timing = net.timing
+    now, before = timing.arrival[cell], timing.announced[cell]
+    slack = timing.required[cell] - max(now, before)
+    drift = max(now - before, before - now)
+    return timing.by_load != 0 and 100 * drift < timing.drift_percent * max(slack, 0)
 
 
 def settle(net: LiveNetwork) -> None:
@@ -53,7 +70,7 @@ def settle(net: LiveNetwork) -> None:
 
 
 def refresh(net: LiveNetwork) -> None:
-    """Bring the supports and the required times up to date."""
+    """Bring the supports, the levels and all times up to date."""
     timing, count = net.timing, 0
     for node in range(net.first_context, net.capacity):
         if not is_spare(net, node):
@@ -62,8 +79,9 @@ def refresh(net: LiveNetwork) -> None:
         if not is_output(net, signal):
             timing.required[signal] = NEVER
     while net.agenda.count:
-        net.queue[count] = next_scheduled(net)
-        retime(net, net.queue[count])
+        net.queue[count] = node = next_scheduled(net)
+        retime(net, node)
+        timing.announced[node] = timing.arrival[node]
         count += 1
     while count and timing.bounded:
         count -= 1

@@ -37,10 +37,16 @@ def validate(state: Annealing) -> int:
         answer = solve(sat, state.moves.conflicts)
         if answer != SATISFIABLE or defined == sat.count:
             break
+        if check.is_hasty and most > state.moves.near_variables:
+            break
         restart(sat)
         most = 3 * most if most < _FEW_VARIABLES else NEVER
-    net.work += 12 * sat.effort + 5 * sat.used + 30 * sat.count
-    return PROVED if answer == UNSATISFIABLE else REFUTED if answer == SATISFIABLE else UNDECIDED
+    work = 12 * sat.effort + 5 * sat.used + 30 * sat.count
+    net.work += work
+    check.work += work
+    if answer == SATISFIABLE and defined == sat.count:
+        return REFUTED
+    return PROVED if answer == UNSATISFIABLE else UNDECIDED
 
 
 def _fresh_literal(state: Annealing, row: int) -> int:
