@@ -50,7 +50,8 @@ class Restructure:
     first: tuple[Step, ...] = scripts.COMPRESS
     again: tuple[Step, ...] = (*scripts.SHUFFLE, *scripts.CLIMB, *scripts.SHUFFLE)
     conflicts: int = 100
-    """For SAT sweeping."""
+    questions: int = 300
+    """For SAT sweeping, in which each counterexample is simulated on the whole graph."""
 
     def __call__(self, job: Job, pool: Pool) -> Pool:
         if not (job.mapper and job.budget.left and job.is_restructured):
@@ -63,7 +64,7 @@ class Restructure:
         work = self.share * job.budget.left / job.search.width
         depth = job.gate_depth
         link = rewritten(job, rebuilt_banks(link, price), self.first, depth)
-        link = link.swept(self.conflicts)
+        link = link.swept(self.conflicts, self.questions)
         count = min(self.most_passes, int(work / _WORK_PER_GATE / max(1, link.gates.size)))
         rounds = round(count / len(self.again))
         link = rewritten(job, link, [*self.again * rounds, *self.first], depth)

@@ -108,9 +108,10 @@ class Link:
             graph = changed
         return self.proved_by(Gates(*graph.unpacked()), lambda: True)
 
-    def swept(self, conflicts: int) -> "Link":
+    def swept(self, conflicts: int, questions: int) -> "Link":
         """Return the link of these gates with all merged that SAT quickly proves equal."""
-        return self.proved_by(Gates(*sweep(*self.gates, conflicts)), lambda: True)
+        aig, roots = sweep(*self.gates, conflicts, questions=questions)
+        return self.proved_by(Gates(aig, roots), lambda: True)
 
     def mapped(self, traced: Traced) -> "Link":
         """Return the link of a mapping of these gates, which can be proved cell by cell."""

@@ -4,6 +4,7 @@ A. Kuehlmann et al., "Robust Boolean reasoning for equivalence checking and func
 verification", IEEE Trans. CAD 21(12), 2002.
 """
 
+import math
 import threading
 from collections.abc import Collection, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -208,9 +209,16 @@ class Signatures:
 
 
 def sweep(
-    source: Aig, roots: Sequence[int], conflicts: int, progress: Progress = silent
+    source: Aig,
+    roots: Sequence[int],
+    conflicts: int,
+    progress: Progress = silent,
+    questions: float = math.inf,
 ) -> tuple[Aig, list[int]]:
-    """Rebuild `roots` with every pair merged that `conflicts` conflicts prove equal."""
+    """Rebuild `roots` with every pair merged that `conflicts` conflicts prove equal.
+
+    After so many `questions` to the solver, only pairs that are equal on a small cut are.
+    """
     # By level, so that the two sides of a comparison grow together.
     gates = sorted(source.cone(roots), key=source.levels.__getitem__)
     aig, signatures = Aig(len(source.inputs)), Signatures(source, gates)
@@ -224,6 +232,8 @@ def sweep(
             other = image[twin >> 1] ^ twin & 1
             if literal == other or is_equal_on_a_cut(aig, literal, other):
                 image[node] = other
+                break
+            if (questions := questions - 1) < 0:
                 break
             answer = prover.difference(literal, other, conflicts)
             if isinstance(answer, str):
