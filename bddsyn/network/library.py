@@ -46,6 +46,10 @@ class Timing:
     loads: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     """Of each pin, as it rises and as it falls."""
     arcs: Sequence[Arc] = ()
+    slew_limits: Mapping[str, float] = field(default_factory=dict)
+    load_limits: Mapping[str, float] = field(default_factory=dict)
+    fanout_limits: Mapping[str, float] = field(default_factory=dict)
+    """By pin, where the library sets one, for the pin or as its default."""
 
     def scaled(self, time: float, load: float) -> "Timing":
         """Return it in other units."""

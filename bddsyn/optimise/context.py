@@ -31,6 +31,12 @@ class Context:
     outside_loads: np.ndarray | None = None
     """For each output of the netlist, its row of `Timing.outside_loads`."""
 
+    ternary: np.ndarray | None = None
+    """Three-valued patterns on which no output may turn unknown; see `kernels.unknowns`.
+
+    Input i of the netlist has two rows of one block: 2i where it is 0, and 2i + 1 where it is 1.
+    """
+
     def more_rows(self, seed: int) -> np.ndarray:
         """Return `rows` with as many random patterns again, so that counterexamples last longer."""
         return np.hstack([self.rows, some_patterns(len(self.rows), seed + 1)])
