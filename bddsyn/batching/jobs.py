@@ -15,8 +15,8 @@ from bddsyn.limits import Limits
 from bddsyn.network.cells import MAX_TABLE_PINS, formula_of
 from bddsyn.network.library import Library
 
-_NOT_SUMMED = "target", "module", "dont_use", "inverters", "library", "jobs"
-"""Options that show in the cells, however they are spelled, or that change no result."""
+_NOT_SUMMED = "target", "module", "dont_use", "inverters", "library", "jobs", "sdc"
+"""Options that show in the files' sums, however they are spelled, or that change no result."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,8 @@ class Recipe:
         run = self.run
         options = {name: _plain(v) for name, v in run.options.items() if name not in _NOT_SUMMED}
         facts = [command_of(run.text), options, _cells(run.method.target), _cells(run.library)]
+        if run.constraints:
+            facts.append(run.constraints)
         if failed:
             facts += [_plain(self.timeout), asdict(self.limits)]
         text = json.dumps(facts, sort_keys=True, default=str)

@@ -48,6 +48,7 @@ class Map(Method):
     ) -> None:
         chosen = MapOptions(**{"jobs": 1, **options, "levels": _levels(options.get("levels"))})
         self.target = resolve(target, chosen.inverters, chosen.dont_use, limits)
+        chosen.check_target(self.target)
         self.options, self.order = replace(chosen, dont_use=()), _order(variable_order)
 
     def apply(self, function: Function) -> tuple[Netlist, Figures]:

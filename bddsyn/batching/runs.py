@@ -7,6 +7,7 @@ import re
 import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from pathlib import Path
 from typing import Any
 
 import click
@@ -15,7 +16,9 @@ from click.core import ParameterSource
 from bddsyn.batching.methods import METHODS, Method
 from bddsyn.errors import InputError, check_choice
 from bddsyn.flow.options import MapOptions
+from bddsyn.formats.files import as_path
 from bddsyn.formats.libraries import is_library, read_library
+from bddsyn.formats.source import load
 from bddsyn.limits import Limits
 from bddsyn.network.library import Library
 from bddsyn.technology.targets import resolve
@@ -29,8 +32,14 @@ _READINGS: dict[str, Mapping[str, Any]] = {
 }
 """How to read each option that is not plain text."""
 _PARSING = "type", "is_flag", "multiple"
-_RIVALS = ("seconds", "steps"), ("max_depth", "max_delay")
+_RIVALS = (
+    ("seconds", "steps"),
+    ("max_depth", "max_delay", "sdc"),
+    ("max_depth", "max_delay", "period"),
+)
+"""A run that sets one option of a group takes no other of that group from the batch."""
 _PLAIN_WORD = re.compile(r"(--?(?=[a-z]))?[a-z0-9][a-z0-9-]*")
+_SOURCED = re.compile(r"""\b(?:source|read_sdc)\s.*?([^\s"{}\[\];$]+)["}\]; ]*$""", re.MULTILINE)
 _LONGEST_FOLDER = 80
 
 
@@ -45,6 +54,8 @@ class Run:
     """Those that differ from their defaults."""
     library: Library | None
     """The cells that a circuit may use without defining them, the target's among them."""
+    constraints: str = ""
+    """A sum of its SDC file, and of those that this one may `source`."""
 
 
 def command_of(text: str) -> str:
@@ -114,15 +125,28 @@ def _run(words: list[str], shared: Mapping[str, Any], limits: Limits, has_folder
         library = read_library(path, limits).joined(library)
     words = words + [word for name, value in inherited.items() for word in _spelled(name, value)]
     folder = _folder_of(words) if has_folder else ""
-    return Run(shlex.join(words), folder, chosen, changed, library)
+    constraints = _sum_of_sdc(as_path(changed["sdc"]), limits) if "sdc" in changed else ""
+    return Run(shlex.join(words), folder, chosen, changed, library, constraints)
+
+
+def _sum_of_sdc(path: Path, limits: Limits) -> str:
+    """Only running a file on a circuit tells what it reads, so take each file that it names."""
+    paths, total = [path], hashlib.sha256()
+    for file in paths:
+        source = load(file, limits)
+        total.update(source.data)
+        for name in _SOURCED.findall(source.text()):
+            places = filter(os.path.isfile, (file.parent / name.lstrip("/"), Path(name)))
+            paths += sorted({place.resolve() for place in places} - set(paths))
+    return total.hexdigest()
 
 
 def _is_open(name: str, command: str, options: Mapping[str, Any]) -> bool:
     """Tell whether a run with these options of its own leaves one to the batch."""
     if name == "steps" and command == "rm" and options.get("form") != "esop":
         return False
-    rivals = next((pair for pair in _RIVALS if name in pair), (name,))
-    return options.keys().isdisjoint(rivals)
+    rivals = (rival for group in _RIVALS if name in group for rival in group)
+    return options.keys().isdisjoint([name, *rivals])
 
 
 def _parsed(words: list[str], names: list[str]) -> dict[str, Any]:

@@ -2,15 +2,19 @@
 
 import inspect
 import math
+import os
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, TypeVar, get_args
 
 from bddsyn.errors import InputError, check_choice, check_count
+from bddsyn.network.library import Library
 
 Effort = Literal["paper", "quick", "best"]
 Depth = int | Literal["any"] | None
 Delay = float | Literal["any"] | None
+Period = float | Literal["min"] | None
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _ENDLESS = 10**9
@@ -32,6 +36,10 @@ def _depth(text: str) -> int | str:
 
 def _delay(text: str) -> float | str:
     return text if text == "any" else float(text)
+
+
+def _period(text: str) -> float | str:
+    return text if text == "min" else float(text)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,6 +92,27 @@ class MapOptions:
         metavar="A,B,…",
         multiple=True,
     )
+    sdc: str | os.PathLike[str] | None = _option(
+        None, "Seek the least area that meets these timing constraints.", metavar="FILE"
+    )
+    period: Period = _option(
+        None,
+        "Seek the least area at this clock period, in the library's unit of time, or with min "
+        "the shortest period; it replaces that of the only clock in --sdc.",
+        type=_period,
+        metavar="T|min",
+    )
+    reset: Sequence[str] = _option(
+        (),
+        "A synchronous reset that is not found unaided, and its active level; may be repeated.",
+        metavar="NAME=0|1",
+        multiple=True,
+    )
+    wire_load: str | None = _option(
+        None,
+        "The library's model of the wires' load.  [default: that of --sdc, or else the library's]",
+        metavar="NAME|none",
+    )
 
     def __post_init__(self) -> None:
         check_choice("effort", self.effort, get_args(Effort))
@@ -104,6 +133,34 @@ class MapOptions:
             raise InputError(f"the seed is a whole number, not {self.seed!r}")
         if self.levels is not None and self.effort != "paper":
             raise InputError("levels are those of the tree that the effort paper packs")
+        self._check_clock()
+
+    @property
+    def is_clocked(self) -> bool:
+        """Whether a clock bounds the netlist, and not a depth or a delay."""
+        return self.sdc is not None or self.period is not None
+
+    def check_target(self, target: Library) -> None:
+        """Refuse a target that cannot be timed as these options ask."""
+        if self.is_clocked and not (target.units and target.has_delays):
+            raise InputError("--sdc and --period need a Liberty library with delays as the target")
+
+    def _check_clock(self) -> None:
+        period = self.period
+        is_time = isinstance(period, int | float) and period is not True and 0 < period < math.inf
+        if period not in (None, "min") and not is_time:
+            raise InputError(f"the period is a finite number above 0, or 'min', not {period!r}")
+        if not isinstance(self.sdc, str | os.PathLike | None):
+            raise InputError(f"sdc is the path of a file, not {self.sdc!r}")
+        if self.is_clocked and (self.max_delay is not None or self.max_depth is not None):
+            raise InputError("--sdc and --period take the place of --max-delay and --max-depth")
+        if not isinstance(self.reset, list | tuple):
+            raise InputError(f"reset is a list of texts such as 'rst=1', not {self.reset!r}")
+        for text in self.reset:
+            if not (isinstance(text, str) and re.fullmatch(r".+=[01]", text)):
+                raise InputError(f"a reset is NAME=0 or NAME=1, not {text!r}")
+        if not isinstance(self.wire_load, str | None):
+            raise InputError(f"the wire load is a model's name or 'none', not {self.wire_load!r}")
 
 
 def takes_map_options(function: _Function) -> _Function:
