@@ -1,24 +1,106 @@
-"""Keeping a netlist able to leave the unknown state in which a simulation starts."""
+"""Keeping a netlist able to leave the unknown state in which a simulation starts.
+
+`q ^ (q & reset)` equals `q & ~reset`, but in a simulator only the second clears an x.
+"""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from bddsyn.design.specification import Specification
+from bddsyn.errors import InputError
 from bddsyn.flow.options import MapOptions
+from bddsyn.mapper.mending import made_known
+from bddsyn.network.aig import FALSE
+from bddsyn.network.circuit import Circuit
 from bddsyn.network.library import Library
 from bddsyn.network.mapped import Network
+from bddsyn.proof import power_up
+from bddsyn.proof.chain import Gates
+from bddsyn.proof.power_up import BLIND, BRIEF, RESET_CYCLES, Trace, bits_of
+from bddsyn.proof.unknowns import Machine, as_simulated, known
+
+_MOST_REPAIRS = 12
 
 
 class Resets:
-    """What three-valued simulation shows of one design."""
+    """What three-valued simulation shows of one design. It does not change, so threads share it."""
 
     def __init__(self, spec: Specification, options: MapOptions) -> None:
         self.patterns: np.ndarray | None = None
         """For `Context.ternary`; None if there is nothing to guard."""
+        self.levels: dict[str, int] = {}
+        """The active level of each reset, named or found."""
+        ports, named = spec.ports, _named(spec, options.reset)
+        if not (ports.latches or any(map(ports.register_in, ports.boundary.instances))):
+            return
+        self._source, self._machine = spec.circuit, (machine := Machine(spec.circuit))
+        if known(power_up.first_state(machine)).all():
+            return
+        # The promise is about the design, so it does not follow the seed of the search.
+        rng = np.random.default_rng(0)
+        resets = power_up.find_resets(machine, named, rng)
+        self.levels = {spec.inputs[index]: level for index, level in resets.items()}
+        free = power_up.stimulus(machine, resets, rng)
+        self._trace = power_up.run(machine, free, ends_when_known=True)
+        if moments := power_up.telling_moments(self._trace, rng):
+            self.patterns = power_up.patterns_at(machine, self._trace, moments)
 
     def loses(self, network: Network) -> bool:
         """Tell whether a register that the source's reset makes known stays unknown."""
-        return False
+        if self.patterns is None:
+            return False
+        return bool(self._runs_not_reset(self._run(network, RESET_CYCLES)).any())
 
     def mended(self, network: Network, target: Library) -> Network:
-        """Return an equal network that loses nothing; the same one if it does not."""
+        """Return an equal network that loses nothing; the same one if it does not.
+
+        An x after the reset is mended too, if it reaches a primary output.
+        """
+        for _ in range(0 if self.patterns is None else _MOST_REPAIRS):
+            ours = self._run(network, len(self._trace.free))
+            if not (moments := self._first_losses(ours)):
+                break
+            patterns = power_up.patterns_at(self._machine, self._trace, moments)
+            source, before = Gates(self._source.aig, self._source.on), network
+            if (network := made_known(network, source, patterns, target)) is before:
+                break
         return network
+
+    def _run(self, network: Network, cycles: int) -> Trace:
+        aig, literals = as_simulated(network)
+        on = [literals[signal] for signal in network.outputs]
+        machine = Machine(Circuit(self._source.ports, aig, on, [FALSE] * len(on)))
+        return power_up.run(machine, self._trace.free[:cycles])
+
+    def _runs_not_reset(self, ours: Trace) -> np.ndarray:
+        """Return the runs that leave a register x which the source knows whatever the inputs."""
+        theirs, mine = (known(x.states[1 : RESET_CYCLES + 1]) for x in (self._trace, ours))
+        counted = np.full((RESET_CYCLES, 1, 1), ~(BLIND | BRIEF))
+        is_promised = theirs & counted == counted
+        missed = np.where(is_promised, counted & ~mine, 0)
+        return np.asarray(np.bitwise_or.reduce(missed, axis=(0, 1)))
+
+    def _first_losses(self, ours: Trace) -> list[tuple[int, int]]:
+        """Return cycles and runs at which the runs that end badly fall behind the source's."""
+        theirs = self._trace
+        hidden = np.bitwise_or.reduce(known(theirs.outputs) & ~known(ours.outputs), axis=1)
+        behind = np.bitwise_or.reduce(known(theirs.states) & ~known(ours.states), axis=1)[1:]
+        if not (bad := self._runs_not_reset(ours)).any():
+            bad = np.bitwise_or.reduce(hidden[RESET_CYCLES:]) & ~BLIND
+        else:
+            behind, hidden = behind[:RESET_CYCLES], hidden[:RESET_CYCLES] & 0
+        # Row by row is cycle by cycle, so the earliest come first.
+        found = np.argwhere(bits_of((hidden | behind) & bad))[: power_up.RUNS]
+        return [(cycle, number) for cycle, number in found.tolist()]
+
+
+def _named(spec: Specification, texts: Sequence[str]) -> dict[int, int]:
+    """Return the active level of each reset that the user names, by its place among the inputs."""
+    levels, inputs = {}, spec.ports.primary_inputs
+    for text in texts:
+        name, _, level = text.rpartition("=")
+        if name not in inputs:
+            raise InputError(f"{spec.name} has no one-bit input {name!r} to take as a reset")
+        levels[inputs.index(name)] = int(level)
+    return levels
