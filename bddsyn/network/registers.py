@@ -12,6 +12,8 @@ U = TypeVar("U")
 
 LOW, HIGH = Gate("or", ()), Gate("and", ())
 UNKNOWN = 3
+INVERTED = "_inverted"
+"""Ends the name of a register that holds the inverse of the one that it stands for."""
 
 # What each letter of a Yosys cell's name is about: a pin, or with v the value that a reset loads.
 _LETTERS = {
@@ -68,6 +70,22 @@ class RegisterCell(NamedTuple):
     def is_plain(self) -> bool:
         """Whether all that it does is to load a pin."""
         return isinstance(self.register.data, int) and len(self.pins) == 2
+
+    def upright(self) -> "RegisterCell":
+        """Return the cell with its state defined so that an output shows it without inversion."""
+        state = len(self.pins)
+        if not self.outputs or state in self.outputs.values():
+            return self
+
+        def seen(formula: Formula) -> Formula:
+            if isinstance(formula, int):
+                return Gate("not", (state,)) if formula == state else formula
+            return Gate(formula.operator, tuple(map(seen, formula.operands)))
+
+        resets = tuple((when, LOW if x == HIGH else HIGH) for when, x in self.register.resets)
+        data = Gate("not", (seen(self.register.data),))
+        register = self.register._replace(data=data, resets=resets)
+        return RegisterCell(self.pins, register, dict.fromkeys(self.outputs, state))
 
 
 @lru_cache(1024)

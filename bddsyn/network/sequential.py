@@ -129,6 +129,14 @@ def forced(aig: Aig, register: Register[int]) -> tuple[int, int]:
     return is_forced, value
 
 
+def inverse_of(register: Register[int]) -> Register[int]:
+    """Return the register that always holds the opposite value."""
+    resets = tuple((when, value ^ 1) for when, value in register.resets)
+    initial = register.initial ^ (register.initial in (0, 1))
+    state, data = register.state ^ 1, register.data ^ 1
+    return register._replace(state=state, data=data, initial=initial, resets=resets)
+
+
 def unused(name: str, taken: set[str]) -> str:
     """Return the name with as many primes as make it new, and add that to `taken`."""
     while name in taken:

@@ -16,8 +16,8 @@ from bddsyn.errors import check_choice
 from bddsyn.network.aig import FALSE, Aig
 from bddsyn.network.boundary import NO_BOUNDARY, Bit, FixedInstance, Level
 from bddsyn.network.circuit import Circuit
-from bddsyn.network.registers import Register
-from bddsyn.network.sequential import Sequential, forced
+from bddsyn.network.registers import INVERTED, Register
+from bddsyn.network.sequential import Sequential, forced, inverse_of
 from bddsyn.proof import instances
 from bddsyn.proof.equivalence import find_witness
 from bddsyn.proof.instances import Group, Match, MatchedBy, Matcher, Names, check_complete
@@ -304,7 +304,8 @@ class _Miter:
             is_named, [own] = self._matcher.names(name, name in design.ports.made_up_inputs)
             cell = _library_cell(design, name)
             first = [("instance", cell.name)] if cell and cell.is_named else []
-            keys = first, own, sorted(design.aliases[name]), driven[register.state]
+            aliases = sorted(design.aliases[name] | {name.removesuffix(INVERTED)} - {name})
+            keys = first, own, aliases, driven[register.state]
             group[name] = Names(is_named, keys)
         return group
 
@@ -317,7 +318,10 @@ class _Miter:
         check_complete("latches", *groups, partners)
         twins = []
         for x, y in partners.items():
-            self._shared[theirs.registers[y].state] = ours.registers[x].state
+            is_inverted = y == x + INVERTED or x == y + INVERTED
+            self._shared[theirs.registers[y].state] = ours.registers[x].state ^ is_inverted
+            if is_inverted:
+                theirs.registers[y] = inverse_of(theirs.registers[y])
             yield from self._register(x, y, a[x] or b[y])
             if (first := a[x]) and (second := b[y]) and first.kind == second.kind:
                 twins.append((ours.beside_register(first), theirs.beside_register(second)))

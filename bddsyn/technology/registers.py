@@ -1,0 +1,258 @@
+"""Turning a design's flip-flops and latches into instances of a library's cells."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+
+from bddsyn.errors import InputError
+from bddsyn.network import formulas
+from bddsyn.network.aig import FALSE, TRUE, Aig
+from bddsyn.network.boundary import Bit, FixedInstance, Level, Pin, Ports, Wire, protections
+from bddsyn.network.circuit import Circuit
+from bddsyn.network.library import Library
+from bddsyn.network.registers import INVERTED, UNKNOWN, Register, yosys_register
+from bddsyn.reporting import note, printable
+from bddsyn.technology.register_choice import Choice, Chooser, Price, gate_count_price
+
+__all__ = ["can_resize", "resized", "sizes_of", "with_library_registers"]
+
+
+def with_library_registers(
+    circuit: Circuit, target: Library, price: Price | None = None, absorbs: bool = True
+) -> Circuit:
+    """Return the circuit with a free cell of `target` for each register that is not yet a cell.
+
+    What a cell does not do, such as an enable or a synchronous reset, moves into the logic. With
+    `absorbs`, a cell may instead take over a multiplexer that feeds only its register, if that
+    saves area by `price`. A register's net keeps its name; one whose cell holds the inverse, for
+    lack of a set or a reset, gets `_inverted` added. Raises `InfeasibleError` if no cell fits.
+    """
+    ports = replace(circuit.ports, library=target.joined(circuit.ports.library))
+    circuit = replace(circuit, ports=ports)
+    if not ports.latches and not any(map(_is_generic, ports.boundary.instances)):
+        return circuit
+    design = _Opened(circuit)
+    chooser = Chooser(
+        design.aig, design.roots(), target, price or gate_count_price(target), absorbs
+    )
+    choices = chooser.choose(design.registers)
+    _note_limits(design.registers, choices)
+    return _Rewiring(design, choices).circuit()
+
+
+def sizes_of(library: Library, name: str) -> list[str]:
+    """Return a register's cell and the free ones that can stand in for it, cheapest first."""
+    own = library.sheets[name]
+    sizes = [
+        other
+        for other, sheet in library.sheets.items()
+        if own.register and library.is_free(other) and other != name
+        if (sheet.register, sheet.directions) == (own.register, own.directions)
+    ]
+    return sorted([name, *sizes], key=lambda size: library.sheets[size].area)
+
+
+def can_resize(instance: FixedInstance) -> bool:
+    """Tell whether the design leaves an instance's cell to synthesis."""
+    return not (instance.is_kept or instance.is_black_box or protections(instance.attributes))
+
+
+def resized(ports: Ports, kinds: Mapping[str, str]) -> Ports:
+    """Return the ports with other sizes for some instances by name, unless they are protected."""
+    instances = {instance.name: instance for instance in ports.boundary.instances}
+    sizes: dict[str, list[str]] = {}
+    for name, kind in kinds.items():
+        if name not in instances:
+            raise InputError(f"{ports.name} has no instance {name!r}")
+        own = instances[name].kind
+        if own not in sizes:
+            sizes[own] = sizes_of(ports.library, own) if own in ports.library.sheets else [own]
+        if kind not in sizes[own]:
+            raise InputError(f"{name!r} is a {own}, and {kind} is no other size of that")
+        if can_resize(instances[name]):
+            instances[name] = instances[name]._replace(kind=kind)
+    return replace(ports, boundary=replace(ports.boundary, instances=list(instances.values())))
+
+
+def _is_generic(instance: FixedInstance) -> bool:
+    return yosys_register(instance.kind) is not None
+
+
+def _fresh(name: str, taken: set[str]) -> str:
+    found, count = name, 0
+    while found in taken:
+        count += 1
+        found = f"{name}_{count}"
+    taken.add(found)
+    return found
+
+
+def _note_limits(registers: Mapping[str, Register[int]], choices: Mapping[str, Choice]) -> None:
+    if started := [name for name, register in registers.items() if register.initial in (0, 1)]:
+        which = repr(started[0]) + f" and {len(started) - 1} more" * (len(started) > 1)
+        note(printable(f"library cells have no initial value, so only a reset can set {which}"))
+    if kinds := [x.usage.kind for x in choices.values() if x.usage.mode == "multiplexer"]:
+        options = " ".join(f"--dont-use '{glob}'" for glob in sorted(set(map(_family, kinds))))
+        note(
+            f"scan flip-flops stand in for a multiplexer in {len(kinds)} of {len(choices)} "
+            f"registers; if scan is to be inserted later, leave them out, as with {options}"
+        )
+
+
+def _family(kind: str) -> str:
+    """Return a pattern for a cell in all its sizes."""
+    return re.sub(r"\d+$", "*", kind)
+
+
+class _Opened:
+    """A circuit's logic and its generic registers, as literals of one graph."""
+
+    def __init__(self, circuit: Circuit) -> None:
+        ports = self.ports = circuit.ports
+        self.taken = {*ports.names, *(x for wire in ports.boundary.wires for x in wire.labels())}
+        self.holders = {self._net_of(x): x for x in ports.boundary.instances if _is_generic(x)}
+        """The Yosys cell of each register that has one, by its net."""
+        self.others = [x for x in ports.boundary.instances if not _is_generic(x)]
+        lacks_clock = any(latch.clock is None for latch in ports.latches)
+        self.clocks = [_fresh("clock", self.taken)] if lacks_clock else []
+        if self.clocks:
+            note(f"registers that name no clock get the input {self.clocks[0]!r}")
+        names = dict.fromkeys([*ports.inputs, *self.clocks, *self.holders])
+        self.aig = Aig(len(names))
+        self.inputs = dict(zip(names, self.aig.inputs))
+        roots = self.aig.copy_from(circuit.aig, [*circuit.on, *circuit.dont_care], self.aig.inputs)
+        self.outputs = dict(zip(ports.outputs, zip(roots, roots[len(ports.outputs) :])))
+        """The literal of each output, and that of its don't cares."""
+        self.registers = {name: self._held(name, x) for name, x in self.holders.items()}
+        for latch in ports.latches:
+            clock, data = latch.clock or self.clocks[0], self.outputs[latch.data][0]
+            register = latch._replace(clock=clock).on(self._literal)
+            self.registers[latch.state] = register._replace(data=data)
+        bits = [bit for x in self.others for pin in x.pins for bit in pin.bits]
+        bits += (bit for wire in ports.boundary.wires if wire.is_kept for bit in wire.bits if bit)
+        self.read = [bit for bit in dict.fromkeys(bits) if isinstance(bit, str)]
+        """The nets that the other instances and the protected wires are on."""
+
+    def roots(self) -> list[int]:
+        """Return a literal for each use of the logic."""
+        roots = [self.outputs[name][0] for name in self.ports.primary_outputs]
+        roots += map(self._literal, self.read)
+        for register in self.registers.values():
+            roots += (register.data, register.clock or FALSE)
+            roots += (literal for reset in register.resets for literal in reset)
+        return roots
+
+    def _net_of(self, instance: FixedInstance) -> str:
+        net = instance.first_bits.get("Q")
+        if net in self.ports.boundary.inouts:
+            raise InputError(f"the register {instance.name!r} drives the two-way port {net!r}")
+        return net if isinstance(net, str) else _fresh(f"{instance.name}_q", self.taken)
+
+    def _literal(self, bit: Bit) -> int:
+        if isinstance(bit, Level):
+            return TRUE if bit is Level.HIGH else FALSE
+        return self.inputs[bit] if bit in self.inputs else self.outputs[bit][0]
+
+    def _held(self, name: str, instance: FixedInstance) -> Register[int]:
+        cell, bits = yosys_register(instance.kind), instance.first_bits
+        assert cell
+        pins = [*(self._literal(bits.get(pin, Level.LOW)) for pin in cell.pins), self.inputs[name]]
+        register = cell.register.on(partial(formulas.build, aig=self.aig, pins=pins))
+        return register._replace(initial=self.ports.boundary.initial.get(name, UNKNOWN))
+
+
+class _Rewiring:
+    """Puts the chosen cells into the boundary, and their pins' logic into the outputs."""
+
+    def __init__(self, design: _Opened, choices: Mapping[str, Choice]) -> None:
+        self._design, self._choices, ports = design, choices, design.ports
+        self._inverted = {
+            name: _fresh(name + INVERTED, design.taken)
+            for name, choice in choices.items()
+            if choice.is_inverted
+        }
+        primary = [*ports.primary_inputs, *design.clocks]
+        self._driven = len(design.inputs) - len(primary)
+        self._inputs = {
+            self._inverted.get(name, name): design.inputs[name] ^ (name in self._inverted)
+            for name in dict.fromkeys([*primary, *design.inputs])
+        }
+        self._outputs = {name: design.outputs[name] for name in ports.primary_outputs}
+        for name in design.read:
+            if name in self._inverted:
+                self._outputs.setdefault(name, (design.inputs[name], FALSE))
+            elif name not in design.inputs:
+                self._outputs[name] = design.outputs[name]
+        self._bits: dict[int, Bit] = {FALSE: Level.LOW, TRUE: Level.HIGH}
+        self._bits |= {literal: name for name, literal in self._inputs.items()}
+
+    def circuit(self) -> Circuit:
+        design, ports = self._design, self._design.ports
+        instances = [*design.others, *(self._instance(*item) for item in self._choices.items())]
+        boundary = replace(
+            ports.boundary,
+            instances=instances,
+            driven=self._driven,
+            feeding=len(self._outputs) - len(ports.primary_outputs),
+            initial=self._initial(),
+            wires=self._wires(),
+        )
+        made_up = {*ports.made_up_inputs, *design.clocks}
+        ports = replace(
+            ports,
+            inputs=tuple(self._inputs),
+            outputs=tuple(self._outputs),
+            latches=(),
+            made_up_inputs=frozenset(made_up & self._inputs.keys()),
+            made_up_outputs=frozenset(self._outputs).difference(ports.primary_outputs)
+            | ports.made_up_outputs.intersection(ports.primary_outputs),
+            boundary=boundary,
+        )
+        aig = Aig(len(self._inputs))
+        image = {old >> 1: new ^ old & 1 for old, new in zip(self._inputs.values(), aig.inputs)}
+        roots = [literal for pair in self._outputs.values() for literal in pair]
+        roots = aig.copy_from(design.aig, roots, [image[node] for node in sorted(image)])
+        return Circuit(ports, aig, roots[::2], roots[1::2])
+
+    def _instance(self, name: str, choice: Choice) -> FixedInstance:
+        ports, usage = self._design.ports, choice.usage
+        pins = [Pin(p, "input", [self._bit(x, f"{name}_{p}")]) for p, x in choice.pins.items()]
+        pins.append(Pin(usage.output, "output", [self._inverted.get(name, name)]))
+        nets, supplies = ports.boundary.supplies, ports.library.sheets[usage.kind].supplies
+        pins += (Pin(pin, "input", [nets[pin]]) for pin in supplies if pin in nets)
+        old = self._design.holders.get(name)
+        if old and old.is_named:
+            label = old.name
+        else:  # The instance of q[3] is q_reg[3], which is what timing constraints expect.
+            label = _fresh(re.sub(r"((\[\d+\])*)$", r"_reg\1", name, count=1), self._design.taken)
+        return FixedInstance(label, usage.kind, pins, {}, old.attributes if old else {}, True, True)
+
+    def _bit(self, literal: int, wanted: str) -> Bit:
+        """Return the net of a literal. One that has none becomes an output of the logic."""
+        if literal not in self._bits:
+            self._bits[literal] = name = _fresh(wanted, self._design.taken)
+            self._outputs[name] = literal, FALSE
+        return self._bits[literal]
+
+    def _initial(self) -> dict[str, int]:
+        """The values stay as attributes, which a simulator or a proof can use."""
+        values = dict(self._design.ports.boundary.initial)
+        values |= {name: x.initial for name, x in self._design.registers.items()}
+        return {
+            self._inverted.get(name, name): value ^ (name in self._inverted)
+            for name, value in values.items()
+            if value in (0, 1)
+        }
+
+    def _wires(self) -> Sequence[Wire[str | None]]:
+        wires = [
+            wire
+            if wire.direction or wire.is_kept
+            else wire.on([None if bit in self._inverted else bit for bit in wire.bits])
+            for wire in self._design.ports.boundary.wires
+        ]
+        count = sum(bool(wire.direction) for wire in wires)
+        if count:  # The ports come first.
+            wires[count:count] = [Wire(name, "input", [name]) for name in self._design.clocks]
+        return wires
