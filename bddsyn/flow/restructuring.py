@@ -23,7 +23,7 @@ def rewritten(job: Job, link: Link, steps: Iterable[Step], depth: int) -> Link:
 
     def run(step: Step, graph: Packed) -> History:
         job.budget.spend(_WORK_PER_GATE * graph.size)
-        return scripts.run(step, graph, depth, job.search.rng.getrandbits(62))
+        return scripts.run(step, graph, depth, job.search.rng.getrandbits(62), job.resets.patterns)
 
     def passes() -> Iterator[Callable[[Packed], History]]:
         for step in steps:
@@ -36,7 +36,7 @@ def rewritten(job: Job, link: Link, steps: Iterable[Step], depth: int) -> Link:
 def mapped_with_choices(job: Job, link: Link, required: int | None = None) -> Pool:
     assert job.mapper
     aig, roots = link.gates
-    choices = scripts.add_choices(scripts.CHOICES, aig, roots)
+    choices = scripts.add_choices(scripts.CHOICES, aig, roots, job.resets.patterns)
     return [link.mapped(traced) for traced in job.mapper.covers(aig, roots, required, choices)]
 
 

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -58,6 +59,13 @@ class Covering:
     large_leaves: int = 6
 
 
+class Offsets(NamedTuple):
+    """Time that passes outside the graph: before each input, and after each output."""
+
+    before: Sequence[int] | int = 0
+    after: Sequence[int] | int = 0
+
+
 def _in_order(
     source: Aig, outputs: Sequence[int], choices: Mapping[int, int]
 ) -> tuple[Aig, list[int], dict[int, int]]:
@@ -87,8 +95,9 @@ class Mapper:
         is_hurried: Callable[[], bool] = bool,
         progress: Progress = silent,
         parameters: Covering = Covering(),
+        offsets: Offsets = Offsets(),
     ) -> None:
-        self._parameters = parameters
+        self._parameters, self._offsets = parameters, offsets
         self._technology, self._is_hurried, self._progress = technology, is_hurried, progress
         cell_types = technology.record
         self._delays = np.asarray(cell_types.delays) if by_load else ints(len(cell_types.costs)) + 1
@@ -150,6 +159,7 @@ class Mapper:
         run, nodes, outputs = self._technology.program.call, len(graph.fanins), np.array(roots)
         costs = np.append(np.asarray(self._technology.record.costs), 0)
         scores: list[tuple[int, int]] = []
+        after = np.array(self._offsets.after, np.int64)
         for number, aim in enumerate(sweeps):
             if aim in ("time", "area") or (aim == "exact" and latest is None):
                 required[:] = 0 if aim == "time" else NEVER
@@ -162,9 +172,9 @@ class Mapper:
                     run(matching.choose_exactly, graph, first, end)
                 else:
                     run(matching.choose_cells, graph, first, end, enumerates and number == 0)
-            reached = int(np.asarray(graph.arrival)[outputs].max(initial=latest or 0))
+            reached = int((np.asarray(graph.arrival)[outputs] + after).max(initial=latest or 0))
             required[:] = NEVER
-            required[outputs] = min([reached, *(earlier for earlier, _ in scores)])
+            np.minimum.at(required, outputs, min([reached, *(time for time, _ in scores)]) - after)
             fanouts[:] = np.bincount(outputs, minlength=2 * nodes)
             literals = ints(2 * nodes)
             literals = literals[: run(collect, graph, literals)][::-1]
@@ -216,6 +226,8 @@ class Mapper:
             self._functions = self._new_functions()
         literals = ints(2 + 2 * MAX_LEAVES)
         literals[1] = 1
+        arrival = ints(2 * nodes)
+        arrival[aig.inputs] = self._offsets.before
         return Graph(
             cell_types=cell_types,
             delays=self._delays,
@@ -235,7 +247,7 @@ class Mapper:
             words=tables,
             flow=np.zeros(2 * nodes),
             shares=np.maximum(1.0, fanouts.repeat(2)),
-            arrival=ints(2 * nodes),
+            arrival=arrival,
             required=ints(2 * nodes),
             choices=ints(2 * nodes, MATCH_HEADER + cell_types.width),
             fanouts=ints(2 * nodes),

@@ -10,7 +10,7 @@ from bddsyn.network.circuit import gate_network
 from bddsyn.network.library import Library
 from bddsyn.network.mapped import ONE, ZERO, Builder, Network
 from bddsyn.proof.chain import Gates
-from bddsyn.proof.unknowns import Simulator, as_simulated, known
+from bddsyn.proof.unknowns import Simulator, known, signal_rows
 from bddsyn.technology.small_gates import small_gates_of
 
 
@@ -20,9 +20,8 @@ def made_known(network: Network, source: Gates, patterns: np.ndarray, target: Li
     An output is forced to its value by products of inputs that imply it, such as the reset alone.
     If those would take more gates than the output has in the source, it gets the source's gates.
     """
-    aig, literals = as_simulated(network)
-    ours = Simulator(aig, [literals[signal] for signal in network.outputs])(patterns)
-    lost = known(Simulator(*source)(patterns)) & ~known(ours)
+    ours = signal_rows(network, patterns)[list(network.outputs)]
+    lost = known(Simulator(*source)(patterns)) & ~(ours[:, 0] | ours[:, 1])
     if not (ports := np.flatnonzero(lost.any(axis=1)).tolist()):
         return network
     rails, count = _all_rails(source.aig, patterns), network.input_count

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bddsyn.jit import BLOCK_WORDS
 from bddsyn.network.aig import FALSE
 from bddsyn.network.circuit import Circuit
 from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Builder, Network
@@ -23,6 +24,7 @@ from bddsyn.optimise.budget import SECOND
 from bddsyn.optimise.context import Context, all_patterns, some_patterns
 from bddsyn.optimise.kernels.records import NEVER, Moves
 from bddsyn.proof.chain import Link, Patch, ProvedPatch
+from bddsyn.proof.unknowns import signal_rows
 from bddsyn.timing.kernels import ARRIVAL, EDGE_FIELDS
 from bddsyn.timing.timer import pin_loads
 
@@ -266,6 +268,9 @@ class _Round:
         self._partition = Partition(link.network, rounds.window_cells, search.rng, free.ports)
         margin = int(rounds.margin * bound.time) * bound.by_load
         shares.divide(bound.time, margin, self._partition.home)
+        ports, self._ternary = link.spec.ports, None
+        if (ports.latches or ports.boundary.instances) and search.context.ternary is not None:
+            self._ternary = signal_rows(link.network, search.context.ternary)
 
     def run(self, work: int | None) -> Link:
         """Anneal every window; or if no work is given, repair those with negative slack."""
@@ -315,6 +320,7 @@ class _Round:
             self._free.beside(logic, leaves, list(map(ports.get, outputs))) if ports else logic,
             shares.arrivals(inputs) if is_bounded else None,
             shares.outside_loads[outputs],
+            None if self._ternary is None else self._ternary[inputs].reshape(-1, BLOCK_WORDS),
         )
         start, moves = part_of(whole, inputs, cells, outputs), self._rounds.moves
         required = shares.required_times(outputs) if is_bounded else ()

@@ -61,10 +61,13 @@ def find_resets(machine: Machine, named: Levels, rng: np.random.Generator) -> di
         free = _rows(_random(rng, RESET_CYCLES, machine.free_count, 1 + len(trials)))
         for word, levels in enumerate([found, *trials]):
             _hold(free[:, :, word], levels, -1)
-        best = int((run(machine, free).states[-1] == -1).sum(axis=0).argmax())
-        if not best:
+        # All cycles count: by the last, a reset that comes at random has done nearly as much.
+        fixed = (run(machine, free).states == -1).sum(axis=(0, 1))
+        # Data fix the registers that they flow into at either level, and a reset at only one.
+        gains = fixed[1:] - np.maximum(fixed[0], fixed[1:].reshape(-1, 2)[:, ::-1].ravel())
+        if gains.max(initial=0) < RESET_CYCLES * (1 + len(found)) // 2:
             break
-        found = trials[best - 1]
+        found = trials[gains.argmax()]
     return found
 
 
@@ -95,7 +98,7 @@ def stimulus(machine: Machine, resets: Levels, rng: np.random.Generator) -> np.n
     for word, levels in enumerate([resets, *alone, *alone[:1] * BLOCK_WORDS][:BLOCK_WORDS]):
         _hold(free[:1, :, word], levels, -1)
         _hold(free[1:RESET_CYCLES, :, word], levels, ~BRIEF)
-        _hold(free[RESET_CYCLES:, :, word], levels, 0)
+        _hold(free[RESET_CYCLES:, :, word], alone[0] if word and alone else levels, 0)
     return free
 
 

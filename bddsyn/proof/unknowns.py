@@ -95,13 +95,18 @@ class Machine:
 
 
 def as_simulated(network: Network) -> tuple[Aig, list[int]]:
-    """Return gates that are unknown just where a simulator's cells are, and each signal's literal."""
+    """Return gates that are unknown just where a simulator's cells are, and a literal by signal."""
     aig = Aig(network.input_count)
     literals = [FALSE, TRUE, *aig.inputs]
     for cell, fanins, _ in network.nodes:
         pins = [literals[fanin] for fanin in fanins]
         literals += [_built(formula, aig, pins) for formula in _models(cell)]
     return aig, literals
+
+
+def signal_rows(network: Network, inputs: np.ndarray) -> np.ndarray:
+    """Return the two rows of each signal of a network, given those of its inputs."""
+    return Simulator(*as_simulated(network))(inputs).reshape(network.signal_count, 2, -1)
 
 
 @cache

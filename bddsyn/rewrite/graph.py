@@ -72,6 +72,8 @@ class Graph(Record):
     tables: BlockRows
     words: IntRows
     """The same memory."""
+    rails: BlockRows
+    """The three-valued patterns on which each literal is known to be 1; no rows for no patterns."""
 
 
 def resolved(graph: Graph, literal: int) -> int:
@@ -114,6 +116,9 @@ def enter(graph: Graph, node: int, x: int, y: int) -> None:
         graph.first_fanout[row[side] >> 1] = entry
     graph.levels[node] = 1 + max(graph.levels[a >> 1], graph.levels[b >> 1])
     graph.entry_count += 1
+    if len(graph.rails):
+        graph.rails[2 * node, 0] = graph.rails[a, 0] & graph.rails[b, 0]
+        graph.rails[2 * node + 1, 0] = graph.rails[a ^ 1, 0] | graph.rails[b ^ 1, 0]
 
 
 def and_(graph: Graph, a: int, b: int) -> int:
@@ -190,6 +195,14 @@ def begin_trial(graph: Graph) -> None:
     graph.trial_count, graph.trial_entries, graph.is_looped = graph.count, graph.entry_count, 0
 
 
+def _stays_known(graph: Graph, literal: int) -> bool:
+    """Tell whether a literal is known wherever the root is, so that a reset still clears an x."""
+    if not len(graph.rails):
+        return True
+    rails, root = graph.rails, 2 * graph.root
+    return not (rails[root, 0] | rails[root + 1, 0]) & ~(rails[literal, 0] | rails[literal ^ 1, 0])
+
+
 def offer(graph: Graph, literal: int) -> None:
     """Keep the gates built since `begin_trial` if they are the best yet, and else drop them."""
     step, root, level = graph.step, graph.root, graph.levels[literal >> 1]
@@ -197,7 +210,8 @@ def offer(graph: Graph, literal: int) -> None:
     refer(graph, literal >> 1, -1)
     score = step.per_gate * (graph.freed - added) + step.per_level * (graph.levels[root] - level)
     is_in_time = level <= max(graph.required[root], graph.levels[root])
-    if score > graph.best_score and is_in_time and not graph.is_looped:
+    is_better = score > graph.best_score and is_in_time and not graph.is_looped
+    if is_better and _stays_known(graph, literal):
         graph.best_score = score
         note_step(graph, literal)
         return

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from bddsyn.jit import BLOCK_WORDS, ints
-from bddsyn.network.aig import Aig
+from bddsyn.network.aig import TRUE, Aig
 from bddsyn.proof.replay import LEAVES, MOST_LEAVES, History, Packed, variable_tables
 from bddsyn.rewrite import kernel
 from bddsyn.rewrite.cuts import ONES, UNKNOWN, WAYS, Rewriting, Splits, add_splits
@@ -61,8 +61,21 @@ def _splits() -> Splits:
     return splits
 
 
-def run(step: Step, packed: Packed, depth: int = 0, seed: int = 0) -> History:
-    """Make one pass. No output gets deeper than `depth`, or than the deepest is."""
+def _rails(room: int, ternary: np.ndarray | None) -> np.ndarray:
+    if ternary is None:
+        return ints(0, BLOCK_WORDS)
+    rails = ints(2 * room, BLOCK_WORDS)
+    rails[TRUE], rails[(2 + np.arange(len(ternary))) ^ 1] = -1, ternary
+    return rails
+
+
+def run(
+    step: Step, packed: Packed, depth: int = 0, seed: int = 0, ternary: np.ndarray | None = None
+) -> History:
+    """Make one pass. No output gets deeper than `depth`, or than the deepest is.
+
+    No gate turns unknown on the `ternary` patterns, which are as in `Context.ternary`.
+    """
     count = len(packed.fanins)
     room = count + 3 * packed.size + 2 * kernel.ROOM_FOR_A_NODE
     fanins, tables = ints(room, 2), ints(1 << 9, BLOCK_WORDS)
@@ -84,6 +97,7 @@ def run(step: Step, packed: Packed, depth: int = 0, seed: int = 0) -> History:
         variables=variable_tables(),
         tables=tables,
         words=tables,
+        rails=_rails(room, ternary),
         **{name: ints(room) for name in ("fanouts", "levels", "stack", "stamps", "places")},
     )
     rewriting = Rewriting(
@@ -98,9 +112,11 @@ def run(step: Step, packed: Packed, depth: int = 0, seed: int = 0) -> History:
     return History(fanins[count : graph.count], np.asarray(graph.steps)[: graph.step_count])
 
 
-def add_choices(step: Step, aig: Aig, roots: Sequence[int]) -> dict[int, int]:
+def add_choices(
+    step: Step, aig: Aig, roots: Sequence[int], ternary: np.ndarray | None = None
+) -> dict[int, int]:
     """Append other gates for some nodes, and return their literals by node."""
-    history = run(replace(step, only_proposes=1), Packed.of(aig, roots), ANY_DEPTH)
+    history = run(replace(step, only_proposes=1), Packed.of(aig, roots), ANY_DEPTH, 0, ternary)
     image = list(range(0, 2 * len(aig), 2))
     for a, b in history.gates.tolist():
         image.append(aig.and_(image[a >> 1] ^ a & 1, image[b >> 1] ^ b & 1))
