@@ -4,6 +4,7 @@
 """
 
 from collections.abc import Sequence
+from weakref import WeakSet
 
 import numpy as np
 
@@ -21,14 +22,18 @@ from bddsyn.proof.power_up import BLIND, BRIEF, RESET_CYCLES, Trace, bits_of
 from bddsyn.proof.unknowns import Machine, as_simulated, known
 
 _MOST_REPAIRS = 12
+_TOLERATED = 0.01
+"""The share of the source's known output bits that may be x after the reset. To mend the last few,
+as of a multiplexer with equal data and an unknown select, can double the area."""
 
 
 class Resets:
-    """What three-valued simulation shows of one design. It does not change, so threads share it."""
+    """What three-valued simulation shows of one design. Threads may share it."""
 
     def __init__(self, spec: Specification, options: MapOptions) -> None:
         self.patterns: np.ndarray | None = None
         """For `Context.ternary`; None if there is nothing to guard."""
+        self._sound = WeakSet[Network]()
         self.levels: dict[str, int] = {}
         """The active level of each reset, named or found."""
         ports, named = spec.ports, _named(spec, options.reset)
@@ -48,18 +53,21 @@ class Resets:
 
     def loses(self, network: Network) -> bool:
         """Tell whether a register that the source's reset makes known stays unknown."""
-        if self.patterns is None:
+        if self.patterns is None or network in self._sound:
             return False
         return bool(self._runs_not_reset(self._run(network, RESET_CYCLES)).any())
 
     def mended(self, network: Network, target: Library) -> Network:
         """Return an equal network that loses nothing; the same one if it does not.
 
-        An x after the reset is mended too, if it reaches a primary output.
+        What is x after the reset is mended too, if more than a little of it reaches the outputs.
         """
-        for _ in range(0 if self.patterns is None else _MOST_REPAIRS):
+        if self.patterns is None or network in self._sound:
+            return network
+        for _ in range(_MOST_REPAIRS):
             ours = self._run(network, len(self._trace.free))
             if not (moments := self._first_losses(ours)):
+                self._sound.add(network)
                 break
             patterns = power_up.patterns_at(self._machine, self._trace, moments)
             source, before = Gates(self._source.aig, self._source.on), network
@@ -84,15 +92,24 @@ class Resets:
     def _first_losses(self, ours: Trace) -> list[tuple[int, int]]:
         """Return cycles and runs at which the runs that end badly fall behind the source's."""
         theirs = self._trace
-        hidden = np.bitwise_or.reduce(known(theirs.outputs) & ~known(ours.outputs), axis=1)
-        behind = np.bitwise_or.reduce(known(theirs.states) & ~known(ours.states), axis=1)[1:]
-        if not (bad := self._runs_not_reset(ours)).any():
-            bad = np.bitwise_or.reduce(hidden[RESET_CYCLES:]) & ~BLIND
+        behind = _any(known(theirs.states) & ~known(ours.states))[1:]
+        if (bad := self._runs_not_reset(ours)).any():
+            behind = behind[:RESET_CYCLES]
         else:
-            behind, hidden = behind[:RESET_CYCLES], hidden[:RESET_CYCLES] & 0
+            shown = known(theirs.outputs) & ~BLIND
+            shown[:RESET_CYCLES] = 0
+            hidden = shown & ~known(ours.outputs)
+            if bits_of(hidden).sum() <= _TOLERATED * bits_of(shown).sum():
+                return []
+            behind, bad = behind | _any(hidden), np.bitwise_or.reduce(_any(hidden))
         # Row by row is cycle by cycle, so the earliest come first.
-        found = np.argwhere(bits_of((hidden | behind) & bad))[: power_up.RUNS]
+        found = np.argwhere(bits_of(behind & bad))[: power_up.RUNS]
         return [(cycle, number) for cycle, number in found.tolist()]
+
+
+def _any(rows: np.ndarray) -> np.ndarray:
+    """Return for each cycle the runs in which any row is set."""
+    return np.asarray(np.bitwise_or.reduce(rows, axis=1))
 
 
 def _named(spec: Specification, texts: Sequence[str]) -> dict[int, int]:
