@@ -40,7 +40,7 @@ def synthesise(
         pool = job.run([passes.Expand(), passes.Map()], [*map(job.source.then, starts), *given])
         plain = smallest(target, pool)
         quick = plan(job, len(plain.nodes))
-        pool = job.run([Restructure()], pool)
+        pool = job.run([Restructure(), passes.KeepResets()], pool)
         job.constrain([plain, smallest(target, pool)], [link.network for link in given])
         pool = job.run(schedule(job, quick, len(smallest(target, pool).nodes)), pool)
     return check_bounds(job.result(pool))
@@ -62,7 +62,7 @@ def plan(job: Job, cells: int) -> int:
 def schedule(job: Job, quick: int, cells: int) -> list[Pass]:
     """Return the passes that spend the rest of the budget."""
     if cells > _MOST_CELLS_AT_ONCE:
-        return [passes.MapForDelay(), Anneal()]
+        return [passes.MapForDelay(), passes.KeepResets(), Anneal()]
     # A long run begins with a default one, in case it is cut short, and goes on from its result.
     is_long = job.budget.left > _LONG_RUN * quick
     brief: list[Pass] = [Anneal(work=quick), ChangeRepresentation()] if is_long else []
@@ -71,6 +71,7 @@ def schedule(job: Job, quick: int, cells: int) -> list[Pass]:
         *brief,
         passes.MapOtherOrders(),
         passes.Balance(),
+        passes.KeepResets(),
         Anneal(),
         TieIdlePins(),
     ]

@@ -6,12 +6,14 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache, cached_property, lru_cache
 from typing import Protocol, get_args
 
 from bddsyn.design.specification import Specification
-from bddsyn.errors import LimitError
+from bddsyn.errors import InfeasibleError, LimitError
 from bddsyn.flow.options import MapOptions
+from bddsyn.flow.resets import Resets
 from bddsyn.flow.result import Bounds, MappedNetlist, Statistics, bounds_for, finished, is_by_load
 from bddsyn.jit import Program
 from bddsyn.limits import cores
@@ -22,7 +24,7 @@ from bddsyn.mapper.mapper import Mapper
 from bddsyn.network.aig import FALSE
 from bddsyn.network.library import Library
 from bddsyn.network.mapped import Network
-from bddsyn.optimise import context
+from bddsyn.optimise import clocked, context
 from bddsyn.optimise.annealer import Constraint, Score, Search
 from bddsyn.optimise.budget import Budget
 from bddsyn.optimise.cell_types import Family, family_of
@@ -80,7 +82,7 @@ class Job:
         """None if the cells cannot express every function."""
         if is_complete(self.target):
             self.mapper = Mapper(technology, by_load, self.budget.is_stopped, progress)
-        self.source = Link.of(spec)
+        self.source, self.resets = Link.of(spec), Resets(spec, options)
         self.statistics: list[Statistics] = []
         self._least: Score | None = None
         self._hold_to(Bounds())
@@ -108,6 +110,11 @@ class Job:
         bounds = [bounds_for(self.target, self.options, n) for n in (*mappings, *given)]
         self._hold_to(min([max(bounds[: len(mappings)]), *bounds[len(mappings) :]]))
 
+    def allow(self, network: Network) -> None:
+        """Let a default bound give way to cells that a netlist must have."""
+        if self.options.max_delay is None and self.options.max_depth is None:
+            self._hold_to(max(self._bounds, bounds_for(self.target, self.options, network)))
+
     def _hold_to(self, bounds: Bounds) -> None:
         bound = Constraint(NEVER if bounds.depth is None else min(bounds.depth, NEVER))
         if bounds.delay is not None and (tables := self.technology.tables):
@@ -116,6 +123,9 @@ class Job:
         self.search = Search(self.technology, self.budget, bound, seed, self._context, self._watch)
 
     def _context(self) -> context.Context:
+        return replace(self._patterns(), ternary=self.resets.patterns)
+
+    def _patterns(self) -> context.Context:
         circuit, dont_cares = self.spec.circuit, None
         if len(self.spec.inputs) <= context.MAX_EXHAUSTIVE_INPUTS:
             return context.exhaustive_context(circuit)
@@ -165,8 +175,21 @@ class Job:
         netlist._passes = tuple(self.statistics)
         return netlist
 
+    def mended(self, link: Link) -> Link:
+        """Return a netlist whose registers leave x wherever the source's do."""
+        network = self.resets.mended(link.network, self.target)
+        return link if network is link.network else link.then(network)
+
+    def finished(self, network: Network) -> Network:
+        mended = self.resets.mended(network, self.target)
+        return finished(self.spec, self.target, mended, self.options.buffer_ports)
+
     def _proved(self, link: Link) -> MappedNetlist:
-        last = finished(self.spec, self.target, link.network, self.options.buffer_ports)
+        last = self.finished(link.network)
+        if self.resets.loses(last):
+            raise InfeasibleError(
+                f"{self.spec.name}: the netlist's reset would not clear its registers"
+            )
         (depth, delay), options = self._bounds, self.options
         if last is not link.network:
             link.prove(self.progress)
@@ -223,7 +246,9 @@ def programs_for(
     if (family := family_of(target)) is None:
         return []
     programs = [program_of(family), *[timer.PROGRAM] * target.has_delays]
-    if spec is None or is_restructured(spec, options):
+    is_clocked = options.sdc is not None or options.period is not None
+    programs += [clocked.PROGRAM] * is_clocked
+    if spec is None or is_clocked or is_restructured(spec, options):
         programs += [rewriting.PROGRAM, replay.PROGRAM]
     if spec is None or (len(spec.inputs) > context.MAX_EXHAUSTIVE_INPUTS and options.steps != 0):
         programs.append(validation.PROGRAM)
@@ -245,7 +270,7 @@ def load_programs(target: Library) -> None:
 
 
 def all_programs() -> list[Program]:
-    others = validation.PROGRAM, timer.PROGRAM, rewriting.PROGRAM, replay.PROGRAM
+    others = clocked.PROGRAM, validation.PROGRAM, timer.PROGRAM, rewriting.PROGRAM, replay.PROGRAM
     return [*map(program_of, get_args(Family)), *others]
 
 

@@ -130,3 +130,12 @@ class Balance:
             if not missed or gates_left < 0:
                 return
             link = link.then(Gates(*balance(*link.gates)))
+
+
+@dataclass(frozen=True)
+class KeepResets:
+    """Mend the netlists in which a register would stay unknown under the design's reset."""
+
+    def __call__(self, job: Job, pool: Pool) -> Pool:
+        links = list(map(job.mended, pool))
+        return pool if links == pool else links

@@ -9,13 +9,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from bddsyn.jit import BLOCK_WORDS, ints
 from bddsyn.network.mapped import FIRST_INPUT, Builder, Network
 from bddsyn.optimise import layout
 from bddsyn.optimise.budget import SECOND, Budget
 from bddsyn.optimise.context import Context
 from bddsyn.optimise.kernels import annealing, validation
 from bddsyn.optimise.kernels.annealing import NODE_HEADER, ROOM_FOR_A_MOVE, TEMPERATURE_SCALE
-from bddsyn.optimise.kernels.records import NEVER, VARIABLES, LiveNetwork, Moves
+from bddsyn.optimise.kernels.records import NEVER, VARIABLES, LiveNetwork, Moves, Unknowns
 from bddsyn.optimise.technology import LiveNode, Technology
 from bddsyn.proof.chain import Link
 from bddsyn.timing import Constraints, Times, analyse, levels
@@ -117,13 +118,25 @@ class Annealer:
         np.asarray(net.dont_care)[first_output:][: len(free)] = [literal >> 1 for literal in free]
         np.asarray(net.timing.required)[first_output:first_cell] = required_times or bound.time
         self._set_timing(bound, context)
+        self._keeps_copies = bool(net.timing.by_load)
         self.state = layout.new_annealing(net, moves)
         self.state.database, self.state.is_large = technology.database, is_large
+        if context.ternary is not None:
+            self._guard(context.ternary)
         if not context.exhaustive:
             self.state.check = layout.new_check(
                 net, validation.PROGRAM.address(validation.validate)
             )
         technology.program.call(annealing.start, self.state)
+
+    def _guard(self, ternary: np.ndarray) -> None:
+        values, literals = (
+            ints(2 * self.net.capacity, BLOCK_WORDS),
+            np.array(self._inputs, np.int64),
+        )
+        values[literals], values[literals ^ 1] = ternary[0::2], ternary[1::2]
+        values[:4] = np.array([-1, 0, 0, -1])[:, None]
+        self.state.unknowns = Unknowns(is_on=1, values=values)
 
     def _set_timing(self, bound: Constraint, context: Context) -> None:
         net, timing, technology = self.net, self.net.timing, self._technology
@@ -170,7 +183,7 @@ class Annealer:
 
     def best(self) -> Network:
         rows = np.asarray(self.state.best.nodes)
-        builder = Builder(self._input_count, keeps_copies=bool(self.net.timing.by_load))
+        builder = Builder(self._input_count, self._keeps_copies)
         outputs = rows[: self.net.first_cell - self.net.first_output]
         cells = rows[len(outputs) : self.state.best.count]
         nodes = {

@@ -11,6 +11,7 @@ from bddsyn.optimise.families.structures import WAYS, Enumeration, add_leaves, a
 from bddsyn.optimise.kernels.records import (
     MATCH_HEADER,
     MAX_TABLE_PINS,
+    NEVER,
     NONE,
     VARIABLES,
     CellTypes,
@@ -76,8 +77,13 @@ def _as_multiplexer(table: int) -> np.ndarray:
     return np.asarray(literals[fitting[np.unique(keys, axis=0, return_index=True)[1]]])
 
 
-def database_of(cell_types: Sequence[CellType], record: CellTypes, program: Program) -> Database:
-    """Return any trees over four variables, and over five or six those that read each one once."""
+def database_of(
+    cell_types: Sequence[CellType], record: CellTypes, program: Program, slowest: int = NEVER
+) -> Database:
+    """Return any trees over four variables, and over five or six those that read each one once.
+
+    Cells whose typical delay is above `slowest` are left out.
+    """
     database = Database(
         tables=ints(2 * _MOST_FUNCTIONS),
         costs=ints(2 * _MOST_FUNCTIONS),
@@ -85,7 +91,7 @@ def database_of(cell_types: Sequence[CellType], record: CellTypes, program: Prog
         ways=ints(2 * _MOST_FUNCTIONS * WAYS, 1 + min(record.width, MAX_TABLE_PINS)),
         has_halves=max(np.asarray(record.other_half), default=NONE) != NONE,
     )
-    useful = useful_cell_types(cell_types, record)
+    useful = [i for i in useful_cell_types(cell_types, record) if record.delays[i] <= slowest]
     grain = max(
         int(np.gcd.reduce(np.asarray(record.costs)[useful])), record.unit // _GRAINS_PER_UNIT, 1
     )

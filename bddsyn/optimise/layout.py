@@ -114,6 +114,7 @@ def new_annealing(
             **_vectors(MAX_TABLE_PINS, "chosen best"),
         ),
         check=records.Check(),
+        unknowns=records.Unknowns(),
         best=records.Best(nodes=ints(size, NODE_HEADER + width)),
         memo=ints(1 << 14, 4),
         built=ints(MOST_CELLS + 2 * MAX_TABLE_PINS, 2),

@@ -30,6 +30,8 @@ from bddsyn.optimise.kernels.basics import match_table
 from bddsyn.optimise.kernels.records import MATCH_HEADER, NONE, VARIABLES, Database, Matches
 from bddsyn.timing.tables import tables_of
 
+_QUICK = 1.6
+"""A quick cell takes at most this many typical cells' time."""
 MAX_LEAVES = 8
 """Of a cut, whose table is one block."""
 LEAF_TABLES = np.array(
@@ -71,6 +73,11 @@ class Technology:
         if self.family != "gates":
             return Database()
         return database_of(self.cell_types, self.record, self.program)
+
+    @cached_property
+    def fast_database(self) -> Database:
+        """That of the quick cells alone, for critical paths."""
+        return database_of(self.cell_types, self.record, self.program, int(_QUICK * self.tick))
 
     @cached_property
     def area_unit(self) -> float:

@@ -41,6 +41,10 @@ class Gates(NamedTuple):
         return Gates(aig, form.to_aig(aig, aig.inputs))
 
     @property
+    def depth(self) -> int:
+        return max((self.aig.levels[root >> 1] for root in self.roots), default=0)
+
+    @property
     def size(self) -> int:
         return len(self.aig.cone(self.roots))
 
@@ -88,6 +92,12 @@ class Link:
     @property
     def gates(self) -> Gates:
         return Gates.of(self.form)
+
+    @property
+    def origin(self) -> "Link":
+        """The gates that these cells were mapped from, or else the cells as gates."""
+        previous = self._previous
+        return previous if previous and isinstance(previous.form, Gates) else self.then(self.gates)
 
     def then(self, form: Gates | Network) -> "Link":
         """Return the link of a form that was made from this one."""

@@ -35,12 +35,15 @@ class Scratch(Record):
 
 
 def prepare(graph: Graph, roots: Ints, depth: int) -> None:
-    """Count fanouts, and find the levels at which no root is deeper than `depth`, or than now."""
+    """Count fanouts, and find the levels at which no root is deeper than `depth`, or than now.
+
+    `SPEED_UP` aims at `depth` even so, and works on the gates that are too late for it.
+    """
     for index in range(len(roots)):
         graph.fanouts[roots[index] >> 1] += 1
     for node in range(graph.input_count + 1, graph.count):
         enter(graph, node, graph.fanins[node, 0], graph.fanins[node, 1])
-    for index in range(len(roots)):
+    for index in range(0 if graph.step.method == SPEED_UP else len(roots)):
         depth = max(depth, graph.levels[roots[index] >> 1])
     for index in range(len(roots)):
         graph.required[roots[index] >> 1] = depth
@@ -85,6 +88,8 @@ def _improve(graph: Graph, scratch: Scratch) -> None:
     method = graph.step.method
     if method == REWRITE:
         rewrite(graph, scratch.rewriting)
+        return
+    if method == SPEED_UP and graph.levels[graph.root] <= graph.required[graph.root]:
         return
     for inner in range(MOST_INNER):
         place = _next_leaf(graph) if inner + 1 < MOST_INNER else NONE

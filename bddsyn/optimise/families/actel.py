@@ -15,6 +15,7 @@ from bddsyn.optimise.families.rematching import (
     outside,
     without,
 )
+from bddsyn.optimise.kernels.basics import ignore
 from bddsyn.optimise.kernels.records import NONE, Annealing, LiveNetwork
 from bddsyn.optimise.kernels.simulation import choose
 from bddsyn.optimise.kernels.timing import arrive_by_levels
@@ -23,6 +24,7 @@ ACT0, ACT1, ACT2 = range(3)
 _OR_PIN = 6
 
 arrive, propose, match_cut = arrive_by_levels, rematching.propose, rematching.match_cut
+touch = ignore
 
 
 def evaluate(net: LiveNetwork, node: int, target: int, start: int, stop: int) -> None:

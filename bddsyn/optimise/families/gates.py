@@ -7,7 +7,7 @@ change a signal's phase, and for delay.
 from bddsyn.jit import HASH_FACTOR, count_ones, shift_right
 from bddsyn.optimise.families.structures import MOST_CELLS, WAYS
 from bddsyn.optimise.families.supports import begin_search, end_search, search
-from bddsyn.optimise.kernels.basics import draw, with_pin_inverted
+from bddsyn.optimise.kernels.basics import draw, ignore, with_pin_inverted
 from bddsyn.optimise.kernels.editing import draft_pins_of, new_cell, other_half, release
 from bddsyn.optimise.kernels.loads import arrive_by_load
 from bddsyn.optimise.kernels.records import NEVER, NONE, Annealing, LiveNetwork, Matches
@@ -16,6 +16,7 @@ from bddsyn.optimise.kernels.timing import arrive_by_levels, negative_slack_of
 from bddsyn.optimise.kernels.uphill import complement, resize, share_load
 
 _UPHILL_ROOM = 8 * MOST_CELLS
+touch = ignore
 
 
 def evaluate(net: LiveNetwork, node: int, target: int, start: int, stop: int) -> None:

@@ -1,7 +1,7 @@
 """Look-up tables: one serves for any support that is small enough."""
 
 from bddsyn.optimise.families.supports import begin_search, end_search, search
-from bddsyn.optimise.kernels.basics import draw, random_word
+from bddsyn.optimise.kernels.basics import draw, ignore, random_word
 from bddsyn.optimise.kernels.editing import new_cell
 from bddsyn.optimise.kernels.records import MATCH_HEADER, MAX_TABLE_PINS, NONE, Annealing, Matches
 from bddsyn.optimise.kernels.simulation import evaluate_table
@@ -9,6 +9,7 @@ from bddsyn.optimise.kernels.timing import arrive_by_levels
 from bddsyn.optimise.kernels.uphill import split, unshare
 
 evaluate, arrive = evaluate_table, arrive_by_levels
+touch = ignore
 
 
 def price(state: Annealing, size: int, limit: int) -> int:

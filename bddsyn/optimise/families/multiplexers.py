@@ -3,7 +3,7 @@
 from bddsyn.jit import trailing_zeros
 from bddsyn.optimise.families import rematching
 from bddsyn.optimise.families.rematching import everywhere, fitting, inside, offer, outside
-from bddsyn.optimise.kernels.basics import draw
+from bddsyn.optimise.kernels.basics import draw, ignore
 from bddsyn.optimise.kernels.records import NONE, Annealing
 from bddsyn.optimise.kernels.simulation import evaluate_cubes
 from bddsyn.optimise.kernels.timing import arrive_by_levels
@@ -12,6 +12,7 @@ MAX_SELECTS = 4
 
 evaluate, arrive = evaluate_cubes, arrive_by_levels
 propose, match_cut = rematching.propose, rematching.match_cut
+touch = ignore
 
 
 def start_uphill(state: Annealing, cell: int) -> None:

@@ -7,6 +7,7 @@ from bddsyn.optimise.kernels.records import NONE, Annealing, LiveNetwork
 from bddsyn.optimise.kernels.resubstitution import resubstitute
 from bddsyn.optimise.kernels.simulation import resimulate
 from bddsyn.optimise.kernels.timing import is_spare, negative_slack_of, refresh, settle
+from bddsyn.optimise.kernels.unknowns import begin, keeps_known
 
 TEMPERATURE_SCALE = 1 << 10
 ROOM_FOR_A_MOVE = 32
@@ -29,7 +30,8 @@ def start(state: Annealing) -> None:
         if not is_spare(net, node):
             schedule(net, node)
     resimulate(net, 0, net.blocks)
-    _save(state)
+    begin(net, state.unknowns)
+    save(state)
 
 
 def advance(state: Annealing, steps: int, work: int, temperature: int) -> None:
@@ -41,7 +43,7 @@ def advance(state: Annealing, steps: int, work: int, temperature: int) -> None:
     while net.first_live < net.first_spare and state.steps < steps and net.work < work:
         if state.steps >= state.next_refresh:
             _refresh(state)
-        _move(state, _next_cell(state), _allowance(net, temperature))
+        _move(state, _next_cell(state), allowance_at(net, temperature))
         if not net.timing.drift_percent:
             _save_if_better(state, 0)
     if net.timing.drift_percent:
@@ -65,7 +67,7 @@ def _save_if_better(state: Annealing, leeway: int) -> None:
     net, best = state.net, state.best
     gain = best.negative_slack - net.timing.negative_slack
     if gain > 0 or (gain == 0 and net.cost < best.cost + leeway):
-        _save(state)
+        save(state)
 
 
 def tidy(state: Annealing) -> None:
@@ -77,7 +79,7 @@ def tidy(state: Annealing) -> None:
         if not is_spare(net, cell):
             _move(state, cell, 0)
     state.tidying = 0
-    _save(state)
+    save(state)
 
 
 def _next_cell(state: Annealing) -> int:
@@ -97,15 +99,16 @@ def _is_passed_over(state: Annealing, cell: int) -> bool:
     return draw(net, state.moves.late_focus) > 0
 
 
-def _allowance(net: LiveNetwork, temperature: int) -> int:
+def allowance_at(net: LiveNetwork, temperature: int) -> int:
     """Draw how much a move may cost. The 0s of a random word are as many as -log2 of a share."""
     bits = (trailing_zeros(random_word(net)) << 10) + draw(net, 1 << 10)
     return (temperature * bits * _LN_2) >> 30
 
 
-def _move(state: Annealing, cell: int, allowance: int) -> None:
-    net, timing = state.net, state.net.timing
-    cost, negative_slack, lag = net.cost, timing.negative_slack, negative_slack_of(net, cell)
+def make_move(state: Annealing, cell: int, allowance: int) -> None:
+    """Change the netlist around a cell. The caller then keeps that, or undoes it."""
+    net = state.net
+    is_late = negative_slack_of(net, cell) > 0 and net.timing.negative_slack > 0
     if len(net.pool) - net.first_spare < ROOM_FOR_A_MOVE:
         allowance = -1
     begin_move(net)
@@ -114,9 +117,7 @@ def _move(state: Annealing, cell: int, allowance: int) -> None:
         family.start_uphill(state, cell)
         settle(net)
     if not net.journal.count:
-        bonus = (
-            net.cell_types.unit * draw(net, 3) if lag and negative_slack and allowance >= 0 else 0
-        )
+        bonus = net.cell_types.unit * draw(net, 3) if is_late and allowance >= 0 else 0
         resubstitute(state, cell, NONE, allowance + bonus)
     for index in range(state.planned):
         planned = state.plan[index, 0]
@@ -126,6 +127,14 @@ def _move(state: Annealing, cell: int, allowance: int) -> None:
         release(net, state.invented[index])
     state.invented_count = 0
     settle(net)
+
+
+def _move(state: Annealing, cell: int, allowance: int) -> None:
+    net, timing = state.net, state.net.timing
+    cost, negative_slack, lag = net.cost, timing.negative_slack, negative_slack_of(net, cell)
+    if len(net.pool) - net.first_spare < ROOM_FOR_A_MOVE:
+        allowance = -1
+    make_move(state, cell, allowance)
     # The cell's own gain rewards a move that shortens only some of the longest paths.
     gain = negative_slack - timing.negative_slack
     if negative_slack and not is_spare(net, cell):
@@ -135,9 +144,12 @@ def _move(state: Annealing, cell: int, allowance: int) -> None:
     loss = net.cost - cost - state.moves.slack_weight * net.cell_types.unit * gain // timing.tick
     if timing.negative_slack > negative_slack or loss > max(allowance, 0):
         undo_move(net)
+    elif not keeps_known(net, state.unknowns):
+        undo_move(net)
+        keeps_known(net, state.unknowns)
 
 
-def _save(state: Annealing) -> None:
+def save(state: Annealing) -> None:
     net, best = state.net, state.best
     best.cost = net.cost
     best.negative_slack = net.timing.negative_slack

@@ -13,6 +13,9 @@ class Family(Protocol):
     def arrive(self, net: LiveNetwork, node: int) -> bool:
         """Time a cell from its pins, and tell whether its fanouts must be timed again."""
 
+    def touch(self, net: LiveNetwork, node: int, is_new: int) -> None:
+        """Hear that a signal's cell or load is about to change, or that its cell is new."""
+
     def propose(self, state: Annealing, cell: int, allowance: int) -> int:
         """Build cells over the divisors that equal a cell on its care set; return their literal.
 
@@ -39,6 +42,10 @@ class Family(Protocol):
 
 
 family = cast(Family, None)
+
+
+def ignore(net: LiveNetwork, node: int, is_new: int) -> None:
+    """The `touch` of the families that time a whole move afterwards."""
 
 
 def random_word(net: LiveNetwork) -> int:

@@ -3,7 +3,7 @@
 Every change leaves nodes on the agenda. `timing.settle` must clear it before the next step.
 """
 
-from bddsyn.optimise.kernels.basics import schedule, with_pin_inverted
+from bddsyn.optimise.kernels.basics import family, schedule, with_pin_inverted
 from bddsyn.optimise.kernels.records import NEVER, NONE, LiveNetwork
 from bddsyn.optimise.kernels.simulation import resimulate, simulate
 from bddsyn.optimise.kernels.timing import is_spare, retime, settle
@@ -41,6 +41,7 @@ def _count(net: LiveNetwork, node: int, sign: int) -> None:
         net.strict_outputs[net.pins[node, 0]] += sign
     for pin in range(net.arity[node]):
         signal = net.pins[node, pin]
+        family.touch(net, signal, 0)
         net.fanouts[signal] += sign
         if net.timing.by_load and signal >= net.first_cell:
             schedule(net, signal)
@@ -91,6 +92,7 @@ def _retire(net: LiveNetwork, node: int) -> None:
 def _remember(net: LiveNetwork, node: int) -> None:
     journal = net.journal
     if journal.touched_in[node] != journal.move:
+        family.touch(net, node, 0)
         journal.touched_in[node] = journal.move
         journal.nodes[journal.count] = node
         journal.count += 1
@@ -124,6 +126,7 @@ def new_cell(net: LiveNetwork, cell_type: int, table: int, arity: int) -> int:
     _define(net, cell, cell_type, table, arity)
     net.timing.required[cell] = NEVER
     retime(net, cell)
+    family.touch(net, cell, 1)
     simulate(net, cell, cell, 0, net.blocks)
     return cell
 

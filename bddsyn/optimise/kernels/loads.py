@@ -16,7 +16,7 @@ def _sum_loads(net: LiveNetwork, signal: int) -> None:
             rising += outside[fanout, 0]
             falling += outside[fanout, 1]
             count += outside[fanout, 2]
-        elif other_half(net, fanout) < fanout:  # The two halves of an adder have one set of pins.
+        elif fanout >= net.first_cell and other_half(net, fanout) < fanout:  # An adder counts once.
             loads = net.timing.arcs.pin_loads[net.cell_type[fanout]]
             pin = wire - (fanout << net.pin_bits)
             rising += loads[2 * pin]

@@ -7,7 +7,7 @@ never changes. An output is a node with one pin. A literal is twice a signal, pl
 
 from dataclasses import dataclass
 
-from bddsyn.jit import BlockRows, IntRows, Ints, Record
+from bddsyn.jit import BlockRows, Floats, IntRows, Ints, Record
 from bddsyn.timing import kernels
 from bddsyn.timing.kernels import Arcs
 
@@ -127,6 +127,44 @@ class Journal(Record):
     """By node: type, table, arity and pins; the type is `NONE` for a spare node."""
 
 
+class Paths(Record):
+    """Timing under a clock, which `kernels.paths` explains."""
+
+    tau: int
+    """A path that is shorter by this much weighs e times less."""
+    before: Floats
+    after: Floats
+    slews: Ints
+    excess: Floats
+    """By how much each signal is past its limits, as a share of them."""
+    offsets: IntRows
+    """What is added to the arrival of each edge, at an input or an output."""
+    slopes: IntRows
+    """How much of each edge's slew an output adds too."""
+    # By type. After the types of cell come those of the inputs' drivers.
+    limits: IntRows
+    costs: Ints
+    next_size: Ints
+    is_oversized: Ints
+    # The signals that the move in hand has touched, and what they had before.
+    is_listening: int
+    count: int
+    touched: Ints
+    touched_in: Ints
+    old_before: Floats
+    old_slews: Ints
+    old_excess: Floats
+    # The sweep.
+    listed: int
+    cursor: int
+    order: Ints
+    tries: int
+    only_violations: int
+    logic_percent: int
+    critical_percent: int
+    """How often a cell gets a resubstitution, and how often a critical one does."""
+
+
 class Timing(Record):
     bounded: int
     by_load: int
@@ -149,6 +187,7 @@ class Timing(Record):
     """For each edge of a signal: its arrival, and its slew as a segment of the axis and a share."""
     loads: Ints
     """Those of the cell that is being timed."""
+    paths: Paths
     outside_loads: IntRows
     """What lies outside a window: the load of each edge, and the number of fanouts."""
 
@@ -354,6 +393,15 @@ class Check(Record):
     """A cache. Each row has a table, where the cubes of its 0s and of its 1s end, and the cubes."""
 
 
+class Unknowns(Record):
+    """Three-valued patterns, which `kernels.unknowns` explains."""
+
+    is_on: int
+    values: BlockRows
+    """Row 2s holds where signal s is 0, and the next where it is 1. For an output, row 2s holds
+    where it must be known."""
+
+
 class Best(Record):
     """The best netlist seen."""
 
@@ -375,6 +423,7 @@ class Annealing(Record):
     supports: Supports
     database: Database
     check: Check
+    unknowns: Unknowns
     best: Best
     memo: IntRows
     """A cache of the functions that `database` was searched for."""
