@@ -1,0 +1,115 @@
+"""When signals pass the iCE40's carry chains, which lie outside the logic that is mapped.
+
+Time is counted in LUTs, each with the wire that leads to it: about 1 ns on an HX device.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from graphlib import CycleError, TopologicalSorter
+from typing import NamedTuple
+
+from bddsyn.network.boundary import Bit, Ports
+from bddsyn.network.mapped import FIRST_INPUT, Network
+
+_ONTO_CHAIN, _ALONG_CHAIN, _SUM_OF_CARRY = 0.85, 0.15, 0.55
+_CARRY = {("CI", "CO"): _ALONG_CHAIN}
+_DELAYS: dict[str, dict[tuple[str, str], float]] = {
+    "SB_CARRY": _CARRY | {(pin, "CO"): _ONTO_CHAIN for pin in ("I0", "I1")},
+    "SB_LUT4": {(f"I{index}", "O"): 1.0 for index in range(4)},
+    "$__ICE40_CARRY_WRAPPER": _CARRY
+    | {(pin, "CO"): _ONTO_CHAIN for pin in ("A", "B")}
+    | {(pin, "O"): 1.0 for pin in ("A", "B", "I0", "I3")}
+    | {("CI", "O"): _SUM_OF_CARRY},
+}
+"""From a pin to a pin, by kind of cell."""
+_TO_CONTROL_PIN = 0.6
+"""A flip-flop's data come from the LUT in its own cell, but its enable and reset over a wire."""
+_ROUNDING = 0.25
+"""The delays are rough, so a path may be this much late for the sake of a whole LUT."""
+
+
+class Deadlines(NamedTuple):
+    """In whole LUTs: when each input of the logic arrives, and when each output is required."""
+
+    arrivals: Sequence[int]
+    required: Sequence[int]
+
+    def lateness(self, network: Network) -> list[int]:
+        """Return how late each output of a network is; less than 0 if it is early."""
+        times = [0, 0, *self.arrivals]
+        for node in network.nodes:
+            times.append(1 + max((times[fanin] for fanin in node.fanins), default=0))
+        return [times[signal] - due for signal, due in zip(network.outputs, self.required)]
+
+
+def has_ice40_cells(ports: Ports) -> bool:
+    return any(x.kind.startswith(("SB_", "$__ICE40_")) for x in ports.boundary.instances)
+
+
+class Paths:
+    """The paths of a whole design, from registers and ports through LUTs and carries.
+
+    Its points are the network's signals, and after them one for each output.
+    """
+
+    def __init__(self, ports: Ports, network: Network) -> None:
+        self._network = network
+        self._inputs = range(FIRST_INPUT, network.first_cell)
+        self._outputs = range(network.signal_count, network.signal_count + len(ports.outputs))
+        self._luts = {node.signal: dict.fromkeys(node.fanins, 1.0) for node in network.nodes}
+        self._luts |= {end: {signal: 0.0} for end, signal in zip(self._outputs, network.outputs)}
+        self._carries: dict[int, dict[int, float]] = defaultdict(dict)
+        """Like `_luts`: for some points, the delay from each point before it."""
+        self._setups = [0.0] * self._outputs.stop
+        self._add_instances(ports)
+        arcs = self._luts | self._carries
+        self._order, self._times = _in_order(arcs), [0.0] * self._outputs.stop
+        for point in self._order:
+            before = arcs.get(point, {}).items()
+            self._times[point] = max((self._times[x] + delay for x, delay in before), default=0)
+        self.period = max(time + setup for time, setup in zip(self._times, self._setups))
+        self.arrivals = [round(self._times[point]) for point in self._inputs]
+
+    def _add_instances(self, ports: Ports) -> None:
+        points: dict[Bit, int] = dict(zip(ports.outputs, self._outputs))
+        points |= zip(ports.inputs, self._inputs)
+        for instance in ports.boundary.instances:
+            pins = {pin: points[bit] for pin, bit in instance.first_bits.items() if bit in points}
+            for (source, sink), delay in _DELAYS.get(instance.kind, {}).items():
+                if source in pins and sink in pins:
+                    self._carries[pins[sink]][pins[source]] = delay
+            for pin in pins.keys() & set("ERS") if instance.kind.startswith("SB_DFF") else ():
+                self._setups[pins[pin]] = _TO_CONTROL_PIN
+
+    def deadlines(self) -> Deadlines:
+        """Return times that this network meets, and that keep the period of any other that does.
+
+        What the logic reads of a chain must come as early as it does now.
+        """
+        read = {point for before in self._luts.values() for point in before}
+        due = [self.period - setup for setup in self._setups]
+        arrivals = list(self.arrivals)
+        for index, point in enumerate(self._inputs):
+            if point in read:
+                due[point] = self._times[point]
+            elif point in self._carries:  # It may come late, so no LUT may start to read it.
+                arrivals[index] = math.ceil(self.period)
+        for point in reversed(self._order):
+            for before, delay in self._carries.get(point, {}).items():
+                due[before] = min(due[before], due[point] - delay)
+        required = [math.floor(due[point] + _ROUNDING) for point in self._outputs]
+        lateness = Deadlines(arrivals, required).lateness(self._network)
+        return Deadlines(arrivals, [time + max(0, late) for time, late in zip(required, lateness)])
+
+
+def _in_order(arcs: Mapping[int, Mapping[int, float]]) -> list[int]:
+    """Return the points, each after those before it; but none that is on a loop or behind one."""
+    sorter, order = TopologicalSorter(arcs), list[int]()
+    with suppress(CycleError):
+        sorter.prepare()
+    while ready := sorter.get_ready():
+        order += ready
+        sorter.done(*ready)
+    return order
