@@ -213,5 +213,4 @@ class Ports:
     def register_in(self, instance: FixedInstance) -> RegisterCell | None:
         """Return what an instance does, if it is a flip-flop or latch of Yosys or the library."""
         sheet = self.library.sheets.get(instance.kind)
-        cell = sheet.register if sheet else yosys_register(instance.kind)
-        return cell.upright() if cell else None
+        return sheet.register if sheet else yosys_register(instance.kind)

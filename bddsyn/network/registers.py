@@ -88,6 +88,18 @@ class RegisterCell(NamedTuple):
         return RegisterCell(self.pins, register, dict.fromkeys(self.outputs, state))
 
 
+def stands_for(name: str) -> tuple[str, bool]:
+    """Return the register that one of this name stands for, and whether it holds the inverse.
+
+    >>> stands_for("q_inverted"), stands_for("q_inverted_inverted")
+    (('q', True), ('q', False))
+    """
+    is_inverted = False
+    while name.endswith(INVERTED):
+        name, is_inverted = name.removesuffix(INVERTED), not is_inverted
+    return name, is_inverted
+
+
 @lru_cache(1024)
 def yosys_register(kind: str) -> RegisterCell | None:
     """Return one of Yosys's flip-flops or latches, whose names say what they do.

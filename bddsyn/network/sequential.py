@@ -9,7 +9,7 @@ from bddsyn.network import formulas
 from bddsyn.network.aig import FALSE, TRUE, Aig
 from bddsyn.network.boundary import Bit, FixedInstance, Level
 from bddsyn.network.circuit import Circuit
-from bddsyn.network.registers import UNKNOWN, Register, RegisterCell
+from bddsyn.network.registers import INVERTED, UNKNOWN, Register, RegisterCell
 
 
 class Sequential:
@@ -90,6 +90,8 @@ class Sequential:
                 continue
             plain = (bit for pin, bit in outputs.items() if cell.outputs[pin] == len(cell.pins))
             name = next((bit for bit in plain if isinstance(bit, str)), None)
+            if len(nets) == 1 and len(cell.pins) not in cell.outputs.values():
+                name = unused(min(nets) + INVERTED, taken)  # The cell shows only its inverse.
             self.holders[name or unused(instance.name, taken)] = instance
 
     def _copy(self, circuit: Circuit, sources: Mapping[str, int]) -> None:
@@ -105,12 +107,20 @@ class Sequential:
         self.outputs = dict(zip(ports.outputs, zip(roots, roots[len(ports.outputs) :])))
         """The literal of each output of the logic, and that of its don't cares."""
 
+    def _initial(self, name: str, instance: FixedInstance) -> int:
+        """Return a register's first value, which may be given on the net of its inverse."""
+        given, net = self.ports.boundary.initial, name.removesuffix(INVERTED)
+        is_output = net in map(instance.first_bits.get, self._cell(instance).outputs)
+        if name not in given and is_output and given.get(net) in (0, 1):
+            return 1 - given[net]
+        return given.get(name, UNKNOWN)
+
     def _add_held(self, name: str, instance: FixedInstance, state: int) -> None:
         aig, cell, bits = self.aig, self._cell(instance), instance.first_bits
         values = [self.value(bits.get(pin, Level.LOW)) for pin in cell.pins]
         pins = [*(literal for literal, _ in values), state]
         register = cell.register.on(partial(formulas.build, aig=aig, pins=pins))
-        initial = self.ports.boundary.initial.get(name, UNKNOWN)
+        initial = self._initial(name, instance)
         self.registers[name], self.free[name] = register._replace(initial=initial), FALSE
         # The data are free wherever some use of the pins' don't cares changes them.
         choices = [{literal, aig.xor(literal, free)} for literal, free in values]

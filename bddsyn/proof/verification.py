@@ -16,7 +16,7 @@ from bddsyn.errors import check_choice
 from bddsyn.network.aig import FALSE, Aig
 from bddsyn.network.boundary import NO_BOUNDARY, Bit, FixedInstance, Level
 from bddsyn.network.circuit import Circuit
-from bddsyn.network.registers import INVERTED, Register
+from bddsyn.network.registers import Register, stands_for
 from bddsyn.network.sequential import Sequential, forced, inverse_of
 from bddsyn.proof import instances
 from bddsyn.proof.equivalence import find_witness
@@ -304,7 +304,7 @@ class _Miter:
             is_named, [own] = self._matcher.names(name, name in design.ports.made_up_inputs)
             cell = _library_cell(design, name)
             first = [("instance", cell.name)] if cell and cell.is_named else []
-            aliases = sorted(design.aliases[name] | {name.removesuffix(INVERTED)} - {name})
+            aliases = sorted(design.aliases[name] | ({stands_for(name)[0]} - {name}))
             keys = first, own, aliases, driven[register.state]
             group[name] = Names(is_named, keys)
         return group
@@ -318,7 +318,8 @@ class _Miter:
         check_complete("latches", *groups, partners)
         twins = []
         for x, y in partners.items():
-            is_inverted = y == x + INVERTED or x == y + INVERTED
+            (our_stem, our_phase), (their_stem, their_phase) = stands_for(x), stands_for(y)
+            is_inverted = our_stem == their_stem and our_phase != their_phase
             self._shared[theirs.registers[y].state] = ours.registers[x].state ^ is_inverted
             if is_inverted:
                 theirs.registers[y] = inverse_of(theirs.registers[y])
