@@ -57,7 +57,8 @@ def run_bddsyn(*arguments: object, **settings: Any) -> dict[str, Any]:
         cost["megabytes"] = usage.ru_maxrss / 1024
         out.seek(0)
         code = os.waitstatus_to_exitcode(status)
-        return {"code": code, **cost, **(json.load(out) if code == 0 else {})}
+        # A missed clock has the exit code 1, and figures all the same.
+        return {"code": code, **cost, **json.loads(out.read() or "{}")}
 
 
 def run_map(path: Path, *flags: object, **settings: Any) -> dict[str, Any]:
