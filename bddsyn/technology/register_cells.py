@@ -41,7 +41,7 @@ class Usage(NamedTuple):
 
 
 def usages_in(library: Library) -> list[Usage]:
-    """Return the ways to use the free cells. Of cells that work alike, the cheapest stands."""
+    """Return the ways to use the free cells, cheapest first; of those that work alike, one."""
     best: dict[object, Usage] = {}
     for name, sheet in sorted(library.sheets.items(), key=lambda item: item[1].area):
         if sheet.register and library.is_free(name):

@@ -1,5 +1,6 @@
 """Choosing for each register the cell that is cheapest together with the logic around it."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
@@ -75,19 +76,24 @@ class Chooser:
         sharers = Counter(
             x for found in options.values() for x in {x for option in found for x in option.shared}
         )
+        return {name: self._cheapest(registers[name], options[name], sharers) for name in options}
 
-        def cost(name: str, option: _Option) -> float:
-            usage, leaves = option.choice.usage, option.leaves
-            shared = sum(self._area([x], leaves) / sharers[x] for x in option.shared)
+    def _cheapest(
+        self, register: Register[int], options: Sequence[_Option], sharers: Mapping[int, int]
+    ) -> Choice:
+        """Return the best option. They come by the area of their cells, so most need no price."""
+        best, least = options[0].choice, math.inf
+        for choice, own, shared, leaves in options:
+            if choice.usage.area >= least:
+                break
+            cost = choice.usage.area + self._area(own, leaves)
+            cost += sum(self._area([literal], leaves) / sharers[literal] for literal in shared)
             # An inverter on a clock is charged in full, since it also costs skew.
-            is_low = registers[name].trigger in ("fe", "al")
-            skew = self._inverter * (is_low != usage.clock.is_active_low)
-            return usage.area + self._area(option.own, leaves) + shared + skew
-
-        return {
-            name: min(found, key=lambda option: cost(name, option)).choice
-            for name, found in options.items()
-        }
+            if (register.trigger in ("fe", "al")) != choice.usage.clock.is_active_low:
+                cost += self._inverter
+            if cost < least:
+                best, least = choice, cost
+        return best
 
     def _options(self, name: str, register: Register[int]) -> list[_Option]:
         """Prefer the register as it is, then its inverse, then a latch with its resets as logic."""

@@ -21,6 +21,7 @@ from bddsyn.flow.options import MapOptions
 from bddsyn.formats.blif.writer import blif_text
 from bddsyn.network.library import Library
 from bddsyn.reporting import note, without_notes
+from bddsyn.technology.targets import resolve
 
 _PICOSECOND = 1e-12
 _LOOSE_SECONDS = 1e-5
@@ -39,8 +40,8 @@ def map_request(request: Request, flags: str) -> None:
     if not request.source or not request.result:
         raise InputError("the script must read one BLIF file and write another, as Yosys's does")
     options, target = _parsed(flags), target_of(request)
-    options["dont_use"] = [*request.dont_use, *options["dont_use"]]
-    with without_notes():  # They would be about a file that the user never sees.
+    with without_notes():  # They would be about a flow's patterns, and a file that nobody sees.
+        target = resolve(target, dont_use=request.dont_use)
         function = formats.read(request.source)
     ports = spec_of(function).ports
     if ports.latches and request.retimes:
