@@ -77,7 +77,8 @@ def _table(table: Table) -> str:
 
 
 def _timing(sheet: Datasheet, cell: Cell, output: str) -> str:
-    loads = [tuple(sheet.timing.loads.get(pin, (0.0, 0.0))) for pin in cell.pins]
+    known = sheet.timing.nominal_loads or sheet.timing.loads
+    loads = [tuple(known.get(pin, (0.0, 0.0))) for pin in cell.pins]
     arcs = (
         f"Arc(pin={cell.pins.index(arc.source)}, pin_edge={arc.source_edge}, edge={arc.edge}, "
         f"delay={_table(arc.delay)}, slew={_table(arc.slew)})"

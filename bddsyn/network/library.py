@@ -37,6 +37,21 @@ class Arc(NamedTuple):
     edge: int
     delay: Table
     slew: Table
+    is_clocked: bool = False
+    """Whether the source is a clock, at whose edge a new path starts."""
+
+
+class Check(NamedTuple):
+    """How long before a clock's edge a pin must have made its own."""
+
+    pin: str
+    edge: int
+    clock: str
+    clock_edge: int
+    time: Table
+    """By the pin's slew and, in the load's place, the clock's."""
+    is_recovery: bool = False
+    """Whether the pin is an asynchronous set or reset."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,12 +59,15 @@ class Timing:
     """The loads and delays of one cell."""
 
     loads: Mapping[str, tuple[float, float]] = field(default_factory=dict)
-    """Of each pin, as it rises and as it falls."""
+    """Of each pin, as it rises and as it falls. The bits of a bus are `D[0]`, `D[1]`, …."""
     arcs: Sequence[Arc] = ()
     slew_limits: Mapping[str, float] = field(default_factory=dict)
     load_limits: Mapping[str, float] = field(default_factory=dict)
     fanout_limits: Mapping[str, float] = field(default_factory=dict)
     """By pin, where the library sets one, for the pin or as its default."""
+    checks: Sequence[Check] = ()
+    nominal_loads: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    """What `loads` would be without the ranges of capacitance, whose upper ends it has."""
 
     def scaled(self, time: float, load: float) -> "Timing":
         """Return it in other units."""
@@ -57,7 +75,19 @@ class Timing:
             arc._replace(delay=arc.delay.scaled(time, load), slew=arc.slew.scaled(time, load))
             for arc in self.arcs
         ]
-        return Timing({pin: (load * r, load * f) for pin, (r, f) in self.loads.items()}, arcs)
+        loads, nominal = (
+            {pin: (load * rise, load * fall) for pin, (rise, fall) in pairs.items()}
+            for pairs in (self.loads, self.nominal_loads)
+        )
+        return replace(
+            self,
+            loads=loads,
+            nominal_loads=nominal,
+            arcs=arcs,
+            checks=[check._replace(time=check.time.scaled(time, time)) for check in self.checks],
+            slew_limits={pin: time * limit for pin, limit in self.slew_limits.items()},
+            load_limits={pin: load * limit for pin, limit in self.load_limits.items()},
+        )
 
 
 class Datasheet(NamedTuple):
@@ -95,6 +125,8 @@ class Library:
     """Of time in seconds and of load in farads, if the file gives them."""
     digest: str = ""
     """A sum of the files that it was read from."""
+    wire_models: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    """What `wire_loads` may be, by name."""
 
     def is_free(self, name: str) -> bool:
         """Tell whether synthesis may pick a cell."""
@@ -176,7 +208,12 @@ class Library:
                 sheets[name] = sheet._replace(timing=sheet.timing.scaled(time, load))
         wires = self.wire_loads if any(self.wire_loads) else [load * x for x in other.wire_loads]
         units, digest = self.units or other.units, self.digest + other.digest
-        return replace(self, sheets=sheets, wire_loads=wires, units=units, digest=digest)
+        models: dict[str, Sequence[float]]
+        models = {name: [load * x for x in loads] for name, loads in other.wire_models.items()}
+        models |= self.wire_models
+        return replace(
+            self, sheets=sheets, wire_loads=wires, wire_models=models, units=units, digest=digest
+        )
 
 
 NO_LIBRARY = Library("", {})

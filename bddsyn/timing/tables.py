@@ -7,15 +7,18 @@ from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bddsyn.jit import ints
 from bddsyn.network.cells import Cell
 from bddsyn.network.library import FALL, RISE, Arc, Library, Table, Timing
-from bddsyn.timing.kernels import EDGE_FIELDS, SHARE, SHARE_BITS, Arcs
+from bddsyn.timing.kernels import EDGE_FIELDS, SEGMENT, SHARE, SHARE_BITS, Arcs
 
 _STEPS = 1000
 """A typical delay, and a typical load, are at least so many of the kernels' units."""
 _TYPICAL_FANOUTS = 2
+
+Points = Sequence[float] | np.ndarray
 
 
 class Kind(NamedTuple):
@@ -75,9 +78,20 @@ class Tables:
 
     def ideal_edges(self, count: int) -> np.ndarray:
         """Return the rows of signals that change at time 0 with a slew of 0."""
-        edges, (first, second) = ints(count, 2 * EDGE_FIELDS), self._slew_axis[:2]
-        edges[:, SHARE::EDGE_FIELDS] = (-first << SHARE_BITS) // (second - first)
+        return np.repeat(self.edges_with(np.zeros((1, 2))), count, axis=0)
+
+    def edges_with(self, slews: np.ndarray) -> np.ndarray:
+        """Return the rows of signals that change at time 0, given a pair of slews for each."""
+        axis, whole, edges = self._slew_axis, self.times(slews), ints(len(slews), 2 * EDGE_FIELDS)
+        edges[:, SEGMENT::EDGE_FIELDS] = at = _segments(axis, whole)
+        edges[:, SHARE::EDGE_FIELDS] = ((whole - axis[at]) << SHARE_BITS) // np.diff(axis)[at]
         return np.asarray(edges)
+
+    def slews_in(self, edges: np.ndarray) -> np.ndarray:
+        """Return the pair of slews in each row of edges, in the library's unit."""
+        axis, at = self._slew_axis, edges[:, SEGMENT::EDGE_FIELDS]
+        shares = edges[:, SHARE::EDGE_FIELDS] / (1 << SHARE_BITS)
+        return np.asarray(np.maximum(axis[at] + shares * np.diff(axis)[at], 0) * self.time_unit)
 
     def record(self, kinds: Sequence[Kind]) -> Arcs:
         """Return the tables of some kinds, which the kernels then know by their positions."""
@@ -154,16 +168,28 @@ def _axis(points: Sequence[float], length: int = 2) -> tuple[float, ...]:
     return tuple(axis)
 
 
-@lru_cache(1 << 12)
-def _weights(old: tuple[float, ...], new: tuple[float, ...]) -> np.ndarray:
+def _segments(axis: np.ndarray, values: ArrayLike) -> np.ndarray:
+    return np.asarray(np.clip(np.searchsorted(axis, values) - 1, 0, len(axis) - 2))
+
+
+def values_at(table: Table, slews: Points, loads: Points) -> np.ndarray:
+    """Return a table's value at each pair of a slew and a load."""
+    rows = _interpolation(table.slews, slews) @ np.reshape(table.values, (len(table.slews), -1))
+    return np.asarray((rows * _interpolation(table.loads, loads)).sum(axis=1))
+
+
+def _interpolation(old: Sequence[float], new: Points) -> np.ndarray:
     """Return the matrix that interpolates, and extends in a straight line beyond the ends."""
     if len(old) == 1:
         return np.ones((len(new), 1))
     known, rows, weights = np.array(old), np.arange(len(new)), np.zeros((len(new), len(old)))
-    below = np.clip(np.searchsorted(known, new) - 1, 0, len(old) - 2)
+    below = _segments(known, new)
     share = (np.array(new) - known[below]) / (known[below + 1] - known[below])
     weights[rows, below], weights[rows, below + 1] = 1 - share, share
     return weights
+
+
+_weights = lru_cache(1 << 12)(_interpolation)
 
 
 def _resampled(table: Table, slews: tuple[float, ...], loads: tuple[float, ...]) -> np.ndarray:

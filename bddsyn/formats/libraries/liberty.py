@@ -2,22 +2,20 @@
 
 import hashlib
 import re
-from collections.abc import Iterator
 from functools import reduce
 
 from bddsyn.formats.libraries.cell_functions import (
     area_in,
-    edges_into,
     is_usable,
     names_in,
-    number_in,
     tables_of,
 )
 from bddsyn.formats.libraries.liberty_syntax import Group, parse_groups
+from bddsyn.formats.libraries.liberty_timing import TimingReader, number_of, wire_loads_of
 from bddsyn.formats.source import Source, quoted
 from bddsyn.network.cells import MAX_TABLE_PINS, Cell, cell_of_tables
 from bddsyn.network.formulas import Formula, Gate, short_formula
-from bddsyn.network.library import FALL, RISE, Arc, Datasheet, Library, Table, Timing
+from bddsyn.network.library import Datasheet, Library
 from bddsyn.network.registers import HIGH, LOW, UNKNOWN, Register, RegisterCell
 
 _STATE = ("ff", "ff_bank", "latch", "latch_bank", "statetable", "memory", "bus", "bundle")
@@ -35,10 +33,7 @@ _SPECIAL = (
 )
 # Some libraries leave it to each flow to keep these out.
 _SPECIAL_BY_NAME = re.compile(r"(?i)(^|_)(lpflow|probe|(macro_)?spare)")
-_TABLES = {RISE: ("cell_rise", "rise_transition"), FALL: ("cell_fall", "fall_transition")}
-_LINEAR = {RISE: ("intrinsic_rise", "rise_resistance"), FALL: ("intrinsic_fall", "fall_resistance")}
 _RESETS = {"clear": LOW, "preset": HIGH}
-_NOTHING = Table((0.0,), (0.0,), (0.0,))
 _UNIT = re.compile(r"(?i)([0-9.]+)[\s,]*([fpnum]?)[sf]")
 _PREFIXES = {"f": 1e-15, "p": 1e-12, "n": 1e-9, "u": 1e-6, "m": 1e-3, "": 1.0}
 
@@ -136,7 +131,7 @@ def _register_of(cell: Group) -> RegisterCell | None:
 class _Reader:
     def __init__(self, top: Group) -> None:
         self._top = top
-        self._templates = {group.name: group for group in top.named("lu_table_template")}
+        self._timings = TimingReader(top)
         self._types = {group.name: group for group in top.named("type")}
 
     def library(self) -> Library:
@@ -149,10 +144,14 @@ class _Reader:
         sums = dict.fromkeys(group.source for group in (top, *groups))
         digest = hashlib.sha256(b"".join(source.data for source in sums)).hexdigest()
         name = top.name or top.source.name
-        return Library(name, sheets, wire_loads=self.wire_loads(), units=units, digest=digest)
+        models = {group.name: wire_loads_of(group) for group in top.named("wire_load")}
+        wires = models.get(top.get("default_wire_load"), [0.0, 0.0])
+        return Library(
+            name, sheets, wire_loads=wires, wire_models=models, units=units, digest=digest
+        )
 
     def _sheet(self, group: Group, has_areas: bool) -> Datasheet:
-        cell, register = _logic_of(group), _register_of(group)
+        cell, register, buses = _logic_of(group), _register_of(group), self._buses(group)
         is_barred = _has(group, "dont_use") or bool(cell and not is_usable(cell))
         if (cell or register) and has_areas and not group.get("area"):
             group.source.note(group.line, f"{quoted(group.name)} has no area, so it is not used")
@@ -161,9 +160,9 @@ class _Reader:
             cell,
             area_in(group.source, group.line, group.get("area", "0")),
             "special" if _is_special(group) else "barred" if is_barred else "free",
-            self._timing(group, cell),
+            self._timings.timing(group, cell, buses),
             {name: _direction(pin) for name, pin in _pins(group).items()},
-            self._buses(group),
+            buses,
             _supplies(group),
             register,
         )
@@ -172,86 +171,16 @@ class _Reader:
         top = self._top
         if not (found := _UNIT.fullmatch(text := top.get(key, default))):
             raise top.source.error(top.line, f"{key} cannot be {quoted(text)}")
-        return self._number(top, found[1]) * _PREFIXES[found[2].lower()] or 1.0
+        return number_of(top, found[1]) * _PREFIXES[found[2].lower()] or 1.0
 
     def _buses(self, cell: Group) -> dict[str, range]:
         types, found = self._types | {group.name: group for group in cell.named("type")}, {}
         for bus in cell.named("bus"):
             found[bus.name] = range(0)
             if shape := types.get(bus.get("bus_type")):
-                last = str(self._number(shape, shape.get("bit_width", "1")) - 1)
-                left = int(self._number(shape, shape.get("bit_from", "0")))
-                right = int(self._number(shape, shape.get("bit_to", "0" if left else last)))
+                last = str(number_of(shape, shape.get("bit_width", "1")) - 1)
+                left = int(number_of(shape, shape.get("bit_from", "0")))
+                right = int(number_of(shape, shape.get("bit_to", "0" if left else last)))
                 shape.source.enforce("ports", abs(left - right))
                 found[bus.name] = range(right, left + 1) or range(right, left - 1, -1)
         return found | {bundle.name: range(0) for bundle in cell.named("bundle")}
-
-    def _timing(self, group: Group, cell: Cell | None) -> Timing:
-        loads, arcs = {}, list[Arc]()
-        for name, pin in _pins(group).items():
-            if _direction(pin) == "input":
-                either = pin.get("capacitance", self._top.get("default_input_pin_cap", "0"))
-                rise, fall = (pin.get(f"{edge}_capacitance", either) for edge in ("rise", "fall"))
-                loads[name] = self._number(pin, rise), self._number(pin, fall)
-            elif cell and name in cell.outputs:
-                arcs += (
-                    a for timing in pin.named("timing") for a in self._arcs(timing, name, cell)
-                )
-        return Timing(loads, arcs)
-
-    def _arcs(self, timing: Group, output: str, cell: Cell) -> Iterator[Arc]:
-        related = [pin for pin in timing.get("related_pin").split() if pin in cell.pins]
-        tables = {group.kind: group for group in timing.groups}
-        for edge in (RISE, FALL):
-            delay, slew = (self._table(tables.get(kind)) for kind in _TABLES[edge])
-            if delay is _NOTHING and timing.get(_LINEAR[edge][0]):
-                fixed, slope = (self._number(timing, timing.get(key, "0")) for key in _LINEAR[edge])
-                delay = Table((0.0,), (0.0, 1.0), (fixed, fixed + slope))
-            senses = {"positive_unate": [edge], "negative_unate": [1 - edge], "non_unate": [0, 1]}
-            for pin in related if delay is not _NOTHING else ():
-                causes = senses.get(timing.get("timing_sense")) or edges_into(
-                    cell, pin, output, edge
-                )
-                yield from (Arc(pin, cause, output, edge, delay, slew) for cause in causes)
-
-    def _table(self, group: Group | None) -> Table:
-        if group is None:
-            return _NOTHING
-        template, axes = self._templates.get(group.name, group), {}
-        for number in "123":
-            if index := group.get(f"index_{number}", template.get(f"index_{number}")):
-                variable = template.get(f"variable_{number}")
-                is_load = "capacitance" in variable if variable else number == "2"
-                axes["load" if is_load else "slew"] = self._numbers(group, index)
-        values = self._numbers(group, group.get("values"))
-        slews, loads = axes.get("slew", [0.0]), axes.get("load", [0.0])
-        if len(values) != len(slews) * len(loads):
-            cause = f"{group.kind} has {len(values)} values for {len(slews)} by {len(loads)} points"
-            raise group.source.error(group.line, cause)
-        if any(sorted(set(axis)) != axis for axis in axes.values()):
-            raise group.source.error(group.line, f"an index of {group.kind} does not rise")
-        if list(axes) == ["load", "slew"]:
-            values = [value for row in range(len(slews)) for value in values[row :: len(slews)]]
-        return Table(slews, loads, values)
-
-    def _number(self, group: Group, text: str) -> float:
-        return number_in(group.source, group.line, text)
-
-    def _numbers(self, group: Group, text: str) -> list[float]:
-        return [self._number(group, word) for word in text.replace(",", " ").split()]
-
-    def wire_loads(self) -> list[float]:
-        """Return the default model's load for each number of fanouts."""
-        models = {group.name: group for group in self._top.named("wire_load")}
-        model = models.get(self._top.get("default_wire_load"))
-        if model is None:
-            return [0.0, 0.0]
-        pairs = [self._numbers(model, text) for text in model.every("fanout_length")]
-        known = {int(pair[0]): pair[1] for pair in pairs if len(pair) > 1 and 1 <= pair[0] <= 1000}
-        lengths, slope = [0.0], self._number(model, model.get("slope", "0"))
-        for fanout in sorted(known):
-            first, steps = lengths[-1], fanout + 1 - len(lengths)
-            lengths += [first + (known[fanout] - first) * (i + 1) / steps for i in range(steps)]
-        lengths.append(lengths[-1] + slope)
-        load = self._number(model, model.get("capacitance", "0"))
-        return [load * length for length in lengths]

@@ -1,0 +1,213 @@
+"""The timing of a whole design: its logic, registers, macros and ports, under its constraints."""
+
+import math
+from collections import Counter
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from bddsyn.network.boundary import Ports
+from bddsyn.network.library import FALL, RISE
+from bddsyn.network.mapped import FIRST_INPUT, Network
+from bddsyn.timing.clocks import ClockTree
+from bddsyn.timing.constants import settle_constants
+from bddsyn.timing.delays import Delays, Loads
+from bddsyn.timing.endpoints import Endpoints
+from bddsyn.timing.nets import NO_OUTPUT, Nets
+from bddsyn.timing.sdc.model import Sdc
+from bddsyn.timing.search import Search
+from bddsyn.timing.surroundings import Surroundings
+from bddsyn.timing.tables import Kind
+from bddsyn.timing.violations import count_violations, ideal_signals, pin_slew_limits
+
+_DIGITS = 6
+_ROUNDING = 9
+"""The decimals of a slack that are more than the noise of floating point."""
+
+
+class Step(NamedTuple):
+    """One point on a path."""
+
+    point: str
+    """A port, an instance's pin as `instance/pin`, or the output pin of a cell of the logic."""
+    cell: str
+    """Empty at a port."""
+    edge: str
+    """`rise` or `fall`."""
+    delay: float
+    """What this step adds. At the last step it is the setup time, or the delay outside."""
+    arrival: float
+    slew: float
+    load: float
+    fanout: int
+
+
+def time_design(ports: Ports, network: Network, sdc: Sdc) -> "DesignTimes":
+    """Time the logic `network` among the instances and ports that surround it."""
+    return DesignTimes(ports, network, sdc)
+
+
+class DesignTimes:
+    """The timing of a netlist under its constraints, in its library's units."""
+
+    def __init__(self, ports: Ports, network: Network, sdc: Sdc) -> None:
+        self._sdc = sdc
+        self._nets = nets = Nets(ports, network, sdc.library(ports.library))
+        self._constants = settle_constants(nets, sdc)
+        self._tree, self._loads = ClockTree(nets, sdc), Loads(nets, sdc)
+        self._delays = delays = Delays(nets, sdc, self._tree, self._loads)
+        self._points = Endpoints(nets, sdc, self._tree, delays)
+        self._search = Search(self._points, delays.logic, 2 * len(nets.kinds))
+        self._found = self._search.arrivals()
+        self._slacks = self._found.slacks.min(axis=0, initial=math.inf).round(_ROUNDING)
+
+    def __repr__(self) -> str:
+        figures = f"period {self.period}, slack {self.slack:.6g}, {self.violations} violations"
+        return f"<DesignTimes {self._nets.ports.name}: {figures}>"
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return DesignTimes, (self._nets.ports, self._nets.network, self._sdc)
+
+    @cached_property
+    def period(self) -> float | None:
+        """The least period of the fastest clock, with the others in step; None without a clock."""
+        if self._sdc.period is None:
+            return None
+        period = self._search.least_scale() * self._sdc.period
+        decimals = _DIGITS - 1 - math.floor(math.log10(period or 1))
+        return round(math.ceil(round(period * 10.0**decimals, 4)) / 10.0**decimals, decimals)
+
+    @property
+    def slack(self) -> float:
+        """The time to spare on the worst path; infinite if no path is timed."""
+        return float(self._slacks.min(initial=math.inf)) + 0.0
+
+    @cached_property
+    def negative_slack(self) -> float:
+        """By how much the pins and ports that are late are so, in all. It is never below 0."""
+        missed: dict[object, float] = {}
+        for index in np.flatnonzero(self._slacks < 0).tolist():
+            target = self._points.ends[index].target
+            missed[target] = max(missed.get(target, 0.0), -float(self._slacks[index]))
+        return math.fsum(missed.values())
+
+    @cached_property
+    def violations(self) -> int:
+        """How often a net is past a limit on slew, load or fanout, outside the clock networks."""
+        return count_violations(self._nets, self._sdc, self._delays, self._slew_limits, self._ideal)
+
+    @cached_property
+    def chip_area(self) -> float:
+        """The area of every cell: logic, registers and macros."""
+        nets = self._nets
+        counts = Counter(nets.network.counts)
+        for placed in nets.instances:
+            part = nets.ports.boundary.modules.get(placed.cell)
+            counts.update(getattr(part, "counts", {placed.cell: 1}))
+        known = {cell: count for cell, count in counts.items() if cell in nets.library.sheets}
+        return float(nets.library.area_of(known))
+
+    @cached_property
+    def untimed(self) -> dict[str, int]:
+        """How many instances of each cell have no clock, or no timing in the library."""
+        nets, found = self._nets, Counter[str]()
+        for instance, placed in zip(nets.ports.boundary.instances, nets.instances):
+            clocks = (placed.signals.get(pin) for pin in placed.model.clock_pins)
+            lacks_clock = placed.model.is_register and self._tree.signals.isdisjoint(clocks)
+            if lacks_clock or not (placed.cell in nets.library.sheets or instance.is_inert):
+                found[placed.cell] += 1
+        return dict(found)
+
+    @cached_property
+    def path(self) -> tuple[Step, ...]:
+        """The path with the least slack, from a port, a register or an open latch on."""
+        if self.slack == math.inf:
+            return ()
+        slacks, links = self._found.slacks, self._delays.logic
+        row, column = divmod(int(slacks.argmin()), slacks.shape[1])
+        times, end = self._found.times[row], self._points.ends[column]
+        events = [end.event]
+        is_tight = times[links.sources] + links.delays == times[links.sinks]
+        before = dict(zip(links.sinks[is_tight].tolist(), links.sources[is_tight].tolist()))
+        while events[-1] in before:
+            events.append(before[events[-1]])
+        launch = self._points.rules.time_of(self._search.tags[row].clock)
+        steps, last = [], 0.0
+        for event in reversed(events):
+            steps.append(self._step(event, times[event] - last, launch + times[event]))
+            last = times[event]
+        _, name, pin = end.target
+        cell = self._nets.named[name].cell if pin and name in self._nets.named else name * bool(pin)
+        final = self._step(end.event, end.margin, launch + last + end.margin)
+        return (*steps, final._replace(point=f"{name}/{pin}" if pin else name, cell=cell))
+
+    def _step(self, event: int, delay: float, arrival: float) -> Step:
+        nets, delays, (signal, edge) = self._nets, self._delays, divmod(event, 2)
+        kind = nets.kinds[signal]
+        point = kind.output if kind else nets.ports.inputs[signal - FIRST_INPUT]
+        if signal in nets.owners:
+            point = f"{nets.owners[signal][0].name}/{point}"
+        figures = delay, arrival, delays.slews[signal, edge], delays.loads[signal, edge]
+        added, arrival, slew, load = (float(f"{figure:.{_DIGITS}g}") for figure in figures)
+        cell, word = kind.name if kind else "", "rise" if edge == RISE else "fall"
+        return Step(point, cell, word, added, arrival, slew, load, int(delays.fanouts[signal]))
+
+    @cached_property
+    def _ideal(self) -> set[int]:
+        """Tie cells count too, as a placer gives each pin its own."""
+        return ideal_signals(self._nets, self._sdc, self._tree.signals | self._constants.keys())
+
+    @cached_property
+    def _slew_limits(self) -> np.ndarray:
+        return pin_slew_limits(self._nets)
+
+    @cached_property
+    def surroundings(self) -> Surroundings:
+        """What all but the logic means for the logic. The optimiser works from this."""
+        nets, sdc = self._nets, self._sdc
+        inputs = range(FIRST_INPUT, nets.network.first_cell)
+        is_ideal = np.array([signal in self._ideal for signal in inputs], bool)
+        launches = [self._points.rules.time_of(tag.clock) for tag in self._search.tags]
+        times = self._found.times[:, 2 * inputs.start : 2 * inputs.stop] + np.c_[launches]
+        arrivals = times.max(axis=0, initial=-math.inf).reshape(-1, 2)
+        slacks, slopes = self._output_slacks()
+        limits = np.delete(self._slew_limits, list(self._ideal))
+        return Surroundings(
+            drivers=list(map(self._driver, inputs)),
+            instances=[nets.owners[s][0].name if s in nets.owners else None for s in inputs],
+            arrivals=np.where(np.isfinite(arrivals), arrivals, np.nan),
+            input_loads=self._loads.on_signals[inputs.start : inputs.stop],
+            output_loads=self._loads.on_outputs,
+            slacks=slacks,
+            slopes=slopes,
+            is_ideal=is_ideal,
+            most_slew=min(sdc.limit("slew"), float(limits.min(initial=math.inf))),
+            most_load=sdc.limit("load"),
+            most_fanouts=sdc.limit("fanout"),
+        )
+
+    def _driver(self, signal: int) -> Kind | None:
+        if signal in self._nets.owners:
+            kind, clocks, _ = self._nets.owners[signal][1]
+            return kind._replace(pins=kind.pins[:1]) if clocks else kind
+        driver = self._sdc.drivers.get(self._nets.ports.inputs[signal - FIRST_INPUT])
+        return driver.kind if driver else None
+
+    def _output_slacks(self) -> tuple[np.ndarray, np.ndarray]:
+        """An output's paths end at the pins on it, or pass through a cell that is no register."""
+        nets, links = self._nets, self._delays.logic
+        required, by_tag = self._search.required(self._found)
+        shape = len(nets.network.outputs), len((RISE, FALL))
+        slacks, slopes = np.full(shape, math.inf), np.zeros(shape)
+        at_ends = by_tag.min(axis=0, initial=math.inf).tolist()
+        for end, slack in zip(self._points.ends, at_ends):
+            if end.output != NO_OUTPUT and slack < slacks[place := (end.output, end.event & 1)]:
+                slacks[place], slopes[place] = slack, end.slope
+        passing = links.picked(np.isin(links.drivers, list(nets.owners)))
+        for source, sink, delay, position, driver in zip(*(column.tolist() for column in passing)):
+            placed, drive = nets.owners[driver]
+            if (output := placed.outputs.get(drive.kind.pins[position][0])) is not None:
+                through = required[:, sink] - delay - self._found.times[:, source]
+                slacks[output, source & 1] = through.min(initial=slacks[output, source & 1])
+        return slacks, slopes

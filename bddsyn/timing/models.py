@@ -1,0 +1,56 @@
+"""What a library's arcs say of a register, a clock gate or a macro."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+from bddsyn.network.boundary import Pin
+from bddsyn.network.library import Check, Timing
+from bddsyn.timing.tables import Kind
+
+
+class Drive(NamedTuple):
+    """One output. Its kind's pins are the clocks, then a latch's data, and then plain logic."""
+
+    kind: Kind
+    clocks: int
+    first_logic: int
+
+
+class Model(NamedTuple):
+    timing: Timing
+    drives: Mapping[str, Drive]
+    clock_pins: frozenset[str]
+    latched: Mapping[str, Check]
+    """The pins that pass through a latch while it is open, each with one of its setup checks."""
+
+    @property
+    def is_register(self) -> bool:
+        return any(drive.clocks for drive in self.drives.values())
+
+
+@lru_cache(1 << 12)
+def model_of(name: str, timing: Timing) -> Model:
+    """A latch shows by a pin that has both a setup time, and a path to an output of that clock."""
+    sources: dict[str, dict[str, bool]] = {}
+    for arc in timing.arcs:
+        pins = sources.setdefault(arc.sink, {})
+        pins[arc.source] = arc.is_clocked or pins.get(arc.source, False)
+    setups = {check.pin: check for check in timing.checks if not check.is_recovery}
+    drives, latched = {}, {}
+    clock_pins = {check.clock for check in timing.checks}
+    for output, pins in sources.items():
+        clocks = [pin for pin, is_clocked in pins.items() if is_clocked]
+        data = [pin for pin in pins if pin in setups and setups[pin].clock in clocks]
+        ordered = dict.fromkeys([*clocks, *data, *pins])
+        kind = Kind(name, output, tuple(zip(ordered, range(len(ordered)))))
+        drives[output] = Drive(kind, len(clocks), len({*clocks, *data}))
+        clock_pins.update(clocks)
+        latched |= {pin: setups[pin] for pin in data}
+    return Model(timing, drives, frozenset(clock_pins), latched)
+
+
+def labels_of(pin: Pin, buses: Mapping[str, range]) -> list[str]:
+    """Return what `Timing` calls each bit of an instance's pin."""
+    indices = buses.get(pin.name)
+    return [f"{pin.name}[{index}]" for index in indices] if indices else [pin.name]

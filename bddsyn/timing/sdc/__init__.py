@@ -1,0 +1,52 @@
+"""Timing constraints, from an SDC file or from a period alone."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from bddsyn.errors import InputError
+from bddsyn.network.boundary import Ports
+from bddsyn.network.library import FALL, RISE
+from bddsyn.timing.sdc.model import Clock, ClockEdge, PortDelay, Sdc
+
+__all__ = ["Sdc", "constraints_for"]
+
+_CLOCK = "clock"
+
+
+def constraints_for(
+    ports: Ports,
+    sdc: str | os.PathLike[str] | None = None,
+    period: float | None = None,
+    wire_load: str | None = None,
+) -> Sdc:
+    """Return a design's constraints. `period` and `wire_load` win over what the file says."""
+    found = Sdc()
+    if sdc is not None:
+        from bddsyn.timing.sdc.commands import read_sdc
+
+        found = read_sdc(Path(sdc), ports)
+    if wire_load is not None:
+        found = replace(found, wire_load=wire_load)
+    found.library(ports.library)  # Refuses an unknown model.
+    if period is None:
+        return found
+    periods = {clock.period for clock in found.clocks.values() if clock.master is None}
+    if len(periods) > 1:
+        raise InputError(f"{sdc}: its clocks have several periods, so --period cannot replace one")
+    if periods and found.period:
+        return found.with_period(period * (found.period / periods.pop()))
+    return _with_one_clock(found, ports, period)
+
+
+def _with_one_clock(sdc: Sdc, ports: Ports, period: float) -> Sdc:
+    def no_delays(names: tuple[str, ...]) -> dict[PortDelay, float]:
+        clock = ClockEdge(_CLOCK, RISE)
+        return {PortDelay(name, edge, clock): 0.0 for name in names for edge in (RISE, FALL)}
+
+    return replace(
+        sdc,
+        clocks={_CLOCK: Clock(period, (0.0, 0.5), sources=None)},
+        input_delays=no_delays(ports.primary_inputs),
+        output_delays=no_delays(ports.primary_outputs),
+    )

@@ -1,0 +1,15 @@
+"""Reading an SDC file. Importing the modules of commands declares them."""
+
+from pathlib import Path
+
+from bddsyn.network.boundary import Ports
+from bddsyn.timing.sdc import clocking, environment, paths, queries  # noqa: F401
+from bddsyn.timing.sdc.model import Sdc
+from bddsyn.timing.sdc.reader import Reader
+
+
+def read_sdc(path: Path, ports: Ports) -> Sdc:
+    reader = Reader(ports)
+    with reader.tcl:
+        reader.tcl.run(path)
+    return reader.finished()
