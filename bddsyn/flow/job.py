@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, cached_property, lru_cache
-from typing import Protocol, get_args
+from typing import Protocol, Self, TypeVar, get_args
 
 from bddsyn.design.specification import Specification
 from bddsyn.errors import InfeasibleError, LimitError
@@ -45,6 +45,7 @@ Keep = Callable[[MappedNetlist], object]
 Pool = list[Link]
 """The netlists that are still worth a look."""
 
+_Job = TypeVar("_Job", bound="Job", contravariant=True)
 _MANY_GATES, _MANY_INPUTS = 3000, 32
 _LEAST_PAUSE, _PAUSE_OVER_COST = 1.0, 25
 _log = logging.getLogger("bddsyn.passes")
@@ -58,10 +59,10 @@ def is_restructured(spec: Specification, options: MapOptions) -> bool:
     )
 
 
-class Pass(Protocol):
+class Pass(Protocol[_Job]):
     """A step of the flow. It is a frozen dataclass, whose fields are its parameters."""
 
-    def __call__(self, job: "Job", pool: Pool) -> Pool:
+    def __call__(self, job: _Job, pool: Pool) -> Pool:
         """Return the next pool, or the same one if there is nothing to do."""
 
 
@@ -143,7 +144,7 @@ class Job:
             pool.append(link)
         return pool
 
-    def run(self, passes: Iterable[Pass], pool: Pool) -> Pool:
+    def run(self, passes: Iterable[Pass[Self]], pool: Pool) -> Pool:
         """Run passes in turn, and note the best netlist after each that did something."""
         for step in passes:
             began = time.perf_counter()

@@ -14,6 +14,7 @@ from bddsyn.network.mapped import FIRST_INPUT, Builder, Network, constants_of
 from bddsyn.proof.loops import without_new_loops
 from bddsyn.technology.small_gates import A, small_gates_of
 from bddsyn.timing import delay_of
+from bddsyn.timing.design import DesignTimes
 
 
 class Bounds(NamedTuple):
@@ -57,12 +58,23 @@ class MappedNetlist(Netlist):
         super().__init__(replace(ports, library=target.joined(ports.library)), network)
         self._bounds, self._steps = bounds, steps
         self._passes: tuple[Statistics, ...] = ()
+        self._timing: DesignTimes | None = None
         vars(self)["delay"] = delay_of(network, target) if delay is None else delay
 
     @property
     def passes(self) -> tuple[Statistics, ...]:
         """A row for each pass that did something, as `map --verbose` prints them."""
         return self._passes
+
+    @property
+    def timing(self) -> DesignTimes | None:
+        """The whole design's `chip_area`, `period`, `slack` and `violations`, under a clock."""
+        return self._timing
+
+    @property
+    def is_met(self) -> bool:
+        """Whether it meets its clock and the limits on slew, load and fanout, if it had a clock."""
+        return self._timing is None or (self._timing.slack >= 0 and not self._timing.violations)
 
     @property
     def steps(self) -> int:
