@@ -97,7 +97,7 @@ def _timing(
 
 def _report(netlist: MappedNetlist) -> None:
     print(f"bddsyn: {netlist.cells} cells of area {netlist.area}, proved equal to their source")
-    if not getattr(netlist, "is_met", True):
+    if not netlist.is_met:
         print(
             "warning: the timing constraints are not met; this is the best netlist that was found"
         )
