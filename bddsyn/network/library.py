@@ -90,6 +90,18 @@ class Timing:
         )
 
 
+class WireModel(NamedTuple):
+    """A guess at the wires of a design that is not placed yet."""
+
+    loads: Sequence[float] = (0.0, 0.0)
+    """As `Library.wire_loads`."""
+    resistance: float = 0.0
+    """Of a wire with one unit of load, in units of time by load."""
+
+    def scaled(self, time: float, load: float) -> "WireModel":
+        return WireModel([load * x for x in self.loads], self.resistance * time / load**2)
+
+
 class Datasheet(NamedTuple):
     """What a library says of one cell."""
 
@@ -125,8 +137,12 @@ class Library:
     """Of time in seconds and of load in farads, if the file gives them."""
     digest: str = ""
     """A sum of the files that it was read from."""
-    wire_models: Mapping[str, Sequence[float]] = field(default_factory=dict)
-    """What `wire_loads` may be, by name."""
+    wire_models: Mapping[str, WireModel] = field(default_factory=dict)
+    """By name. The default one also has the empty name."""
+    wire_resistance: float = 0.0
+    """As in `WireModel`. It is 0 until constraints choose a model."""
+    slew_thresholds: tuple[float, float] = (0.2, 0.8)
+    """The shares of the supply between which a slew is measured."""
 
     def is_free(self, name: str) -> bool:
         """Tell whether synthesis may pick a cell."""
@@ -208,8 +224,7 @@ class Library:
                 sheets[name] = sheet._replace(timing=sheet.timing.scaled(time, load))
         wires = self.wire_loads if any(self.wire_loads) else [load * x for x in other.wire_loads]
         units, digest = self.units or other.units, self.digest + other.digest
-        models: dict[str, Sequence[float]]
-        models = {name: [load * x for x in loads] for name, loads in other.wire_models.items()}
+        models = {name: model.scaled(time, load) for name, model in other.wire_models.items()}
         models |= self.wire_models
         return replace(
             self, sheets=sheets, wire_loads=wires, wire_models=models, units=units, digest=digest

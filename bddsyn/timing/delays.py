@@ -17,6 +17,7 @@ from bddsyn.timing.path_kernels import PROGRAM, list_arcs
 from bddsyn.timing.sdc.model import Driver, Pair, Sdc
 from bddsyn.timing.tables import Kind, tables_of, values_at
 from bddsyn.timing.timer import pin_loads
+from bddsyn.timing.wires import wire_loads
 
 _NO_KIND = Kind("", "", ())
 _PASSES = 3
@@ -41,7 +42,7 @@ class Loads:
     """Rows of the load on a rising and on a falling net, and the number of pins and ports."""
 
     def __init__(self, nets: Nets, sdc: Sdc) -> None:
-        network, ports = nets.network, nets.ports
+        network, ports, shared = nets.network, nets.ports, set(nets.shared.values())
         on_signals: list[tuple[float, ...]] = []
         on_outputs: list[tuple[float, ...]] = []
         for placed in nets.instances:
@@ -52,7 +53,7 @@ class Loads:
                         on_outputs.append((placed.outputs[pin], *load, 1))
                     elif pin not in model.drives:
                         on_signals.append((signal, *load, 1))
-                    elif nets.shared:  # A three-state output loads the other drivers.
+                    elif signal in shared:  # Each driver of the net is a load for the others.
                         on_signals.append((signal, *load, 0))
         for name in ports.primary_outputs:
             on_outputs.append((nets.outputs[name], *sdc.loads.get(name, (0, 0)), 1))
@@ -77,13 +78,13 @@ class Delays:
         self._nets, self._sdc, self._tree = nets, sdc, tree
         self._tables, self._count = tables_of(nets.library), len(nets.kinds)
         self._ideal: dict[Pair, int] = {}
-        graph = self._graph(loads)
+        self._order, graph = np.array(nets.order(), np.int64), self._graph(loads)
         self.logic, self.launches, self.latches = self._sorted(self._links(graph))
         """The arcs of plain logic, those from clock pins, and those from a latch's data."""
         self.slews = self._tables.slews_in(np.asarray(graph.edges))[: self._count]
         pins = np.asarray(graph.loads)[: self._count]
         self.fanouts = pins[:, 2]
-        wires = self._wire_loads(self.fanouts)
+        wires = wire_loads(nets.library, self.fanouts)
         self.loads = pins[:, :2] * self._tables.load_unit + wires[:, None]
 
     def port_delay(self, port: str, edge: int) -> float:
@@ -97,11 +98,6 @@ class Delays:
                 loaded, bare = values_at(arc.delay, [slews[arc.source_edge]] * 2, [load, 0.0])
                 added = max(added, float(loaded - bare))
         return added * self._sdc.derate
-
-    def _wire_loads(self, fanouts: np.ndarray) -> np.ndarray:
-        known = np.array(self._nets.library.wire_loads)
-        last = np.minimum(fanouts, len(known) - 1)
-        return np.asarray(known[last] + (fanouts - last) * (known[-1] - known[-2]))
 
     def _ideal_signal(self, slews: Pair) -> int:
         """Return a signal beyond the design's, which only has these slews."""
@@ -161,9 +157,7 @@ class Delays:
 
     def _links(self, graph: Graph) -> Links:
         nets, kinds, ranges = self._nets, np.asarray(graph.kinds), np.asarray(graph.arcs.ranges)
-        order = np.array(nets.order(), np.int64)
-        rank = np.argsort(order)
-        order = order[kinds[order] >= 0]
+        order = self._order[kinds[self._order] >= 0]
         found = ints(int((ranges[:, 2] - ranges[:, 0])[kinds[order]].sum()), 5)
         for _ in range(_PASSES):
             PROGRAM.call(list_arcs, graph, order, ints(len(graph.fanins[0])), found)
@@ -175,7 +169,6 @@ class Delays:
         sinks[list(nets.shared)] = list(nets.shared.values())
         delays = delays * (self._tables.time_unit * self._sdc.derate)
         links = Links(2 * sources + causes, 2 * sinks[drivers] + edges, delays, places, drivers)
-        self._rank = rank
         return links.picked(sources < self._count)
 
     def _sorted(self, links: Links) -> tuple[Links, Links, Links]:
@@ -185,7 +178,8 @@ class Delays:
         first_logic[owners] = [drive.first_logic for _, drive in self._nets.owners.values()]
         is_launch = links.places < clocks[links.drivers]
         is_logic = links.places >= first_logic[links.drivers]
-        closes_loop = self._rank[links.sources >> 1] >= self._rank[links.drivers]
+        rank = np.argsort(self._order)
+        closes_loop = rank[links.sources >> 1] >= rank[links.drivers]
         chosen = is_logic & ~closes_loop, is_launch, ~is_launch & ~is_logic
         logic, launches, latches = map(links.picked, chosen)
         return logic, launches, latches

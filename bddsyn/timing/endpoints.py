@@ -14,6 +14,7 @@ from bddsyn.timing.nets import NO_OUTPUT, Nets, Placed
 from bddsyn.timing.rules import Rules, Tag
 from bddsyn.timing.sdc.model import ClockEdge, PortDelay, Sdc, Target
 from bddsyn.timing.tables import values_at
+from bddsyn.timing.wires import wire_delays
 
 _NUDGE = 1.05
 """A setup time's slope is taken between its slew and so many times that."""
@@ -106,8 +107,14 @@ class Endpoints:
     def _output_ends(self) -> Iterator[End]:
         for (port, edge, clock), delay in self._port_delays(is_output=True).items():
             target, output = Target("port", port), self._nets.outputs[port]
-            event = 2 * self._nets.network.outputs[output] + edge
-            yield End(self.rules.tag(clock, [target], True), event, delay, target, output)
+            signal, load = self._nets.network.outputs[output], self._sdc.loads.get(port, (0, 0))
+            margin = delay + float(self._wire_delays([signal], load[edge])[0])
+            yield End(
+                self.rules.tag(clock, [target], True), 2 * signal + edge, margin, target, output
+            )
+
+    def _wire_delays(self, signals: list[int], load: float) -> np.ndarray:
+        return wire_delays(self._nets.library, self._delays.fanouts[signals], load)
 
     def _register_ends(self) -> Iterator[End]:
         by_cell = defaultdict(list)
@@ -133,7 +140,9 @@ class Endpoints:
         margins = values_at(check.time, slews, clock_slews) * self._sdc.check_derate
         steps = np.maximum(slews * (_NUDGE - 1), 1e-6)
         nudged = values_at(check.time, slews + steps, clock_slews) * self._sdc.check_derate
-        figures = zip(cases, signals, margins.tolist(), ((nudged - margins) / steps).tolist())
+        load = instances[0].model.timing.loads.get(pin, (0, 0))[edge]
+        slopes, margins = (nudged - margins) / steps, margins + self._wire_delays(signals, load)
+        figures = zip(cases, signals, margins.tolist(), slopes.tolist())
         for (placed, clock), signal, margin, slope in figures:
             tag, target = self._tag(clock, placed, True, pin), Target("pin", placed.name, pin)
             output = placed.outputs.get(pin, NO_OUTPUT)

@@ -37,7 +37,7 @@ def model_of(name: str, timing: Timing) -> Model:
         pins = sources.setdefault(arc.sink, {})
         pins[arc.source] = arc.is_clocked or pins.get(arc.source, False)
     setups = {check.pin: check for check in timing.checks if not check.is_recovery}
-    drives, latched = {}, {}
+    drives, latched = dict[str, Drive](), dict[str, Check]()
     clock_pins = {check.clock for check in timing.checks}
     for output, pins in sources.items():
         clocks = [pin for pin, is_clocked in pins.items() if is_clocked]

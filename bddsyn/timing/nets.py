@@ -30,7 +30,7 @@ class Placed(NamedTuple):
 class Nets:
     """The driver of each signal, and the signals that it reads.
 
-    The signals are the network's. After them comes one for each further driver of a shared net.
+    The signals are the network's. After them come open outputs, and further drivers of shared nets.
     """
 
     def __init__(self, ports: Ports, network: Network, library: Library) -> None:
@@ -72,16 +72,24 @@ class Nets:
         return Placed(instance.name, instance.kind, model, signals, outputs)
 
     def _add_drivers(self, placed: Placed) -> None:
-        for output, drive in placed.model.drives.items():
-            signal = placed.signals.get(output, ZERO)
-            if not ONE < signal < self.network.first_cell:
+        drives = placed.model.drives
+        for output in drives:
+            if output not in placed.signals:  # Another output may be timed from it.
+                placed.signals[output] = self._new_signal()
+        for output, drive in drives.items():
+            signal = placed.signals[output]
+            if signal <= ONE or output in placed.outputs:
                 continue
             if signal in self.owners:
-                self.shared[len(self.kinds)], signal = signal, len(self.kinds)
-                self.kinds.append(None)
-                self.fanins.append(())
+                net, signal = signal, self._new_signal()
+                self.shared[signal] = net
             self.kinds[signal], self.owners[signal] = drive.kind, (placed, drive)
             self.fanins[signal] = tuple([placed.signals.get(p, ZERO) for p, _ in drive.kind.pins])
+
+    def _new_signal(self) -> int:
+        self.kinds.append(None)
+        self.fanins.append(())
+        return len(self.kinds) - 1
 
     def timing_of(self, cell: str) -> Timing:
         sheet = self.library.sheets.get(cell)

@@ -115,7 +115,7 @@ class Search:
             # Only a path that is late at a latch is blamed for what is late beyond it.
             room = np.maximum(beyond, -np.maximum(late, 0))
             before = slacks.copy()
-            np.minimum.at(slacks, (slice(None), self._entries), room)
+            np.minimum.at(slacks.T, self._entries, room.T)
             if np.array_equal(before, slacks):
                 break
             with np.errstate(invalid="ignore"):

@@ -13,6 +13,7 @@ from bddsyn.jit import ints
 from bddsyn.network.cells import Cell
 from bddsyn.network.library import FALL, RISE, Arc, Library, Table, Timing
 from bddsyn.timing.kernels import EDGE_FIELDS, SEGMENT, SHARE, SHARE_BITS, Arcs
+from bddsyn.timing.wires import wire_delays, with_tail
 
 _STEPS = 1000
 """A typical delay, and a typical load, are at least so many of the kernels' units."""
@@ -51,11 +52,11 @@ class Tables:
         cells = [cell for cell in library.cells if cell.pins]
         cells = cells or [sheet.cell for sheet in library.sheets.values() if sheet.cell]
         kinds = [Kind.of(cell, output) for cell in cells for output in range(len(cell.outputs))]
-        arcs = [arc for kind in kinds for arc in self._arcs(kind)]
         loads = [self._load(kind, pin) for kind in kinds for pin, _ in kind.pins]
         pin_load = float(np.median(np.max(loads, axis=1)))
-        self._slews = _axis(Counter(tuple(arc.delay.slews) for arc in arcs).most_common(1)[0][0])
         self._usual_load = (_TYPICAL_FANOUTS * pin_load,)
+        arcs = [arc for kind in kinds for arc in self._arcs(kind)]
+        self._slews = _axis(Counter(tuple(arc.delay.slews) for arc in arcs).most_common(1)[0][0])
         slews = [_resampled(arc.slew, self._slews[:1], self._usual_load) for arc in arcs]
         self._usual_slew = (float(np.median(slews)),)
         every_arc = (arc for sheet in library.sheets.values() for arc in sheet.timing.arcs)
@@ -121,8 +122,39 @@ class Tables:
         return self._timing(kind).loads.get(pin, (0.0, 0.0))
 
     def _arcs(self, kind: Kind) -> list[Arc]:
-        pins = dict(kind.pins)
-        return [a for a in self._timing(kind).arcs if a.sink == kind.output and a.source in pins]
+        """Return the arcs from a kind's pins, also those that lead through another output."""
+        pins, every = dict(kind.pins), self._timing(kind).arcs
+        own = [arc for arc in every if arc.sink == kind.output]
+        return [arc for arc in own if arc.source in pins] + [
+            self._chained(first, second)
+            for second in own
+            if second.source not in pins
+            for first in every
+            if (first.sink, first.edge) == (second.source, second.source_edge)
+            and first.source in pins
+        ]
+
+    def _chained(self, first: Arc, second: Arc) -> Arc:
+        """The kernels time each output alone, so the one on the way has a typical load."""
+        slews, loads = tuple(first.delay.slews), tuple(second.delay.loads)
+        between = tuple(_resampled(first.slew, slews, self._usual_load).ravel())
+        delays = _resampled(first.delay, slews, self._usual_load)
+        delays = delays + _resampled(second.delay, between, loads)
+        delay, slew = (
+            Table(slews, loads, values.ravel().tolist())
+            for values in (delays, _resampled(second.slew, between, loads))
+        )
+        return first._replace(sink=second.sink, edge=second.edge, delay=delay, slew=slew)
+
+    def _wired(self, kind: Kind, arc: Arc) -> tuple[float, Table]:
+        """Return the delay of a typical wire to an arc's pin, and the arc's slews behind wires."""
+        if not self._library.wire_resistance:
+            return 0.0, arc.slew
+        load = self._load(kind, arc.source)[arc.source_edge]
+        delay = wire_delays(self._library, np.array(_TYPICAL_FANOUTS), load)
+        return 0.0 if arc.is_clocked else float(delay), with_tail(
+            arc, self._library.slew_thresholds
+        )
 
     def _typical_delay(self, kind: Kind) -> float:
         point = self._usual_slew, self._usual_load
@@ -136,8 +168,11 @@ class Tables:
             ends = [(places[arc.source], arc.source_edge) for arc in rising + falling]
             values = np.zeros((len(arcs), len(self._slews), len(axis), 2))
             for row, arc in zip(values, rising + falling):
-                row[..., 0] = _resampled(arc.delay, self._slews, axis)
-                row[..., 1] = _resampled(arc.slew, self._slews, axis)
+                # An output's own capacitance is a load beside that of its net.
+                loads = tuple(load + self._load(kind, kind.output)[arc.edge] for load in axis)
+                wire, slew = self._wired(kind, arc)
+                row[..., 0] = _resampled(arc.delay, self._slews, loads) + wire
+                row[..., 1] = _resampled(slew, self._slews, loads)
             flat = values.reshape(len(arcs), 2 * len(self._slews) * len(axis))
             self._blocks[kind] = _Block(len(rising), ends, self.times(flat), axis)
         return self._blocks[kind]

@@ -11,11 +11,11 @@ from bddsyn.formats.libraries.cell_functions import (
     tables_of,
 )
 from bddsyn.formats.libraries.liberty_syntax import Group, parse_groups
-from bddsyn.formats.libraries.liberty_timing import TimingReader, number_of, wire_loads_of
+from bddsyn.formats.libraries.liberty_timing import TimingReader, number_of, wire_model_of
 from bddsyn.formats.source import Source, quoted
 from bddsyn.network.cells import MAX_TABLE_PINS, Cell, cell_of_tables
 from bddsyn.network.formulas import Formula, Gate, short_formula
-from bddsyn.network.library import Datasheet, Library
+from bddsyn.network.library import Datasheet, Library, WireModel
 from bddsyn.network.registers import HIGH, LOW, UNKNOWN, Register, RegisterCell
 
 _STATE = ("ff", "ff_bank", "latch", "latch_bank", "statetable", "memory", "bus", "bundle")
@@ -35,6 +35,7 @@ _SPECIAL = (
 _SPECIAL_BY_NAME = re.compile(r"(?i)(^|_)(lpflow|probe|(macro_)?spare)")
 _RESETS = {"clear": LOW, "preset": HIGH}
 _UNIT = re.compile(r"(?i)([0-9.]+)[\s,]*([fpnum]?)[sf]")
+_OHMS = re.compile(r"(?i)(\d+)\s*(k?)ohm")
 _PREFIXES = {"f": 1e-15, "p": 1e-12, "n": 1e-9, "u": 1e-6, "m": 1e-3, "": 1.0}
 
 
@@ -144,11 +145,29 @@ class _Reader:
         sums = dict.fromkeys(group.source for group in (top, *groups))
         digest = hashlib.sha256(b"".join(source.data for source in sums)).hexdigest()
         name = top.name or top.source.name
-        models = {group.name: wire_loads_of(group) for group in top.named("wire_load")}
-        wires = models.get(top.get("default_wire_load"), [0.0, 0.0])
+        models = self._wire_models(units)
         return Library(
-            name, sheets, wire_loads=wires, wire_models=models, units=units, digest=digest
+            name,
+            sheets,
+            wire_loads=list(models.get("", WireModel()).loads),
+            units=units,
+            digest=digest,
+            wire_models=models,
+            slew_thresholds=self._thresholds(),
         )
+
+    def _wire_models(self, units: tuple[float, float]) -> dict[str, WireModel]:
+        found = _OHMS.fullmatch(self._top.get("pulling_resistance_unit"))
+        ohms = float(found[1]) * (1e3 if found[2] else 1) if found else 1e3
+        groups, ohm = self._top.named("wire_load"), ohms * units[1] / units[0]
+        models = {group.name: wire_model_of(group, ohm) for group in groups}
+        default = models.get(self._top.get("default_wire_load"))
+        return models | {"": default} if default else models
+
+    def _thresholds(self) -> tuple[float, float]:
+        keys = {"slew_lower_threshold_pct_rise": "20", "slew_upper_threshold_pct_rise": "80"}
+        low, high = (number_of(self._top, self._top.get(*item)) / 100 for item in keys.items())
+        return (low, high) if 0 < low < 0.5 < high < 1 else (0.2, 0.8)
 
     def _sheet(self, group: Group, has_areas: bool) -> Datasheet:
         cell, register, buses = _logic_of(group), _register_of(group), self._buses(group)

@@ -7,7 +7,7 @@ from itertools import product
 from bddsyn.formats.libraries.cell_functions import edges_into, number_in
 from bddsyn.formats.libraries.liberty_syntax import Group
 from bddsyn.network.cells import Cell
-from bddsyn.network.library import FALL, RISE, Arc, Check, Table, Timing
+from bddsyn.network.library import FALL, RISE, Arc, Check, Table, Timing, WireModel
 
 _EDGES = {RISE: "rise", FALL: "fall"}
 _CLOCK_EDGES = {"rising_edge": RISE, "falling_edge": FALL}
@@ -189,8 +189,8 @@ def _table_of(group: Group, template: Group) -> Table:
     return Table(slews, loads, values)
 
 
-def wire_loads_of(model: Group) -> list[float]:
-    """Return a wire load model's load for each number of fanouts."""
+def wire_model_of(model: Group, ohm: float) -> WireModel:
+    """`ohm` is the file's unit of resistance, in its units of time by load."""
     pairs = [_numbers(model, text) for text in model.every("fanout_length")]
     known = {int(pair[0]): pair[1] for pair in pairs if len(pair) > 1 and 1 <= pair[0] <= 1000}
     lengths, slope = [0.0], number_of(model, model.get("slope", "0"))
@@ -199,4 +199,5 @@ def wire_loads_of(model: Group) -> list[float]:
         lengths += [first + (known[fanout] - first) * (i + 1) / steps for i in range(steps)]
     lengths.append(lengths[-1] + slope)
     load = number_of(model, model.get("capacitance", "0"))
-    return [load * length for length in lengths]
+    resistance = ohm * number_of(model, model.get("resistance", "0"))
+    return WireModel([load * length for length in lengths], resistance / load if load else 0.0)

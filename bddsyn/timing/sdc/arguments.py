@@ -35,7 +35,7 @@ def number(text: str, least: float = -math.inf) -> float:
 class Arguments:
     """Words that were parsed by a usage such as `-clock= -max delay ports?`.
 
-    An option with `=` takes a value, one with `!` is not supported, and `?` marks what may be missing.
+    An option with `=` takes a value, and one with `!` is not supported. `?` marks what is optional.
     """
 
     def __init__(self, usage: str, words: Sequence[str]) -> None:
@@ -72,7 +72,7 @@ class Arguments:
         return self._values[name][-1]
 
     def get(self, name: str, default: str = "") -> str:
-        return self[name] if name in self else default
+        return self._values.get(name, [default])[-1]
 
     def every(self, name: str) -> list[str]:
         return self._values.get(name, [])

@@ -121,7 +121,8 @@ def _set_clock_uncertainty(reader: Reader, given: Arguments) -> None:
 
 @command(
     "set_clock_groups",
-    "-name= -asynchronous -logically_exclusive -physically_exclusive -exclusive -allow_paths -group=",
+    "-name= -asynchronous -logically_exclusive -physically_exclusive -exclusive "
+    "-allow_paths -group=",
 )
 def _set_clock_groups(reader: Reader, given: Arguments) -> None:
     groups = [{name for name, _ in _clocks(reader, text)} for text in given.every("-group")]

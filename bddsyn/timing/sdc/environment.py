@@ -136,7 +136,7 @@ def _set_timing_derate(reader: Reader, given: Arguments) -> None:
 @command("set_wire_load_model", "-name= -library= -min -max objects?")
 def _set_wire_load_model(reader: Reader, given: Arguments) -> None:
     if (name := given["-name"]) not in reader.library.wire_models:
-        known = ", ".join(reader.library.wire_models) or "none"
+        known = ", ".join(filter(None, reader.library.wire_models)) or "none"
         raise InputError(f"the library has no wire load {name}; it has {known}")
     if given.is_for_setup:
         reader.settings["wire_load"] = name

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from bddsyn.errors import check_choice
-from bddsyn.network.library import Library
+from bddsyn.network.library import Library, WireModel
 from bddsyn.timing.tables import Kind
 
 Pair = tuple[float, float]
@@ -128,7 +128,7 @@ class Sdc:
 
     def library(self, library: Library) -> Library:
         """Return a library with the chosen wire loads."""
-        return library if self.wire_load is None else _with_wires(library, self.wire_load)
+        return _with_wires(library, self.wire_load)
 
     def limit(self, kind: LimitKind) -> float:
         """Return a limit that holds on the whole design."""
@@ -136,8 +136,10 @@ class Sdc:
 
 
 @lru_cache(16)
-def _with_wires(library: Library, model: str) -> Library:
-    check_choice("wire load", model, [*library.wire_models, NO_WIRES])
-    loads = library.wire_models.get(model, (0.0, 0.0))
-    is_same = list(loads) == list(library.wire_loads)
-    return library if is_same else replace(library, wire_loads=loads)
+def _with_wires(library: Library, name: str | None) -> Library:
+    if name is not None:
+        check_choice("wire load", name, [*filter(None, library.wire_models), NO_WIRES])
+    loads, resistance = library.wire_models.get(name or "", WireModel())
+    if (list(loads), resistance) == (list(library.wire_loads), library.wire_resistance):
+        return library
+    return replace(library, wire_loads=loads, wire_resistance=resistance)

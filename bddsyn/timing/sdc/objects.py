@@ -88,7 +88,8 @@ class Objects:
         if kind == "clock":
             return {name: [Target("clock", name)] for name in self._clocks}
         if kind not in self._tables:
-            self._tables[kind] = table = defaultdict(list)
+            table: _Names = defaultdict(list)
+            self._tables[kind] = table
             for name, target in self._named(kind):
                 for spelling in dict.fromkeys([name, _INDEX.sub("", name)]):  # A bus is its bits.
                     table[spelling].append(target)
@@ -112,7 +113,7 @@ class Objects:
 
     @cached_property
     def _aliases(self) -> dict[str, list[str]]:
-        """Yosys numbers its registers, so one is also known by its net `q[3]`, and as `q_reg[3]`."""
+        """Yosys numbers its registers, so each also goes by its net `q[3]`, and by `q_reg[3]`."""
         aliases: dict[str, list[str]] = {name: [] for name in self.instances}
         for name, instance in self.instances.items():
             for _, way, net in self.pins_of(instance) if self.ports.register_in(instance) else ():
