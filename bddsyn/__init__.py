@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from bddsyn.decomposition import Decomposition, correlation_vector, decompose, module_transform
     from bddsyn.design.function import Function
     from bddsyn.design.netlist import Instance, Netlist
+    from bddsyn.design.timing import time_netlist
     from bddsyn.errors import BddsynError, InfeasibleError, InputError, LimitError
     from bddsyn.flow import MappedNetlist, map_cells
     from bddsyn.formats import draw, parse_expression, parse_table, read
@@ -31,12 +32,14 @@ if TYPE_CHECKING:
         vectorial_measures,
     )
     from bddsyn.structure import Structure, find_structure
+    from bddsyn.timing.design import DesignTimes, PathStep
 
 __all__ = [
     "AndXorForm",
     "BddsynError",
     "Cell",
     "Decomposition",
+    "DesignTimes",
     "Function",
     "InfeasibleError",
     "InputError",
@@ -47,6 +50,7 @@ __all__ = [
     "Measures",
     "MuxTree",
     "Netlist",
+    "PathStep",
     "Row",
     "Structure",
     "VectorialMeasures",
@@ -72,6 +76,7 @@ __all__ = [
     "read",
     "reed_muller",
     "spectrum",
+    "time_netlist",
     "transform",
     "vectorial_measures",
     "verify",
@@ -85,6 +90,7 @@ _HOMES = {
     "network.cells": "Cell",
     "design.function": "Function",
     "design.netlist": "Instance Netlist",
+    "design.timing": "time_netlist",
     "errors": "BddsynError InfeasibleError InputError LimitError",
     "formats": "draw parse_expression parse_table read",
     "limits": "Limits",
@@ -97,6 +103,7 @@ _HOMES = {
         "transform vectorial_measures"
     ),
     "structure": "Structure find_structure",
+    "timing.design": "DesignTimes PathStep",
 }
 
 if not TYPE_CHECKING:

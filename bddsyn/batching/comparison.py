@@ -19,7 +19,10 @@ Figures = dict[str, int | float]
 _MOST_NAMED = 5
 _SIZES = {"mux": "modules", "rm": "products", "decompose": "modules", "measures": "nonlinearity"}
 _SECOND_FIGURES = {"mux": "levels", "rm": "literals", "measures": "degree"}
-_NO_SIZES = ("inputs", "outputs", "inverters", "depth", "levels", "delay", "degree", "seconds")
+_NO_SIZES = (
+    *("inputs", "outputs", "inverters", "depth", "levels", "delay", "degree", "seconds"),
+    *("period", "slack", "violations"),
+)
 
 
 def read_references(paths: Sequence[Path]) -> dict[str, Figures]:
@@ -140,7 +143,7 @@ class Comparison:
         others = [name for name in self.references if name not in ("inputs", "outputs")]
         columns += [Column("", name, self.references[name]) for name in others]
         for run, baseline in self._baselines.items():
-            second = "delay" if self._values(run, "delay") else "depth"
+            second = next((x for x in ("period", "delay") if self._values(run, x)), "depth")
             size = self._size(run)
             shown = [
                 size,
@@ -176,6 +179,8 @@ class Comparison:
 
     def _size(self, run: str) -> str:
         """Return the figure that a run tries to keep small."""
+        if self._values(run, "chip_area"):
+            return "chip_area"
         cells = self._values(run, "cells")
         if any(area != cells.get(circuit) for circuit, area in self._values(run, "area").items()):
             return "area"
@@ -211,4 +216,5 @@ def _words(text: str) -> list[str]:
 def _figure_named(column: str) -> str | None:
     """Return what a reference column holds, if its name tells, as that of `k2_depth` does."""
     words = "_".join(["", *_words(column), ""])
-    return max((name for name in FIGURES if f"_{name}_" in words), key=words.rfind, default=None)
+    named = (name for name in FIGURES if f"_{name}_" in words)
+    return max(named, key=lambda name: (words.rfind(name) + len(name), len(name)), default=None)

@@ -55,10 +55,19 @@ class Row:
     """The folder inside `out_dir` that holds this run's netlists."""
     reference: Mapping[str, int | float] = field(default_factory=dict, hash=False)
     """The circuit's figures in the files that it is compared with, by column."""
+    chip_area: float | None = None
+    """With `sdc` or `period`, the area of every cell, registers and macros included."""
+    period: float | None = None
+    """The least at which the netlist works."""
+    slack: float | None = None
+    """Of the worst path. A row that misses its constraints is `infeasible`, but has its figures."""
+    violations: int | None = None
+    """Of the limits on slew, load and fanout."""
 
 
 FIGURES = (
     *("inputs", "outputs", "cells", "modules", "inverters", "area", "depth", "levels", "delay"),
+    *("chip_area", "period", "slack", "violations"),
     *("products", "literals", "degree", "nonlinearity", "differential_uniformity", "seconds"),
 )
 """The fields that are numbers, in the order in which tables show them."""
@@ -70,6 +79,8 @@ _THOUSANDS_WITH_POINTS = re.compile(r"[1-9]\d{0,2}(\.\d{3})+,\d*")
 _NUMBER = re.compile(r"[-+]?(\d{1,300}(\.\d*)?|\.\d+)(e[-+]?\d\d?)?", re.IGNORECASE)
 # A spreadsheet takes these for the start of a formula, unless an apostrophe comes first.
 _GUARDED = ("=", "+", "-", "@", "\t", "\r", "\n", " ", "'")
+_NEGATIVE = re.compile(r"-\d+(\.\d+|(\.\d+)?e-\d+)")
+"""A slack must stay a number."""
 
 
 class Sheet(NamedTuple):
@@ -116,8 +127,12 @@ def read_sheet(path: Path) -> Sheet:
 def sheet_text(rows: Iterable[Iterable[str]]) -> str:
     writer = csv.writer(text := io.StringIO())
     for row in rows:
-        writer.writerow("'" + cell if cell.startswith(_GUARDED) else cell for cell in row)
+        writer.writerow(map(_guarded, row))
     return text.getvalue()
+
+
+def _guarded(cell: str) -> str:
+    return "'" + cell if cell.startswith(_GUARDED) and not _NEGATIVE.fullmatch(cell) else cell
 
 
 Record = dict[str, str]

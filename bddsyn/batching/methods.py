@@ -18,6 +18,7 @@ from bddsyn.limits import Limits
 from bddsyn.network.cells import NOT, multiplexer
 from bddsyn.network.library import Library
 from bddsyn.technology.targets import TargetLike, resolve
+from bddsyn.timing.summary import figures_of, note_gaps, shortfall
 
 Figures = dict[str, Any]
 """Values for the columns of a row."""
@@ -56,6 +57,11 @@ class Map(Method):
         figures = _counted(netlist) | {"area": netlist.area, "delay": netlist.delay}
         if self.target.style != "modules":
             del figures["modules"], figures["inverters"]
+        if netlist.timing:
+            note_gaps(netlist.timing)
+            figures |= figures_of(netlist.timing)
+            if not netlist.is_met:
+                figures |= {"status": "infeasible", "message": shortfall(netlist.timing)}
         return netlist, figures
 
     def load_kernels(self) -> None:

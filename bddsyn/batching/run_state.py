@@ -167,7 +167,8 @@ class RunState:
         due = summed(self.recipes[row.folder], self._digests[key], row.status != "ok")
         if row.status == "crashed" or checksum not in (None, due):
             return False
-        return row.status != "ok" or all(map(os.path.isfile, self._netlists(key).values()))
+        has_netlist = row.status == "ok" or row.chip_area is not None
+        return not has_netlist or all(map(os.path.isfile, self._netlists(key).values()))
 
     def jobs(self) -> Iterator[Job]:
         """Yield the work that is left, reading each file only when its turn comes."""

@@ -26,6 +26,7 @@ _COMMANDS = [
     "rm",
     "decompose",
     "verify",
+    "timing",
     "convert",
     "batch",
     "draw",

@@ -24,9 +24,12 @@ from bddsyn.cli.options import (
 )
 from bddsyn.design.function import Function
 from bddsyn.design.netlist import Netlist
+from bddsyn.errors import InfeasibleError
 from bddsyn.flow import map_cells
 from bddsyn.flow.options import MapOptions
 from bddsyn.reporting import without_notes
+from bddsyn.technology.targets import resolve
+from bddsyn.timing.summary import figures_of, note_gaps, shortfall
 
 
 def map_options(names: Collection[str], **helps: str) -> Callable[[Callback], Callback]:
@@ -70,11 +73,15 @@ def command(
 
     Ctrl-C ends the search, and the best netlist so far is proved and written. With --seconds it is
     also written as the search goes. The exit code is 1 if --max-depth or --max-delay is not met.
+    It is also 1 if --sdc or --period is not met, and then the nearest netlist is still written.
 
     \b
     Example:
       bddsyn map examples/adder4.blif --target act2 -o adder4.v -o adder4.dot
     """
+    clock = MapOptions(sdc=options["sdc"], period=options["period"])
+    if clock.is_clocked:
+        clock.check_target(resolve(options["target"]))
     is_kept = options["paths"] and options["seconds"]
     save, began = writer_of(function, options), time.perf_counter()
     keep = partial(_without_notes, save) if is_kept else None
@@ -84,16 +91,25 @@ def command(
         netlist = map_cells(function, levels=given, progress=progress, keep=keep, **options)
     seconds = round(time.perf_counter() - began, 2)
     save(netlist)
+    if netlist.timing:
+        note_gaps(netlist.timing)
     figures: dict[str, object] = {"cells": netlist.cells, "area": netlist.area}
     figures |= {"depth": netlist.depth, "depth_bound": netlist.depth_bound}
     if netlist.delay is not None:
         figures |= {"delay": netlist.delay, "delay_bound": netlist.delay_bound}
+    if netlist.timing:
+        # The bounds are the clock's, and the logic's own delay leaves out registers and ports.
+        unused = () if as_json else ("depth_bound", "delay", "delay_bound")
+        figures = {key: value for key, value in figures.items() if key not in unused}
+        figures |= figures_of(netlist.timing)
     by_cell = dict(sorted(netlist.counts.items(), key=lambda item: (-item[1], item[0])))
     figures |= {"seconds": seconds, "verified": netlist.verified}
     report(figures | {"by_cell": by_cell, "steps": netlist.steps} if as_json else figures, as_json)
     if not as_json and len(by_cell) > 1:
         click.echo()
         print_table([("cell", "count"), *by_cell.items()])
+    if netlist.timing and not netlist.is_met:
+        raise InfeasibleError(shortfall(netlist.timing))
 
 
 def _without_notes(save: Callable[[Netlist], None], netlist: Netlist) -> None:

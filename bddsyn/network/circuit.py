@@ -24,6 +24,8 @@ class Circuit:
     """Returns the cells or LUTs that it came as, if it is a netlist."""
     has_instances: bool = False
     """Whether those are instances of cells, and not equations that would fit LUTs."""
+    cell_names: Callable[[], dict[int, str]] = dict
+    """Returns what its file calls the instance that drives each signal of `cells`."""
 
     @staticmethod
     def of_network(ports: Ports, network: Network) -> "Circuit":

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Mapping
 from functools import cached_property
 from typing import NamedTuple
 
@@ -26,11 +27,11 @@ _ROUNDING = 9
 """The decimals of a slack that are more than the noise of floating point."""
 
 
-class Step(NamedTuple):
+class PathStep(NamedTuple):
     """One point on a path."""
 
     point: str
-    """A port, an instance's pin as `instance/pin`, or the output pin of a cell of the logic."""
+    """A port, or a pin as `instance/pin`. In `MappedNetlist.timing` the logic has pins alone."""
     cell: str
     """Empty at a port."""
     edge: str
@@ -38,8 +39,10 @@ class Step(NamedTuple):
     delay: float
     """What this step adds. At the last step it is the setup time, or the delay outside."""
     arrival: float
+    """Counted from the start of the launching clock's first cycle."""
     slew: float
     load: float
+    """Of the net's pins and wire."""
     fanout: int
 
 
@@ -51,8 +54,11 @@ def time_design(ports: Ports, network: Network, sdc: Sdc) -> "DesignTimes":
 class DesignTimes:
     """The timing of a netlist under its constraints, in its library's units."""
 
-    def __init__(self, ports: Ports, network: Network, sdc: Sdc) -> None:
-        self._sdc = sdc
+    def __init__(
+        self, ports: Ports, network: Network, sdc: Sdc, names: Mapping[int, str] | None = None
+    ) -> None:
+        """`names` are those of the logic's instances, by the signals that they drive."""
+        self._sdc, self._names = sdc, names or {}
         self._nets = nets = Nets(ports, network, sdc.library(ports.library))
         self._constants = settle_constants(nets, sdc)
         self._tree, self._loads = ClockTree(nets, sdc), Loads(nets, sdc)
@@ -67,7 +73,7 @@ class DesignTimes:
         return f"<DesignTimes {self._nets.ports.name}: {figures}>"
 
     def __reduce__(self) -> tuple[object, ...]:
-        return DesignTimes, (self._nets.ports, self._nets.network, self._sdc)
+        return DesignTimes, (self._nets.ports, self._nets.network, self._sdc, self._names)
 
     @cached_property
     def period(self) -> float | None:
@@ -82,6 +88,11 @@ class DesignTimes:
     def slack(self) -> float:
         """The time to spare on the worst path; infinite if no path is timed."""
         return float(self._slacks.min(initial=math.inf)) + 0.0
+
+    @property
+    def is_met(self) -> bool:
+        """Whether every path is in time, and every net within its limits."""
+        return self.slack >= 0 and not self.violations
 
     @cached_property
     def negative_slack(self) -> float:
@@ -117,10 +128,12 @@ class DesignTimes:
             lacks_clock = placed.model.is_register and self._tree.signals.isdisjoint(clocks)
             if lacks_clock or not (placed.cell in nets.library.sheets or instance.is_inert):
                 found[placed.cell] += 1
+        if nets.ports.latches:
+            found["unmapped register"] = len(nets.ports.latches)
         return dict(found)
 
     @cached_property
-    def path(self) -> tuple[Step, ...]:
+    def path(self) -> tuple[PathStep, ...]:
         """The path with the least slack, from a port, a register or an open latch on."""
         if self.slack == math.inf:
             return ()
@@ -142,16 +155,20 @@ class DesignTimes:
         final = self._step(end.event, end.margin, launch + last + end.margin)
         return (*steps, final._replace(point=f"{name}/{pin}" if pin else name, cell=cell))
 
-    def _step(self, event: int, delay: float, arrival: float) -> Step:
+    def _step(self, event: int, delay: float, arrival: float) -> PathStep:
         nets, delays, (signal, edge) = self._nets, self._delays, divmod(event, 2)
         kind = nets.kinds[signal]
         point = kind.output if kind else nets.ports.inputs[signal - FIRST_INPUT]
-        if signal in nets.owners:
-            point = f"{nets.owners[signal][0].name}/{point}"
+        if (
+            name := nets.owners[signal][0].name
+            if signal in nets.owners
+            else self._names.get(signal)
+        ):
+            point = f"{name}/{point}"
         figures = delay, arrival, delays.slews[signal, edge], delays.loads[signal, edge]
         added, arrival, slew, load = (float(f"{figure:.{_DIGITS}g}") for figure in figures)
         cell, word = kind.name if kind else "", "rise" if edge == RISE else "fall"
-        return Step(point, cell, word, added, arrival, slew, load, int(delays.fanouts[signal]))
+        return PathStep(point, cell, word, added, arrival, slew, load, int(delays.fanouts[signal]))
 
     @cached_property
     def _ideal(self) -> set[int]:

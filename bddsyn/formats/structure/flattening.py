@@ -15,6 +15,7 @@ from bddsyn.formats.structure.instances import (
     kind_of,
     memories_of,
     state_wires,
+    summary,
 )
 from bddsyn.formats.structure.modules import Module, Net, shown
 from bddsyn.formats.structure.scopes import Scope, build
@@ -94,7 +95,6 @@ class _Flattener:
         boundary = self._boundary(dict(zip((net for net, _ in primary), names)), initial)
         if not self.outputs:
             raise top.source.error(top.line, f"{quoted(top.name)} has no outputs")
-        self._note_instances()
         ports = Ports(
             top.name,
             self.inputs,
@@ -108,10 +108,13 @@ class _Flattener:
                 boundary, instances=instances, feeding=feeding, wires=[*boundary.wires, *kept]
             ),
         )
+        self._note_instances(ports)
         on = [scope.values[net] for scope, net in self.outputs.values()]
         cells = self.tracer.cells(self.aig, self.outputs.values())
         has_instances = bool(cells) and self.tracer.has_instances
-        return Circuit(ports, self.aig, on, [FALSE] * len(on), None, cells, has_instances)
+        cell_names = self.tracer.names(self.aig, self.outputs.values())
+        free = [FALSE] * len(on)
+        return Circuit(ports, self.aig, on, free, None, cells, has_instances, cell_names)
 
     def _add_output(self, name: str, scope: Scope, net: Net, line: int) -> None:
         build(self.aig, scope, net, line, self.tracer.add)
@@ -207,7 +210,7 @@ class _Flattener:
         plain = {FALSE, TRUE, *self.aig.inputs}
         return any(scope.values[net] not in plain for scope, net in self.outputs.values())
 
-    def _note_instances(self) -> None:
+    def _note_instances(self, ports: Ports) -> None:
         source, uses = self.top.source, [use for _, use in self.finder.uses]
         strangers = [use for use in uses if use.directions is None and use.pins]
         strangers = [use for use in strangers if not use.is_black_box]
@@ -217,8 +220,11 @@ class _Flattener:
         if strangers:
             name = quoted(strangers[0].model)
             source.note(strangers[0].line, f"nothing defines {name}, so it is a black box")
-        if uses:
-            note(printable(f"{source.where}: kept as they are: {self.finder.summary()}"))
+        # Under a clock, registers are chosen anew.
+        registers = {x.kind for x in ports.boundary.instances if ports.register_in(x)}
+        for is_register, what in (True, "registers around the logic"), (False, "kept as they are"):
+            if kinds := [use.model for use in uses if (use.model in registers) == is_register]:
+                note(printable(f"{source.where}: {what}: {summary(kinds)}"))
 
 
 def _dont_cares(aig: Aig, ports: Ports, module: Module, modules: Mapping[str, Module]) -> list[int]:

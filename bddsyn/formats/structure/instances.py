@@ -84,10 +84,12 @@ class InstanceFinder:
             return Level.UNKNOWN
         return name_of(scope, net, line)
 
-    def summary(self) -> str:
-        counts = Counter(use.model for _, use in self.uses).most_common()
-        listed = [f"{count} {kind}" for kind, count in counts[:_MOST_KINDS_NOTED]]
-        return ", ".join([*listed, "…"] if len(counts) > len(listed) else listed)
+
+def summary(kinds: Sequence[str]) -> str:
+    """Count the instances of the most frequent kinds."""
+    counts = Counter(kinds).most_common()
+    listed = [f"{count} {kind}" for kind, count in counts[:_MOST_KINDS_NOTED]]
+    return ", ".join([*listed, "…"] if len(counts) > len(listed) else listed)
 
 
 def is_part(use: Use) -> bool:

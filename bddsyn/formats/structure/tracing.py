@@ -34,6 +34,8 @@ class _Piece(NamedTuple):
     output: int
     fanins: tuple[int, ...]
     literal: int
+    name: str = ""
+    """Of the instance."""
 
 
 class Tracer:
@@ -66,7 +68,8 @@ class Tracer:
             nets = [outer.get(pin, LOW) for pin in (cell.pins if cell else module.inputs)]
             fanins = tuple(self._signal(scope, x) if x in values else 0 for x in nets)
             output = cell.outputs.index(str(driver.operands[0])) if cell else 0
-            values[net] = self._add(_Piece(cell, output, fanins, scope.values[net]))
+            name = home.path.removesuffix(".")
+            values[net] = self._add(_Piece(cell, output, fanins, scope.values[net], name))
             self._is_too_wide = not cell and len(fanins) > _WIDEST_LUT
             return
         operands = [self._values[home][operand] for operand in driver.operands]
@@ -84,6 +87,12 @@ class Tracer:
         if self._is_too_wide:
             return None
         return partial(_network, aig, self._pieces, [self._signal(*place) for place in outputs])
+
+    def names(self, aig: Aig, outputs: Iterable[tuple[Scope, Net]]) -> Callable[[], dict[int, str]]:
+        """Return a function that finds the instance behind each signal of that network."""
+        if self._is_too_wide:
+            return dict
+        return partial(_names, aig, self._pieces, [self._signal(*place) for place in outputs])
 
     def _signal(self, scope: Scope, net: Net) -> int:
         value = self._values[scope][net]
@@ -121,16 +130,29 @@ def _defined_cell(linked: Linked) -> Cell | None:
 
 
 def _network(aig: Aig, pieces: Sequence[_Piece], outputs: Sequence[int]) -> Traced:
+    builder, image, literals = _built(aig, pieces)
+    return builder.traced([image[output] for output in outputs], dict(zip(image, literals)))
+
+
+def _names(aig: Aig, pieces: Sequence[_Piece], outputs: Sequence[int]) -> dict[int, str]:
+    builder, image, _ = _built(aig, pieces)
+    places = {signal: place for place, signal in enumerate(image[builder.inputs.stop :])}
+    places = dict(builder.traced([image[output] for output in outputs], places).literals)
+    return {signal: pieces[place].name for signal, place in places.items()}
+
+
+def _built(aig: Aig, pieces: Sequence[_Piece]) -> tuple[Builder, list[int], list[int]]:
+    """Return the cells, and for each of the tracer's signals the builder's, and its literal."""
     builder = Builder(len(aig.inputs), keeps_copies=True)
     image, literals = list(range(builder.inputs.stop)), [FALSE, TRUE, *aig.inputs]
-    for cell, output, fanins, literal in pieces:
+    for cell, output, fanins, literal, _ in pieces:
         if cell is None and literal in (FALSE, TRUE):
             image.append(literal)
         else:
             cell = cell or lut(_table(aig, literal, [literals[x] for x in fanins]), len(fanins))
             image.append(builder.add(cell, [image[fanin] for fanin in fanins]) + output)
         literals.append(literal)
-    return builder.traced([image[output] for output in outputs], dict(zip(image, literals)))
+    return builder, image, literals
 
 
 def _table(aig: Aig, literal: int, leaves: Sequence[int]) -> int:

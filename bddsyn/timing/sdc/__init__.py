@@ -6,12 +6,18 @@ from pathlib import Path
 
 from bddsyn.errors import InputError
 from bddsyn.network.boundary import Ports
-from bddsyn.network.library import FALL, RISE
+from bddsyn.network.library import FALL, RISE, Library
 from bddsyn.timing.sdc.model import Clock, ClockEdge, PortDelay, Sdc
 
-__all__ = ["Sdc", "constraints_for"]
+__all__ = ["Sdc", "check_timed", "constraints_for"]
 
 _CLOCK = "clock"
+
+
+def check_timed(library: Library) -> None:
+    """Refuse cells that cannot be held to a clock."""
+    if not (library.units and library.has_delays):
+        raise InputError("timing under a clock needs the cells of a Liberty library with delays")
 
 
 def constraints_for(
@@ -22,6 +28,8 @@ def constraints_for(
 ) -> Sdc:
     """Return a design's constraints. `period` and `wire_load` win over what the file says."""
     found = Sdc()
+    if sdc is not None or period is not None:
+        check_timed(ports.library)
     if sdc is not None:
         from bddsyn.timing.sdc.commands import read_sdc
 
