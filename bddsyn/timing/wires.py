@@ -5,7 +5,6 @@ Behind a resistive wire, timers such as OpenSTA take a gate for a ramp in series
 the library's slew, and the second half then has a longer tail.
 """
 
-import math
 from functools import lru_cache
 
 import numpy as np
@@ -36,7 +35,7 @@ def with_tail(arc: Arc, thresholds: tuple[float, float]) -> Table:
     if len(delay.loads) < 2 or (delay.slews, delay.loads) != (slew.slews, slew.loads):
         return slew
     delays, slews = (np.reshape(table.values, (len(slew.slews), -1)) for table in (delay, slew))
-    resistance = np.abs(np.gradient(delays, delay.loads, axis=1)) * -math.log(1 - _MIDDLE)
+    resistance = np.abs(np.gradient(delays, delay.loads, axis=1))
     constants = np.maximum(resistance * delay.loads, 1e-12)
     stretch = np.interp(slews / constants, *_stretches(*thresholds))
     return slew._replace(values=(slews * stretch).ravel().tolist())
