@@ -152,9 +152,8 @@ class Tables:
             return 0.0, arc.slew
         load = self._load(kind, arc.source)[arc.source_edge]
         delay = wire_delays(self._library, np.array(_TYPICAL_FANOUTS), load)
-        return 0.0 if arc.is_clocked else float(delay), with_tail(
-            arc, self._library.slew_thresholds
-        )
+        slews = with_tail(arc, self._library.slew_thresholds)
+        return 0.0 if arc.is_clocked else float(delay), slews
 
     def _typical_delay(self, kind: Kind) -> float:
         point = self._usual_slew, self._usual_load

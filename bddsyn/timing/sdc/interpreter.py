@@ -31,6 +31,7 @@ proc dispatch {args} {
 }
 interp alias sdc unknown {} dispatch
 interp alias sdc puts {} list
+interp alias sdc foreach_in_collection sdc foreach
 """
 _NO_TCL = (
     "an SDC file needs Python's tkinter: install it, as by apt install python3-tk, "
@@ -120,10 +121,9 @@ class Interpreter:
             code = int(self._in_child("catch", statement, "::bddsyn_result"))
             return code, self._in_child("set", "::bddsyn_result") if code else ""
         except self._error as error:
-            is_cut = "limit exceeded" in str(error)
-            return 1, f"it still runs after {SECONDS} s; is a loop endless?" if is_cut else str(
-                error
-            )
+            if "limit exceeded" in str(error):
+                return 1, f"it still runs after {SECONDS} s; is a loop endless?"
+            return 1, str(error)
 
     def _called(self, name: str, *words: str) -> tuple[str, Result]:
         """No exception can pass through Tcl, so it is handed over as a code and a message."""

@@ -20,7 +20,8 @@ _BUS_BITS = re.compile(r"\d+(:\d+)?|\*")
 _HARMLESS = """group_path set_max_area set_min_delay set_min_capacitance set_min_pulse_width
 set_wire_load_mode set_hierarchy_separator set_fix_hold set_max_dynamic_power set_max_leakage_power
 set_switching_activity set_critical_range set_cost_priority set_voltage create_voltage_area
-set_level_shifter_strategy set_level_shifter_threshold set_dont_touch_network echo"""
+set_level_shifter_strategy set_level_shifter_threshold set_dont_touch_network echo
+unset_propagated_clock remove_propagated_clock"""
 """These bear on reports, hold times, power or the placer, and not on the longest paths."""
 _UNSUPPORTED = """set_propagated_clock set_clock_sense set_sense set_data_check set_drive
 set_fanout_load set_ideal_latency set_ideal_transition set_max_time_borrow set_operating_conditions
@@ -29,7 +30,10 @@ set_assigned_delay set_assigned_check set_assigned_transition set_annotated_dela
 set_dont_use set_logic_dc set_max_skew set_bus_skew set_input_jitter set_system_jitter set_property
 set_path_margin set_app_var current_instance derive_pll_clocks derive_clock_uncertainty all_fanin
 all_fanout get_libs get_lib_pins get_timing_edges filter_collection unset_input_delay
-unset_output_delay unset_path_exceptions unset_case_analysis unset_disable_timing reset_path"""
+unset_output_delay unset_path_exceptions unset_case_analysis unset_disable_timing reset_path
+unset_clock_latency unset_clock_uncertainty unset_clock_transition unset_clock_groups
+unset_timing_derate remove_input_delay remove_output_delay remove_driving_cell set_size_only
+set_clock_gating_style set_disable_clock_gating_check set_clock_jitter set_fix_multiple_port_nets"""
 
 
 def command(name: str, usage: str, **given: object) -> Callable[[_Function], _Function]:
