@@ -14,7 +14,7 @@ from statistics import geometric_mean
 
 import common
 
-_DESIGNS = ("uart", "i2c_master", "serv")
+_DESIGNS = ("uart", "i2c_master", "serv", "float_adder", "m6502", "usb_cdc")
 _PINS = 200
 _MODELS = "read_verilog -D ICE40_HX -lib -specify +/ice40/cells_sim.v"
 _WRITE = "delete t:$scopeinfo; write_json ice40.json"  # An older nextpnr refuses those cells.
@@ -38,7 +38,8 @@ def by_yosys(design: Path, folder: Path) -> None:
 def by_bddsyn(design: Path, folder: Path) -> None:
     first = f"{synthesis_of(design)} -run :map_luts; blackbox =A:whitebox; write_json logic.json"
     yosys(first, folder)
-    common.run_map(folder / "logic.json", "--target", "lut4", "-o", folder / "luts.json", "--quiet")
+    flags = "--target", "lut4", "--jobs", 1
+    common.run_map(folder / "logic.json", *flags, "-o", folder / "luts.json")
     yosys(f"read_json luts.json; {_MODELS}; synth_ice40 -run map_luts:; {_WRITE}", folder)
 
 

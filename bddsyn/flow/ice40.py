@@ -10,11 +10,13 @@ import numpy as np
 
 from bddsyn.flow.job import Job, Pass, Pool
 from bddsyn.flow.passes import KeepResets
+from bddsyn.flow.restructuring import rewritten
+from bddsyn.mapper.balancing import balance
 from bddsyn.mapper.carries import Deadlines, Paths, has_ice40_cells
 from bddsyn.mapper.mapper import Covering, Mapper, Offsets
 from bddsyn.optimise.annealer import Annealer, Constraint, Cooling, Score, Search
 from bddsyn.optimise.multistart import MultiStart
-from bddsyn.proof.chain import Link
+from bddsyn.proof.chain import Gates, Link
 from bddsyn.rewrite import scripts
 from bddsyn.timing.kernels import EDGE_FIELDS
 
@@ -27,7 +29,7 @@ def applies(job: Job) -> bool:
 
 def schedule(job: Job) -> list[Pass]:
     """Return the passes that set the constraint and spend the rest of the budget."""
-    return [MapForClock(), KeepResets(), AnnealForClock()]
+    return [MapAroundCarries(), KeepResets(), AnnealAroundCarries()]
 
 
 class _Search(Search):
@@ -47,7 +49,7 @@ class _Search(Search):
 
 
 @dataclass(frozen=True)
-class MapForClock:
+class MapAroundCarries:
     """Find the shortest period, hold the search to it, and add mappings that aim at it."""
 
     rounds: int = 3
@@ -56,6 +58,9 @@ class MapForClock:
     def __call__(self, job: Job, pool: Pool) -> Pool:
         smallest = job.best(pool)
         forms = [job.source, smallest.then(smallest.gates)]
+        if job.budget.left and not job.budget.is_stopped():
+            balanced = smallest.then(Gates(*balance(*smallest.gates)))
+            forms.append(rewritten(job, balanced, scripts.COMPRESS, 0))
         fast = [link for form in forms for link in self._fastest(job, form)]
         paths = [Paths(job.spec.ports, link.network) for link in fast]
         deadlines = min(paths, key=lambda found: found.period).deadlines()
@@ -96,7 +101,7 @@ class _Starts(MultiStart):
 
 
 @dataclass(frozen=True)
-class AnnealForClock:
+class AnnealAroundCarries:
     """Add the best netlist that annealing finds. The largest iCE40 needs no windows."""
 
     def __call__(self, job: Job, pool: Pool) -> Pool:

@@ -4,7 +4,7 @@ Time is counted in LUTs, each with the wire that leads to it: about 1 ns on an H
 """
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
@@ -26,6 +26,8 @@ _DELAYS: dict[str, dict[tuple[str, str], float]] = {
 """From a pin to a pin, by kind of cell."""
 _TO_CONTROL_PIN = 0.6
 """A flip-flop's data come from the LUT in its own cell, but its enable and reset over a wire."""
+_MOST_LOCAL_PINS, _OVER_GLOBAL_NET = 15, 2.6
+"""nextpnr sends an enable or a reset of more flip-flops by way of a buffer at the chip's edge."""
 _ROUNDING = 0.25
 """The delays are rough, so a path may be this much late for the sake of a whole LUT."""
 
@@ -69,19 +71,24 @@ class Paths:
         for point in self._order:
             before = arcs.get(point, {}).items()
             self._times[point] = max((self._times[x] + delay for x, delay in before), default=0)
-        self.period = max(time + setup for time, setup in zip(self._times, self._setups))
+        # There may be no global buffer left, so the other paths must not count on its delay.
+        setups = (min(setup, _TO_CONTROL_PIN) for setup in self._setups)
+        self.period = max(time + setup for time, setup in zip(self._times, setups))
         self.arrivals = [round(self._times[point]) for point in self._inputs]
 
     def _add_instances(self, ports: Ports) -> None:
         points: dict[Bit, int] = dict(zip(ports.outputs, self._outputs))
         points |= zip(ports.inputs, self._inputs)
+        controls = Counter[int]()
         for instance in ports.boundary.instances:
             pins = {pin: points[bit] for pin, bit in instance.first_bits.items() if bit in points}
             for (source, sink), delay in _DELAYS.get(instance.kind, {}).items():
                 if source in pins and sink in pins:
                     self._carries[pins[sink]][pins[source]] = delay
-            for pin in pins.keys() & set("ERS") if instance.kind.startswith("SB_DFF") else ():
-                self._setups[pins[pin]] = _TO_CONTROL_PIN
+            if instance.kind.startswith("SB_DFF"):
+                controls.update(pins[pin] for pin in "ERS" if pin in pins)
+        for point, count in controls.items():
+            self._setups[point] = _OVER_GLOBAL_NET if count > _MOST_LOCAL_PINS else _TO_CONTROL_PIN
 
     def deadlines(self) -> Deadlines:
         """Return times that this network meets, and that keep the period of any other that does.
