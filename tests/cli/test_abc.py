@@ -87,6 +87,11 @@ def test_saved_libraries_keep_their_paths_and_exclusions(call, library):
     assert ".latch d q 2" in text and not re.search("XOR2|XNOR2|other_", text)
 
 
+def test_cells_can_be_left_out_without_yosys_knowing(call, library):
+    assert call(f'read_lib -w "{library}"', "--dont-use X*OR2")[0] == 0
+    assert not re.search("XOR2|XNOR2", Path("out.blif").read_text())
+
+
 def test_a_missed_delay_is_a_warning(call, library):
     code, printed = call(f'read_lib -w "{library}"; &nf -D 1')
     assert code == 0 and "warning: the timing constraints are not met" in printed
@@ -110,7 +115,7 @@ def test_a_flows_script_gives_its_loads_and_its_fanout(tmp_path, library):
     ("body", "options", "cause"),
     [
         ("read_lut luts; cover", "", "sums of products"),
-        ("&read in.xaig", "", "abc9"),
+        ("read_lut luts; read_box in.box; &read in.xaig", "", "abc9"),
         ("read_lut luts; write_verilog x.v", "", "write_verilog"),
         ("read_lut luts; source retiming", "", "moves no registers"),
         ("read_scl luts", "", "not from this bddsyn-abc"),

@@ -114,7 +114,7 @@ def _optimisation(request: Request, name: str, words: Sequence[str], is_users: b
     """Take the bounds from a command that `map` replaces; refuse one that it cannot replace."""
     if name == "cover":
         raise InputError("bddsyn-abc does not map to sums of products (abc -sop)")
-    if name in ("&read", "&r"):
+    if name in ("read_box", "&read", "&r"):
         raise InputError("bddsyn-abc stands in for Yosys's abc, but not for abc9 or abc_new")
     if _FILE_COMMAND.fullmatch(name):
         raise InputError(f"bddsyn-abc cannot do what the script's {name} asks")
