@@ -27,7 +27,7 @@ def applies(job: Job) -> bool:
     return is_default and job.target.style == "luts" and has_ice40_cells(job.spec.ports)
 
 
-def schedule(job: Job) -> list[Pass]:
+def schedule(job: Job) -> list[Pass[Job]]:
     """Return the passes that set the constraint and spend the rest of the budget."""
     return [MapAroundCarries(), KeepResets(), AnnealAroundCarries()]
 
