@@ -28,7 +28,6 @@ from bddsyn.errors import InfeasibleError
 from bddsyn.flow import map_cells
 from bddsyn.flow.options import MapOptions
 from bddsyn.reporting import without_notes
-from bddsyn.technology.targets import resolve
 from bddsyn.timing.summary import figures_of, note_gaps, shortfall
 
 
@@ -79,9 +78,6 @@ def command(
     Example:
       bddsyn map examples/adder4.blif --target act2 -o adder4.v -o adder4.dot
     """
-    clock = MapOptions(sdc=options["sdc"], period=options["period"])
-    if clock.is_clocked:
-        clock.check_target(resolve(options["target"]))
     is_kept = options["paths"] and options["seconds"]
     save, began = writer_of(function, options), time.perf_counter()
     keep = partial(_without_notes, save) if is_kept else None

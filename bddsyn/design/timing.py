@@ -3,6 +3,7 @@
 import math
 import os
 
+from bddsyn.design.inlining import inlined
 from bddsyn.design.naming import named_nodes
 from bddsyn.design.netlist import Netlist, ReadNetlist, contents_of
 from bddsyn.design.specification import Design, spec_of
@@ -55,7 +56,7 @@ def _cells_of(design: Design) -> tuple[Ports, Network, dict[int, str]]:
     spec = spec_of(design)
     check_timed(spec.ports.library)
     if isinstance(design, Netlist) and not isinstance(design, ReadNetlist):
-        ports, network = contents_of(design)
+        ports, network = inlined(*contents_of(design))
         nodes = named_nodes(ports, network).items()
         names = {signal: name for name, node in nodes for signal in node.signals}
     else:

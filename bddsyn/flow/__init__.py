@@ -6,13 +6,14 @@ from typing import Any
 from bddsyn.design.specification import Design, Specification, spec_of
 from bddsyn.flow.flow import as_it_is, synthesise
 from bddsyn.flow.job import Keep
-from bddsyn.flow.options import MapOptions, takes_map_options
+from bddsyn.flow.options import MapOptions, Period, takes_map_options
 from bddsyn.flow.packing import published_cover
 from bddsyn.flow.result import MappedNetlist
 from bddsyn.network.library import Library
 from bddsyn.proof.loops import with_safe_dont_cares
-from bddsyn.reporting import Progress, silent
+from bddsyn.reporting import Progress, silent, without_notes
 from bddsyn.technology.targets import TargetLike, resolve
+from bddsyn.timing.sdc import constraints_for
 
 __all__ = ["MappedNetlist", "map_cells"]
 
@@ -45,12 +46,16 @@ def map_cells(
     a library, `max_delay` takes its place, in the library's unit. Raises `InfeasibleError` if the
     bound is not met, or if the cells cannot express the function.
 
+    With `sdc` or `period`, a Liberty library's registers are chosen too, and the whole design is
+    held to its clock. A missed clock raises nothing: see the result's `is_met` and `timing`.
+
     >>> from bddsyn import parse_expression
     >>> map_cells(parse_expression("(a | b) & (c ^ d)"), "act2")
     <Netlist top: 2 cells, depth 2>
     """
     chosen = MapOptions(**options)
     cells = resolve(target, chosen.inverters, chosen.dont_use, spec_of(function).limits)
+    chosen.check_target(cells)
     return _mapped(function, cells, chosen, progress, keep)
 
 
@@ -58,29 +63,50 @@ def _mapped(
     function: Design, target: Library, options: MapOptions, progress: Progress, keep: Keep | None
 ) -> MappedNetlist:
     spec = with_safe_dont_cares(spec_of(function))
+    if spec.ports.boundary.modules and options.is_clocked:
+        return _clocked_with_parts(spec, target, options, progress)
     if spec.ports.boundary.modules:
-        spec, options = _with_mapped_parts(spec, target, options, progress)
+        spec, options = _with_mapped_parts(spec, target, options, options, progress)
     if options.effort == "paper":
         packed = published_cover(function, spec, target, options.levels)
         return as_it_is(spec, target, options, packed)
     return synthesise(spec, target, options, progress, keep=keep)
 
 
-def _with_mapped_parts(
+def _clocked_with_parts(
     spec: Specification, target: Library, options: MapOptions, progress: Progress
+) -> MappedNetlist:
+    """Give each kept module the whole period, and if that misses the clock, its shortest."""
+    periods: list[Period] = ["min"]
+    if options.period != "min":
+        ports = replace(spec.ports, library=target.joined(spec.ports.library))
+        with without_notes():
+            periods.insert(0, constraints_for(ports, options.sdc, options.period).period or "min")
+    options = replace(options, seconds=options.seconds and options.seconds / len(periods))
+    for period in periods:
+        # Each output needs a cell of its own, for the timer to follow paths through it.
+        inner = replace(options, sdc=None, period=period, buffer_ports=True)
+        around, left = _with_mapped_parts(spec, target, options, inner, progress)
+        if (netlist := synthesise(around, target, left, progress)).is_met:
+            break
+    return netlist
+
+
+def _with_mapped_parts(
+    spec: Specification, target: Library, options: MapOptions, inner: MapOptions, progress: Progress
 ) -> tuple[Specification, MapOptions]:
     """Map each kept module by itself; return the design around them, and its share of the time."""
     circuit, boundary = spec.circuit, spec.ports.boundary
     sizes = {name: len(spec_of(part).circuit.aig) for name, part in boundary.modules.items()}
 
-    def share(size: int) -> MapOptions:
-        total = len(circuit.aig) + sum(sizes.values())
-        return replace(options, seconds=options.seconds and options.seconds * size / total)
+    def seconds(size: int) -> float | None:
+        return options.seconds and options.seconds * size / (len(circuit.aig) + sum(sizes.values()))
 
+    inner = replace(inner, levels=None, reset=())
     parts = {
-        name: _mapped(part, target, replace(share(sizes[name]), levels=None), progress, None)
+        name: _mapped(part, target, replace(inner, seconds=seconds(sizes[name])), progress, None)
         for name, part in boundary.modules.items()
     }
     ports = replace(spec.ports, boundary=replace(boundary, modules=parts))
     around = Specification.of_gates(replace(circuit, ports=ports), spec.limits)
-    return around, share(len(circuit.aig))
+    return around, replace(options, seconds=seconds(len(circuit.aig)))

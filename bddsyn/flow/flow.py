@@ -4,8 +4,16 @@ from collections.abc import Sequence
 
 from bddsyn.design.function import Function
 from bddsyn.design.specification import Specification
-from bddsyn.flow import clocked, passes
+from bddsyn.flow import ice40, passes
 from bddsyn.flow.annealing import Anneal, TieIdlePins, quick_work
+from bddsyn.flow.clocked import (
+    AimAt,
+    AnnealForClock,
+    ClockedJob,
+    CloseTiming,
+    MapForClock,
+    MeetLimits,
+)
 from bddsyn.flow.job import Job, Keep, Pass, Pool, load_together, programs_for, technology_of
 from bddsyn.flow.options import MapOptions
 from bddsyn.flow.restructuring import ChangeRepresentation, Restructure
@@ -13,19 +21,21 @@ from bddsyn.flow.result import MappedNetlist, bounds_for, check_bounds, finished
 from bddsyn.mapper.expansion import expand
 from bddsyn.mapper.mapper import Mapper
 from bddsyn.network.aig import Aig
+from bddsyn.network.circuit import Circuit
 from bddsyn.network.library import Library
 from bddsyn.network.mapped import Network
 from bddsyn.optimise.budget import STEP
 from bddsyn.optimise.cell_types import family_of
-from bddsyn.optimise.clocked import Pricing
 from bddsyn.optimise.technology import Technology
 from bddsyn.proof.equivalence import prove, wrong_result
 from bddsyn.proof.verification import verify
 from bddsyn.reporting import Progress, silent
+from bddsyn.technology.register_pins import with_separate_pins
 from bddsyn.technology.registers import with_library_registers
 from bddsyn.timing.sdc import constraints_for
 
-_AIM = 0.1
+_FEW_PINS, _MANY_PINS = 3, 8
+"""The most register pins that stay on one net, with a clock and without."""
 _BEST_OVER_QUICK, _LONG_RUN = 20, 10
 _MOST_CELLS_AT_ONCE = 6000
 
@@ -42,10 +52,12 @@ def synthesise(
     if family_of(target) is None:
         starts = starts or [expand(spec, target)]
         return as_it_is(spec, target, options, min(starts, key=lambda n: target.area_of(n.counts)))
-    if options.sdc is not None or options.period is not None:
+    if options.is_clocked:
         return for_clock(spec, target, options, progress, keep)
     if options.wire_load is not None:
         target = constraints_for(spec.ports, None, None, options.wire_load).library(target)
+    if target.has_limits and spec.ports.boundary.instances:
+        spec = _proved_equal(spec, with_separate_pins(spec.circuit, _MANY_PINS))
     load_together(programs_for(target, spec, options), progress)
     job = Job(spec, technology_of(target, progress), options, progress, keep)
     with job.budget.stopping_on_interrupt():
@@ -54,8 +66,11 @@ def synthesise(
         plain = smallest(target, pool)
         quick = plan(job, len(plain.nodes))
         pool = job.run([Restructure(), passes.KeepResets()], pool)
-        job.constrain([plain, smallest(target, pool)], [link.network for link in given])
-        pool = job.run(schedule(job, quick, len(smallest(target, pool).nodes)), pool)
+        if ice40.applies(job):
+            pool = job.run(ice40.schedule(job), pool)
+        else:
+            job.constrain([plain, smallest(target, pool)], [link.network for link in given])
+            pool = job.run(schedule(job, quick, len(smallest(target, pool).nodes)), pool)
     return check_bounds(job.result(pool))
 
 
@@ -68,36 +83,51 @@ def for_clock(
 ) -> MappedNetlist:
     """Return the smallest netlist that meets the clock, or else the one that comes nearest."""
     load_together(programs_for(target, source, options), progress)
-    spec = with_registers(source, technology_of(target, progress))
+    spec = with_registers(source, technology_of(target, progress), options.period != "min")
     period = None if isinstance(options.period, str) else options.period
     period = period or (None if options.sdc else 1.0)  # For `min`, any clock will do at first.
     sdc = constraints_for(spec.ports, options.sdc, period, options.wire_load)
-    job = clocked.ClockedJob(spec, technology_of(sdc.library(target)), options, progress, keep)
+    job = ClockedJob(spec, technology_of(sdc.library(target)), options, progress, keep)
     job.hold_to(sdc, sdc.period or 1.0)
     with job.budget.stopping_on_interrupt():
         pool = job.run([passes.TakeOwnCells(), passes.Expand(), passes.Map()], [])
         plan(job, len(smallest(target, pool).nodes))
         pool = job.run([Restructure(share=0.05)], pool)
-        steps: list[Pass[clocked.ClockedJob]] = [clocked.MapForClock(), clocked.AnnealForClock()]
-        if options.period == "min":
-            period = _AIM * min(job.times(link).period or 1.0 for link in pool)
-            job.hold_to(sdc.with_period(period), period)
-            steps[1:1] = [
-                clocked.AnnealForClock(0.7, pricing=Pricing(first=20)),
-                clocked.KeepPeriod(),
-            ]
-        pool = job.run([*steps, clocked.CloseTiming()], pool)
+        pool = job.run(clocked_schedule(options), pool)
     return job.result(pool)
 
 
-def with_registers(source: Specification, technology: Technology) -> Specification:
+def clocked_schedule(options: MapOptions) -> list[Pass[ClockedJob]]:
+    """Return the passes that spend the rest of the budget under a clock."""
+    if options.period != "min":
+        return [MapForClock(), AnnealForClock(0.92), CloseTiming()]
+    # An aim that is out of reach keeps the price of delay at its highest.
+    return [
+        AimAt(0.3),
+        MapForClock(),
+        AimAt(0.75),
+        AnnealForClock(0.85),
+        AimAt(1.003),
+        CloseTiming(),
+    ]
+
+
+def with_registers(
+    source: Specification, technology: Technology, absorbs: bool = True
+) -> Specification:
     """Return the design with the library's registers, proved equal to it register by register."""
     mapper = Mapper(technology)
 
     def price(aig: Aig, roots: Sequence[int]) -> float:
         return float(technology.target.area_of(mapper.cover(aig, roots).network.counts))
 
-    circuit = with_library_registers(source.circuit, technology.target, price)
+    circuit = with_library_registers(source.circuit, technology.target, price, absorbs)
+    return _proved_equal(source, with_separate_pins(circuit, _FEW_PINS))
+
+
+def _proved_equal(source: Specification, circuit: Circuit) -> Specification:
+    if circuit is source.circuit:
+        return source
     spec = Specification.of_gates(circuit, source.limits)
     if not (verdict := verify(Function(source), Function(spec))):
         raise wrong_result(source, f"at {verdict.output}")
@@ -120,7 +150,7 @@ def plan(job: Job, cells: int) -> int:
 def schedule(job: Job, quick: int, cells: int) -> list[Pass[Job]]:
     """Return the passes that spend the rest of the budget."""
     if cells > _MOST_CELLS_AT_ONCE:
-        return [passes.MapForDelay(), passes.KeepResets(), Anneal(), clocked.MeetLimits()]
+        return [passes.MapForDelay(), passes.KeepResets(), Anneal(), MeetLimits()]
     # A long run begins with a default one, in case it is cut short, and goes on from its result.
     is_long = job.budget.left > _LONG_RUN * quick
     brief: list[Pass[Job]] = [Anneal(work=quick), ChangeRepresentation()] if is_long else []
@@ -132,7 +162,7 @@ def schedule(job: Job, quick: int, cells: int) -> list[Pass[Job]]:
         passes.KeepResets(),
         Anneal(),
         TieIdlePins(),
-        clocked.MeetLimits(),
+        MeetLimits(),
     ]
 
 

@@ -37,7 +37,7 @@ from bddsyn.proof import replay
 from bddsyn.proof.chain import Gates, Link
 from bddsyn.reporting import Progress, silent
 from bddsyn.rewrite import kernel as rewriting
-from bddsyn.rewrite import scripts
+from bddsyn.rewrite.graph import ANY_DEPTH
 from bddsyn.timing import kernels as timer
 from bddsyn.timing.timer import delay_of, whole_times
 
@@ -100,7 +100,7 @@ class Job:
     @property
     def gate_depth(self) -> int:
         """How deep rewriting may make the gates; 0 for no deeper than they are."""
-        return scripts.ANY_DEPTH if "any" in (self.options.max_depth, self.options.max_delay) else 0
+        return ANY_DEPTH if "any" in (self.options.max_depth, self.options.max_delay) else 0
 
     def link_of(self, gates: Gates) -> Link:
         """Return the link of a form that was made from the specification."""
@@ -177,9 +177,14 @@ class Job:
         return netlist
 
     def mended(self, link: Link) -> Link:
-        """Return a netlist whose registers leave x wherever the source's do."""
-        network = self.resets.mended(link.network, self.target)
-        return link if network is link.network else link.then(network)
+        """Return a netlist whose registers leave x wherever the source's do.
+
+        Later runs of the annealer guard the patterns on which this one failed.
+        """
+        if not self.resets.learn(link.network):
+            return link
+        self.search.context = replace(self.search.context, ternary=self.resets.patterns)
+        return link.then(self.resets.mended(link.network, self.target))
 
     def finished(self, network: Network) -> Network:
         mended = self.resets.mended(network, self.target)
@@ -247,9 +252,8 @@ def programs_for(
     if (family := family_of(target)) is None:
         return []
     programs = [program_of(family), *[timer.PROGRAM] * target.has_delays]
-    is_clocked = options.sdc is not None or options.period is not None
-    programs += [clocked.PROGRAM] * is_clocked
-    if spec is None or is_clocked or is_restructured(spec, options):
+    programs += [clocked.PROGRAM] * options.is_clocked
+    if spec is None or options.is_clocked or is_restructured(spec, options):
         programs += [rewriting.PROGRAM, replay.PROGRAM]
     if spec is None or (len(spec.inputs) > context.MAX_EXHAUSTIVE_INPUTS and options.steps != 0):
         programs.append(validation.PROGRAM)

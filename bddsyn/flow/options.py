@@ -152,7 +152,7 @@ class MapOptions:
             raise InputError(f"the period is a finite number above 0, or 'min', not {period!r}")
         if not isinstance(self.sdc, str | os.PathLike | None):
             raise InputError(f"sdc is the path of a file, not {self.sdc!r}")
-        if self.is_clocked and (self.max_delay is not None or self.max_depth is not None):
+        if self.is_clocked and {self.max_delay, self.max_depth} - {None, "any"}:
             raise InputError("--sdc and --period take the place of --max-delay and --max-depth")
         if not isinstance(self.reset, list | tuple):
             raise InputError(f"reset is a list of texts such as 'rst=1', not {self.reset!r}")

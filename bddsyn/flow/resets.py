@@ -11,6 +11,7 @@ import numpy as np
 from bddsyn.design.specification import Specification
 from bddsyn.errors import InputError
 from bddsyn.flow.options import MapOptions
+from bddsyn.jit import BLOCK_WORDS
 from bddsyn.mapper.mending import made_known
 from bddsyn.network.aig import FALSE
 from bddsyn.network.circuit import Circuit
@@ -21,7 +22,7 @@ from bddsyn.proof.chain import Gates
 from bddsyn.proof.power_up import BLIND, BRIEF, RESET_CYCLES, Trace, bits_of
 from bddsyn.proof.unknowns import Machine, as_simulated, known
 
-_MOST_REPAIRS = 12
+_MOST_REPAIRS, _MOST_LESSONS = 12, 7
 _TOLERATED = 0.01
 """The share of the source's known output bits that may be x after the reset. To mend the last few,
 as of a multiplexer with equal data and an unknown select, can double the area."""
@@ -74,6 +75,21 @@ class Resets:
             if (network := made_known(network, source, patterns, target)) is before:
                 break
         return network
+
+    def learn(self, network: Network) -> bool:
+        """Add patterns on which a network turns unknown too soon, and tell whether there are any.
+
+        No other thread may be at work. The oldest lesson gives way once there is no more room.
+        """
+        if self.patterns is None or network in self._sound:
+            return False
+        if not (moments := self._first_losses(self._run(network, len(self._trace.free)))):
+            self._sound.add(network)
+            return False
+        first, lessons = np.hsplit(self.patterns, [BLOCK_WORDS])
+        new = power_up.patterns_at(self._machine, self._trace, moments)
+        self.patterns = np.hstack([first, new, lessons[:, : (_MOST_LESSONS - 1) * BLOCK_WORDS]])
+        return True
 
     def _run(self, network: Network, cycles: int) -> Trace:
         aig, literals = as_simulated(network)

@@ -144,6 +144,13 @@ class Library:
     slew_thresholds: tuple[float, float] = (0.2, 0.8)
     """The shares of the supply between which a slew is measured."""
 
+    @cached_property
+    def has_limits(self) -> bool:
+        """Whether it has delays, and limits on slew, load or fanout."""
+        timings = (sheet.timing for sheet in self.sheets.values())
+        limits = (t.slew_limits or t.load_limits or t.fanout_limits for t in timings)
+        return self.has_delays and any(limits)
+
     def is_free(self, name: str) -> bool:
         """Tell whether synthesis may pick a cell."""
         return self.sheets[name].use == "free" and name not in self.excluded

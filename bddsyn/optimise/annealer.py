@@ -130,13 +130,11 @@ class Annealer:
         technology.program.call(annealing.start, self.state)
 
     def _guard(self, ternary: np.ndarray) -> None:
-        values, literals = (
-            ints(2 * self.net.capacity, BLOCK_WORDS),
-            np.array(self._inputs, np.int64),
-        )
+        words, literals = ternary.shape[1], np.array(self._inputs, np.int64)
+        values = ints(2 * self.net.capacity, words)
         values[literals], values[literals ^ 1] = ternary[0::2], ternary[1::2]
         values[:4] = np.array([-1, 0, 0, -1])[:, None]
-        self.state.unknowns = Unknowns(is_on=1, values=values)
+        self.state.unknowns = Unknowns(blocks=words // BLOCK_WORDS, values=values)
 
     def _set_timing(self, bound: Constraint, context: Context) -> None:
         net, timing, technology = self.net, self.net.timing, self._technology

@@ -34,7 +34,7 @@ class Context:
     ternary: np.ndarray | None = None
     """Three-valued patterns on which no output may turn unknown; see `kernels.unknowns`.
 
-    Input i of the netlist has two rows of one block: 2i where it is 0, and 2i + 1 where it is 1.
+    Input i of the netlist has two rows of blocks: 2i where it is 0, and 2i + 1 where it is 1.
     """
 
     def more_rows(self, seed: int) -> np.ndarray:

@@ -15,7 +15,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bddsyn.jit import BLOCK_WORDS
 from bddsyn.network.aig import FALSE
 from bddsyn.network.circuit import Circuit
 from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Builder, Network
@@ -320,7 +319,7 @@ class _Round:
             self._free.beside(logic, leaves, list(map(ports.get, outputs))) if ports else logic,
             shares.arrivals(inputs) if is_bounded else None,
             shares.outside_loads[outputs],
-            None if self._ternary is None else self._ternary[inputs].reshape(-1, BLOCK_WORDS),
+            None if self._ternary is None else self._ternary[inputs].reshape(2 * len(inputs), -1),
         )
         start, moves = part_of(whole, inputs, cells, outputs), self._rounds.moves
         required = shares.required_times(outputs) if is_bounded else ()

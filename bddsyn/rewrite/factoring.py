@@ -1,8 +1,6 @@
 """Refactoring and balancing: a cut's function as a sum of products, and that as gates again.
 
-For speed the sum stays flat, with its late signals on top: A. Mishchenko, R. Brayton, S. Jang and
-V. Kravets, "Delay optimization using SOP balancing", ICCAD 2011. In a cube, bit 2i stands for leaf
-i and bit 2i + 1 for its complement.
+In a cube, bit 2i stands for leaf i and bit 2i + 1 for its complement.
 """
 
 from bddsyn.jit import BLOCK_WORDS, Block, Ints, splat, trailing_zeros
@@ -14,10 +12,10 @@ MOST_CUBES = 20
 def refactor(graph: Graph, table: Block, cubes: Ints, literals: Ints) -> None:
     """Offer the gates of a cover of the table, and of its complement."""
     for phase in range(2):
-        count = _cover(graph, table ^ splat(-phase), cubes)
+        count = cover(graph, table ^ splat(-phase), cubes)
         if count <= MOST_CUBES:
             begin_trial(graph)
-            offer(graph, _factored(graph, cubes, 0, count, literals, 0) ^ phase)
+            offer(graph, factored(graph, cubes, 0, count, literals, 0) ^ phase)
 
 
 def _product(graph: Graph, cube: int) -> Block:
@@ -29,7 +27,7 @@ def _product(graph: Graph, cube: int) -> Block:
     return table
 
 
-def _cover(graph: Graph, table: Block, cubes: Ints) -> int:
+def cover(graph: Graph, table: Block, cubes: Ints) -> int:
     """Grow a prime from each minterm that is left, drop the needless ones, and return the count."""
     count, left, row = 0, table, len(graph.tables) - 1
     while left:
@@ -61,7 +59,7 @@ def _cover(graph: Graph, table: Block, cubes: Ints) -> int:
     return count
 
 
-def _factored(graph: Graph, cubes: Ints, start: int, end: int, literals: Ints, top: int) -> int:
+def factored(graph: Graph, cubes: Ints, start: int, end: int, literals: Ints, top: int) -> int:
     """Build a sum of some cubes, by taking out the commonest literal again and again.
 
     `literals` is a stack, which is free from `top` on.
@@ -77,7 +75,7 @@ def _factored(graph: Graph, cubes: Ints, start: int, end: int, literals: Ints, t
         for index in range(start, middle):
             cubes[index] &= ~common
         if middle > start + 1:
-            literals[terms] = _factored(graph, cubes, start, middle, literals, terms)
+            literals[terms] = factored(graph, cubes, start, middle, literals, terms)
         else:
             literals[terms] = 1
         factors = terms + 1

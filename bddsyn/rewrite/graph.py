@@ -10,7 +10,8 @@ from bddsyn.jit import HASH_FACTOR, Block, BlockRows, IntRows, Ints, Record, shi
 from bddsyn.proof.replay import LEAVES, LITERAL, NODE, SIZE
 
 NONE = -1
-REWRITE, RESUBSTITUTE, REFACTOR, BALANCE, SPEED_UP = range(5)
+ANY_DEPTH = 1 << 30
+REWRITE, RESUBSTITUTE, REFACTOR, BALANCE, FLATTEN = range(5)
 LEFT, RIGHT, GATE, NEXT, NEXT_FANOUT = range(5)
 """The columns of an entry. The last is two: for the left fanin, and for the right."""
 
@@ -40,7 +41,7 @@ class Graph(Record):
     """How many each node has; none if it is dead."""
     levels: Ints
     required: Ints
-    """The highest level that each of the first nodes may have."""
+    """The highest level that each node may have."""
     entry_count: int
     entries: IntRows
     """The gates by their fanins, linked for hashing and for each fanin."""
@@ -106,6 +107,10 @@ def find(graph: Graph, x: int, y: int) -> int:
     return NONE
 
 
+def set_level(graph: Graph, node: int, a: int, b: int) -> None:
+    graph.levels[node] = 1 + max(graph.levels[a >> 1], graph.levels[b >> 1])
+
+
 def enter(graph: Graph, node: int, x: int, y: int) -> None:
     a, b, entry = min(x, y), max(x, y), graph.entry_count
     row, bucket = graph.entries[entry], _bucket(graph, a, b)
@@ -114,7 +119,7 @@ def enter(graph: Graph, node: int, x: int, y: int) -> None:
     for side in range(2):
         row[NEXT_FANOUT + side] = graph.first_fanout[row[side] >> 1]
         graph.first_fanout[row[side] >> 1] = entry
-    graph.levels[node] = 1 + max(graph.levels[a >> 1], graph.levels[b >> 1])
+    set_level(graph, node, a, b)
     graph.entry_count += 1
     if len(graph.rails):
         graph.rails[2 * node, 0] = graph.rails[a, 0] & graph.rails[b, 0]
@@ -130,6 +135,8 @@ def and_(graph: Graph, a: int, b: int) -> int:
         graph.count += 1
     # A leaf that turns up as a gate would be right, but not on this cut alone.
     is_gate = literal > 1 and literal != a and literal != b
+    if is_gate:
+        set_level(graph, literal >> 1, a, b)
     graph.is_looped |= is_gate and (literal >> 1 == graph.root or is_leaf(graph, literal >> 1))
     return literal
 
@@ -195,7 +202,7 @@ def begin_trial(graph: Graph) -> None:
     graph.trial_count, graph.trial_entries, graph.is_looped = graph.count, graph.entry_count, 0
 
 
-def _stays_known(graph: Graph, literal: int) -> bool:
+def stays_known(graph: Graph, literal: int) -> bool:
     """Tell whether a literal is known wherever the root is, so that a reset still clears an x."""
     if not len(graph.rails):
         return True
@@ -211,7 +218,7 @@ def offer(graph: Graph, literal: int) -> None:
     score = step.per_gate * (graph.freed - added) + step.per_level * (graph.levels[root] - level)
     is_in_time = level <= max(graph.required[root], graph.levels[root])
     is_better = score > graph.best_score and is_in_time and not graph.is_looped
-    if is_better and _stays_known(graph, literal):
+    if is_better and stays_known(graph, literal):
         graph.best_score = score
         note_step(graph, literal)
         return
@@ -238,6 +245,16 @@ def take_step(graph: Graph) -> None:
     refer(graph, graph.root, -graph.root_fanouts)
     graph.forward[graph.root] = literal
     graph.step_count += 1
+    if graph.required[graph.root] < ANY_DEPTH // 2:
+        _hold_levels(graph, literal >> 1)
+
+
+def _hold_levels(graph: Graph, node: int) -> None:
+    """Keep the gates that are visited later from using slack that the root's fanouts count on."""
+    if node > graph.root and graph.required[node] > graph.levels[node]:
+        graph.required[node] = graph.levels[node]
+        _hold_levels(graph, fanin(graph, node, 0) >> 1)
+        _hold_levels(graph, fanin(graph, node, 1) >> 1)
 
 
 def expand(graph: Graph, place: int) -> None:

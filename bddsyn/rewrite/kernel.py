@@ -3,12 +3,12 @@
 from bddsyn.jit import Ints, Program, Record
 from bddsyn.rewrite.cuts import Rewriting, add_splits, rewrite
 from bddsyn.rewrite.factoring import refactor
+from bddsyn.rewrite.flattening import flatten
 from bddsyn.rewrite.graph import (
     BALANCE,
     NONE,
     RESUBSTITUTE,
     REWRITE,
-    SPEED_UP,
     Graph,
     close_cut,
     enter,
@@ -18,6 +18,7 @@ from bddsyn.rewrite.graph import (
     is_leaf,
     note_step,
     open_cut,
+    set_level,
     take_step,
 )
 from bddsyn.rewrite.resubstitution import resubstitute
@@ -35,15 +36,12 @@ class Scratch(Record):
 
 
 def prepare(graph: Graph, roots: Ints, depth: int) -> None:
-    """Count fanouts, and find the levels at which no root is deeper than `depth`, or than now.
-
-    `SPEED_UP` aims at `depth` even so, and works on the gates that are too late for it.
-    """
+    """Count fanouts, and find the levels at which no root is deeper than `depth`, or than now."""
     for index in range(len(roots)):
         graph.fanouts[roots[index] >> 1] += 1
     for node in range(graph.input_count + 1, graph.count):
         enter(graph, node, graph.fanins[node, 0], graph.fanins[node, 1])
-    for index in range(0 if graph.step.method == SPEED_UP else len(roots)):
+    for index in range(len(roots)):
         depth = max(depth, graph.levels[roots[index] >> 1])
     for index in range(len(roots)):
         graph.required[roots[index] >> 1] = depth
@@ -69,12 +67,13 @@ def visit(graph: Graph, scratch: Scratch, first: int, end: int) -> None:
         expand(graph, 0)
         twin = find(graph, a, b)
         if twin != NONE and twin != 2 * node:
+            set_level(graph, twin >> 1, a, b)
             note_step(graph, twin)
             take_step(graph)
             continue
         if twin == NONE:
             enter(graph, node, a, b)
-        graph.levels[node] = 1 + max(graph.levels[a >> 1], graph.levels[b >> 1])
+        set_level(graph, node, a, b)
         if graph.count + ROOM_FOR_A_NODE < len(graph.fanins):
             _improve(graph, scratch)
         if graph.best_score > graph.step.threshold:
@@ -89,15 +88,13 @@ def _improve(graph: Graph, scratch: Scratch) -> None:
     if method == REWRITE:
         rewrite(graph, scratch.rewriting)
         return
-    if method == SPEED_UP and graph.levels[graph.root] <= graph.required[graph.root]:
-        return
     for inner in range(MOST_INNER):
         place = _next_leaf(graph) if inner + 1 < MOST_INNER else NONE
-        if inner and (place == NONE or method == SPEED_UP):
+        if inner and place == NONE:
             table = open_cut(graph)
             if method == RESUBSTITUTE:
                 resubstitute(graph, table, scratch.literals)
-            elif graph.freed > 1 or method == SPEED_UP:
+            elif graph.freed > 1:
                 refactor(graph, table, scratch.cubes, scratch.literals)
             close_cut(graph)
         if place == NONE:
@@ -106,7 +103,7 @@ def _improve(graph: Graph, scratch: Scratch) -> None:
 
 
 def _next_leaf(graph: Graph) -> int:
-    """Return the place of the leaf to expand: that which adds fewest, or for speed the latest."""
+    """Return the place of the leaf to expand: the latest of those that add fewest."""
     best, least, method = NONE, 1 << 62, graph.step.method
     for place in range(graph.size):
         node = graph.leaves[place]
@@ -114,10 +111,8 @@ def _next_leaf(graph: Graph) -> int:
             continue
         added = 1 - is_leaf(graph, fanin(graph, node, 0) >> 1)
         added -= is_leaf(graph, fanin(graph, node, 1) >> 1)
-        cost = -graph.levels[node]
-        if method != SPEED_UP:
-            is_shared = method != RESUBSTITUTE and graph.fanouts[node] > 1
-            cost += (2 * added + is_shared) << 32
+        is_shared = method != RESUBSTITUTE and graph.fanouts[node] > 1
+        cost = ((2 * added + is_shared) << 32) - graph.levels[node]
         if cost < least and graph.size + added <= graph.step.leaves:
             best, least = place, cost
     return best
@@ -141,4 +136,4 @@ def _is_conjunct(graph: Graph, node: int) -> bool:
     return False
 
 
-PROGRAM = Program("rewriting", [add_splits, prepare, visit])
+PROGRAM = Program("rewriting", [add_splits, prepare, visit, flatten])

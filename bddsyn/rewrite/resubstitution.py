@@ -18,6 +18,7 @@ from bddsyn.rewrite.graph import (
     draw,
     fanin,
     offer,
+    set_level,
     table_of,
     xor,
 )
@@ -67,6 +68,7 @@ def _add_side_divisors(graph: Graph) -> None:
             is_over = graph.stamps[a >> 1] == graph.stamp and graph.stamps[b >> 1] == graph.stamp
             is_new = graph.stamps[gate] != graph.stamp and graph.fanouts[gate] > 0
             if is_over and is_new and graph.root != a >> 1 and graph.root != b >> 1:
+                set_level(graph, gate, a, b)
                 add_divisor(graph, gate, table_of(graph, a) & table_of(graph, b))
         place += 1
 

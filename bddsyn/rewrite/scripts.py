@@ -9,22 +9,22 @@ import numpy as np
 from bddsyn.jit import BLOCK_WORDS, ints
 from bddsyn.network.aig import TRUE, Aig
 from bddsyn.proof.replay import LEAVES, MOST_LEAVES, History, Packed, variable_tables
-from bddsyn.rewrite import kernel
+from bddsyn.rewrite import flattening, kernel
 from bddsyn.rewrite.cuts import ONES, UNKNOWN, WAYS, Rewriting, Splits, add_splits
 from bddsyn.rewrite.factoring import MOST_CUBES
 from bddsyn.rewrite.graph import (
+    ANY_DEPTH,
     BALANCE,
+    FLATTEN,
     NEXT_FANOUT,
     NONE,
     REFACTOR,
     RESUBSTITUTE,
     REWRITE,
-    SPEED_UP,
     Graph,
     Step,
 )
 
-ANY_DEPTH = 1 << 30
 _MOST_GATES, _CUTS = 8, 24
 _NODES_AT_ONCE = 20_000
 
@@ -45,7 +45,7 @@ SHUFFLE = (
 )
 CLIMB = (Step(REWRITE, 4, threshold=_UPHILL), Step(RESUBSTITUTE, threshold=_EVEN))
 CHOICES = Step(REWRITE, 4, threshold=_EVEN)
-FLATTEN = (Step(SPEED_UP, 6, per_gate=1, per_level=32),)
+SPEED_UP = Step(FLATTEN, per_gate=1, per_level=32)
 
 
 @cache
@@ -62,10 +62,9 @@ def _splits() -> Splits:
 
 
 def _rails(room: int, ternary: np.ndarray | None) -> np.ndarray:
-    if ternary is None:
-        return ints(0, BLOCK_WORDS)
-    rails = ints(2 * room, BLOCK_WORDS)
-    rails[TRUE], rails[(2 + np.arange(len(ternary))) ^ 1] = -1, ternary
+    rails: np.ndarray = ints(0 if ternary is None else 2 * room, BLOCK_WORDS)
+    if ternary is not None:
+        rails[TRUE], rails[(2 + np.arange(len(ternary))) ^ 1] = -1, ternary[:, :BLOCK_WORDS]
     return rails
 
 
@@ -74,7 +73,8 @@ def run(
 ) -> History:
     """Make one pass. No output gets deeper than `depth`, or than the deepest is.
 
-    No gate turns unknown on the `ternary` patterns, which are as in `Context.ternary`.
+    `SPEED_UP` aims at `depth` even so. No gate turns unknown on the first block of `ternary`,
+    which is as in `Context.ternary`.
     """
     count = len(packed.fanins)
     room = count + 3 * packed.size + 2 * kernel.ROOM_FOR_A_NODE
@@ -86,7 +86,7 @@ def run(
         count=count,
         fanins=fanins,
         forward=np.full(room, NONE),
-        required=np.full(count, ANY_DEPTH),
+        required=np.full(room, ANY_DEPTH),
         entries=ints(room + count, NEXT_FANOUT + 2),
         buckets=np.full(2 << count.bit_length(), NONE),
         first_fanout=np.full(room, NONE),
@@ -100,16 +100,39 @@ def run(
         rails=_rails(room, ternary),
         **{name: ints(room) for name in ("fanouts", "levels", "stack", "stamps", "places")},
     )
+    kernel.PROGRAM.call(kernel.prepare, graph, packed.roots, depth)
+    if step.method == FLATTEN:
+        kernel.PROGRAM.call(flattening.flatten, graph, _flattening(count), packed.roots, depth)
+    else:
+        _visit_all(graph)
+    return History(fanins[count : graph.count], np.asarray(graph.steps)[: graph.step_count])
+
+
+def _visit_all(graph: Graph) -> None:
     rewriting = Rewriting(
         splits=_splits(), cuts=ints(_CUTS, 2 + MOST_LEAVES), known=ints(1 << 15, 5)
     )
     scratch = kernel.Scratch(
         rewriting=rewriting, cubes=ints(2 * MOST_CUBES), literals=ints(1 << 10)
     )
-    kernel.PROGRAM.call(kernel.prepare, graph, packed.roots, depth)
-    for first in range(packed.input_count + 1, count, _NODES_AT_ONCE):  # Ctrl-C comes in between.
+    count = graph.count
+    for first in range(graph.input_count + 1, count, _NODES_AT_ONCE):  # Ctrl-C comes in between.
         kernel.PROGRAM.call(kernel.visit, graph, scratch, first, min(count, first + _NODES_AT_ONCE))
-    return History(fanins[count : graph.count], np.asarray(graph.steps)[: graph.step_count])
+
+
+def _flattening(count: int) -> flattening.Flattening:
+    return flattening.Flattening(
+        cuts=ints(count * flattening.CUTS, flattening.LEAVES + flattening.MOST_LEAVES),
+        cut_counts=ints(count),
+        scores=np.zeros(flattening.CUTS),
+        chosen=ints(count),
+        arrivals=ints(count),
+        flows=np.zeros(count),
+        shares=np.zeros(count),
+        covers=ints(1 << 15, flattening.CUBES + flattening.MOST_CUBES),
+        cubes=ints(2 * MOST_CUBES),
+        literals=ints(1 << 10),
+    )
 
 
 def add_choices(

@@ -38,6 +38,8 @@ class Usage(NamedTuple):
     mode: Mode
     data_pins: Mapping[str, int]
     output: str
+    setups: Mapping[str, float] = {}
+    """Roughly, by pin."""
 
 
 def usages_in(library: Library) -> list[Usage]:
@@ -45,11 +47,13 @@ def usages_in(library: Library) -> list[Usage]:
     best: dict[object, Usage] = {}
     for name, sheet in sorted(library.sheets.items(), key=lambda item: item[1].area):
         if sheet.register and library.is_free(name):
+            checks = sorted(sheet.timing.checks, key=lambda check: check.time.values[0])
+            setups = {check.pin: check.time.values[0] for check in checks}
             for usage in _usages(name, float(sheet.area), sheet.register.upright()):
                 resets = tuple((value, x.is_active_low) for value, x in usage.resets.items())
                 phases = frozenset(x for x in usage.data_pins.values() if x > TRUE)
                 key = usage.is_latch, usage.clock.is_active_low, resets, usage.mode, phases
-                best.setdefault(key, usage)
+                best.setdefault(key, usage._replace(setups=setups))
     return list(best.values())
 
 

@@ -15,6 +15,9 @@ from bddsyn.technology.register_cells import HIGH_DATA, LOW_DATA, SELECT, Usage,
 Price = Callable[[Aig, Sequence[int]], float]
 """Returns the area of the cells for some literals of a small graph."""
 
+_PER_LATE_LEVEL, _MOST_LATE_LEVELS = 0.05, 10
+"""The inverters that it is worth to get a late signal off a slow pin."""
+
 
 class Choice(NamedTuple):
     """A cell for a register, and the literal on each of its inputs."""
@@ -91,9 +94,17 @@ class Chooser:
             # An inverter on a clock is charged in full, since it also costs skew.
             if (register.trigger in ("fe", "al")) != choice.usage.clock.is_active_low:
                 cost += self._inverter
+            cost += _PER_LATE_LEVEL * self._inverter * self._late_levels(choice)
             if cost < least:
                 best, least = choice, cost
         return best
+
+    def _late_levels(self, choice: Choice) -> int:
+        """Return how much later the signal on the slower data pin is than that on the other."""
+        pins = [pin for pin, x in choice.usage.data_pins.items() if x >= LOW_DATA]
+        pins.sort(key=lambda pin: choice.usage.setups.get(pin, 0))
+        levels = [self._aig.levels[choice.pins[pin] >> 1] for pin in pins]
+        return min(max(0, levels[-1] - levels[0]), _MOST_LATE_LEVELS)
 
     def _options(self, name: str, register: Register[int]) -> list[_Option]:
         """Prefer the register as it is, then its inverse, then a latch with its resets as logic."""
@@ -154,6 +165,9 @@ class Chooser:
             splits, leaves = _both_ways(found), [*found]
         else:
             splits, leaves = self._behind_reset(data, state)
+        # Logic that is there anyway, as that of a counter, takes in a multiplexer for less.
+        if any(self._is_private(x) for x in leaves[1:3]):
+            return [], [data]
         return [_Data(s, a ^ is_inverted, b ^ is_inverted) for s, a, b in splits], leaves
 
     def _behind_reset(self, data: int, state: int) -> tuple[list[_Data], list[int]]:

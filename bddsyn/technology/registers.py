@@ -15,7 +15,7 @@ from bddsyn.network.registers import INVERTED, UNKNOWN, Register, yosys_register
 from bddsyn.reporting import note, printable
 from bddsyn.technology.register_choice import Choice, Chooser, Price, gate_count_price
 
-__all__ = ["can_resize", "resized", "sizes_of", "with_library_registers"]
+__all__ = ["can_resize", "fresh_name", "resized", "sizes_of", "with_library_registers"]
 
 
 def with_library_registers(
@@ -79,7 +79,7 @@ def _is_generic(instance: FixedInstance) -> bool:
     return yosys_register(instance.kind) is not None
 
 
-def _fresh(name: str, taken: set[str]) -> str:
+def fresh_name(name: str, taken: set[str]) -> str:
     found, count = name, 0
     while found in taken:
         count += 1
@@ -115,7 +115,7 @@ class _Opened:
         """The Yosys cell of each register that has one, by its net."""
         self.others = [x for x in ports.boundary.instances if not _is_generic(x)]
         lacks_clock = any(latch.clock is None for latch in ports.latches)
-        self.clocks = [_fresh("clock", self.taken)] if lacks_clock else []
+        self.clocks = [fresh_name("clock", self.taken)] if lacks_clock else []
         if self.clocks:
             note(f"registers that name no clock get the input {self.clocks[0]!r}")
         names = dict.fromkeys([*ports.inputs, *self.clocks, *self.holders])
@@ -147,7 +147,7 @@ class _Opened:
         net = instance.first_bits.get("Q")
         if net in self.ports.boundary.inouts:
             raise InputError(f"the register {instance.name!r} drives the two-way port {net!r}")
-        return net if isinstance(net, str) else _fresh(f"{instance.name}_q", self.taken)
+        return net if isinstance(net, str) else fresh_name(f"{instance.name}_q", self.taken)
 
     def _literal(self, bit: Bit) -> int:
         if isinstance(bit, Level):
@@ -168,7 +168,7 @@ class _Rewiring:
     def __init__(self, design: _Opened, choices: Mapping[str, Choice]) -> None:
         self._design, self._choices, ports = design, choices, design.ports
         self._inverted = {
-            name: _fresh(name + INVERTED, design.taken)
+            name: fresh_name(name + INVERTED, design.taken)
             for name, choice in choices.items()
             if choice.is_inverted
         }
@@ -225,13 +225,15 @@ class _Rewiring:
         if old and old.is_named:
             label = old.name
         else:  # The instance of q[3] is q_reg[3], which is what timing constraints expect.
-            label = _fresh(re.sub(r"((\[\d+\])*)$", r"_reg\1", name, count=1), self._design.taken)
+            label = fresh_name(
+                re.sub(r"((\[\d+\])*)$", r"_reg\1", name, count=1), self._design.taken
+            )
         return FixedInstance(label, usage.kind, pins, {}, old.attributes if old else {}, True, True)
 
     def _bit(self, literal: int, wanted: str) -> Bit:
         """Return the net of a literal. One that has none becomes an output of the logic."""
         if literal not in self._bits:
-            self._bits[literal] = name = _fresh(wanted, self._design.taken)
+            self._bits[literal] = name = fresh_name(wanted, self._design.taken)
             self._outputs[name] = literal, FALSE
         return self._bits[literal]
 

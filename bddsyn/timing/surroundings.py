@@ -35,3 +35,8 @@ class Surroundings(NamedTuple):
     most_load: float = math.inf
     most_fanouts: float = math.inf
     """The limits that hold on every net, beside those of the cell that drives it."""
+
+    def of_first(self, inputs: int) -> "Surroundings":
+        """Return it for a logic that has only the first so many inputs."""
+        names = "drivers", "instances", "arrivals", "input_loads", "is_ideal"
+        return self._replace(**{name: getattr(self, name)[:inputs] for name in names})

@@ -3,6 +3,7 @@
 import random
 import re
 import subprocess
+from collections import Counter
 
 import pytest
 
@@ -31,7 +32,9 @@ def opensta_slack(netlist, library, period, folder):
     return float(re.search(r"SLACK (\S+)", said)[1])
 
 
-def test_each_clock_from_the_fastest_on_is_met_and_a_looser_one_costs_less(design, library, tmp_path):
+def test_each_clock_from_the_fastest_on_is_met_and_a_looser_one_costs_less(
+    design, library, tmp_path
+):
     fastest = bddsyn.map_cells(design, library, period="min", steps=STEPS)
     loosest = bddsyn.map_cells(design, library, period=1000, steps=STEPS)
     assert fastest.is_met and fastest.timing.period < 0.8 * loosest.timing.period
@@ -58,7 +61,9 @@ def test_the_result_does_not_depend_on_the_threads(design, library):
 
 @pytest.mark.parametrize("period", [None, 100])
 def test_a_limit_on_fanout_holds_with_a_clock_or_without(tmp_path, period):
-    limited = example_library().replace("{", "{ default_max_fanout : 4; default_fanout_load : 1;", 1)
+    limited = example_library().replace(
+        "{", "{ default_max_fanout : 4; default_fanout_load : 1;", 1
+    )
     (tmp_path / "cells.lib").write_text(limited)
     lines = [f"y{i} = (a ^ b) & x{i}" for i in range(30)]
     function = bddsyn.parse_expression("; ".join(lines))
@@ -69,3 +74,47 @@ def test_a_limit_on_fanout_holds_with_a_clock_or_without(tmp_path, period):
     values = {name: random.Random(name).getrandbits(1) for name in function.inputs}
     wanted = {f"y{i}": (values["a"] ^ values["b"]) & values[f"x{i}"] for i in range(30)}
     assert netlist.evaluate(values) == wanted
+
+
+HIERARCHY = """(* keep_hierarchy *) module parity (input [7:0] v, output y, output first);
+  assign y = ^v; assign first = v[0];
+endmodule
+module top (input clk, input [7:0] a, output reg q, output reg r, output t);
+  wire p, f, s;
+  parity one (.v(a), .y(p), .first(f));
+  parity two (.v({a[6:0], p}), .y(s), .first(t));
+  always @(posedge clk) q <= s;
+  always @(posedge clk) r <= f;
+endmodule
+"""
+
+
+def test_paths_through_kept_modules_are_timed_and_met(library, tmp_path):
+    (tmp_path / "top.v").write_text(HIERARCHY)
+    design = bddsyn.read(tmp_path / "top.v")
+    fastest = bddsyn.map_cells(design, library, period="min", steps=2000)
+    (tmp_path / "top.sdc").write_text(
+        f"create_clock -period {1.1 * fastest.timing.period} clk\n"
+        "set_input_delay 0 -clock clk [get_ports a*]\n"
+    )
+    netlist = bddsyn.map_cells(design, library, sdc=tmp_path / "top.sdc", steps=2000)
+    netlist.write(tmp_path / "n.v")
+    written = bddsyn.read(tmp_path / "n.v", library=library)
+    times = bddsyn.time_netlist(written, sdc=tmp_path / "top.sdc")
+    assert netlist.is_met and times.is_met and len(times.path) > 6
+    assert netlist.timing.period == pytest.approx(times.period)
+    assert netlist.timing.chip_area == pytest.approx(times.chip_area)
+
+
+def test_a_net_that_many_registers_read_gets_a_tree_of_buffers(tmp_path):
+    limits = "{ default_max_fanout : 4; default_fanout_load : 1;"
+    (tmp_path / "cells.lib").write_text(example_library().replace("{", limits, 1))
+    latches = [f".latch d q{i} re clk 3\n.outputs q{i}" for i in range(30)]
+    text = "\n".join([".model wide\n.inputs a b clk\n.names a b d\n11 1", *latches, ".end\n"])
+    (tmp_path / "wide.blif").write_text(text)
+    design = bddsyn.read(tmp_path / "wide.blif")
+    netlist = bddsyn.map_cells(design, tmp_path / "cells.lib", period=100, steps=3000)
+    netlist.write(tmp_path / "n.v")
+    nets = Counter(re.findall(r"\.D\(([^)]+)\)", (tmp_path / "n.v").read_text()))
+    assert netlist.is_met and nets.total() == 30 and max(nets.values()) <= 4
+    assert bddsyn.verify(design, bddsyn.read(tmp_path / "n.v", library=tmp_path / "cells.lib"))

@@ -87,7 +87,7 @@ def test_every_form_picks_what_its_table_says(seed):
     aig = Aig(count + data)
     literals = [x ^ flip for x in (FALSE, *aig.inputs[count:]) for flip in (0, 1)]
     table = tuple(rng.choices(literals, k=1 << count))
-    form = Form(groups, rng.randint(2, 3), rng.randint(2, 4), *rng.choices((False, True), k=2))
+    form = Form(groups, rng.randint(2, 3), rng.randint(2, 4), rng.random() < 0.5)
     expected = Gates(aig, [tree(aig, aig.inputs[:count], table)])
     assert values(built(table, count + data, form)) == values(expected)
 

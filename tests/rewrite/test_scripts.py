@@ -18,7 +18,7 @@ from bddsyn.rewrite.graph import BALANCE, REFACTOR, RESUBSTITUTE, REWRITE, Step
 from bddsyn.technology.targets import resolve
 from tests.circuits import of_gates, random_gates
 
-STEPS = [*scripts.COMPRESS, *scripts.SHUFFLE, *scripts.CLIMB, *scripts.FLATTEN]
+STEPS = [*scripts.COMPRESS, *scripts.SHUFFLE, *scripts.CLIMB, scripts.SPEED_UP]
 
 
 def tables(aig, roots):
@@ -62,7 +62,7 @@ def test_flattening_shortens_a_carry_chain():
     carry, *bits = aig.inputs
     for generate, propagate in zip(bits[::2], bits[1::2]):
         carry = aig.or_(generate, aig.and_(propagate, carry))
-    steps = [partial(scripts.run, step) for step in scripts.FLATTEN * 3]
+    steps = [partial(scripts.run, step) for step in [scripts.SPEED_UP] * 3]
     link = Link.of(spec_of(of_gates(aig, [carry]))).rewritten(steps)
     assert depth(*link.gates) <= 7 and tables(*link.gates) == tables(aig, [carry])
 

@@ -10,6 +10,7 @@ from bddsyn.optimise.kernels.editing import (
     release,
     rewire,
 )
+from bddsyn.optimise.kernels.paths import NOTHING
 from bddsyn.optimise.kernels.records import NONE, VARIABLES, Annealing, LiveNetwork
 
 _MOST_MOVED = 48
@@ -74,6 +75,13 @@ def divide_load(state: Annealing, signal: int) -> None:
     net, moved, count = state.net, state.care.affected, 0
     threshold, wire = _urgency(net, _any_wire(net, signal)), net.first_wire[signal]
     most = min(len(moved), 2 + draw(net, _MOST_MOVED) if draw(net, 4) else len(moved))
+    excess = net.timing.paths.excess[signal]
+    if excess > 0 and draw(net, 4):
+        # Take what one driver can bear: the oldest wires, so that the buffers form a tree.
+        threshold, most = -NOTHING, min(len(moved), 2 + int(net.fanouts[signal] / (1 + excess)))
+        most = max(2, most - draw(net, 3))
+        for _ in range(net.fanouts[signal] - most):
+            wire = net.next_wire[wire]
     while wire != NONE and count < most:
         if _urgency(net, wire) <= threshold and _is_movable(net, wire >> net.pin_bits):
             moved[count] = wire >> net.pin_bits

@@ -22,6 +22,7 @@ _ROOM = 32
 _CRITICAL = 0.05
 """A signal is critical if a typical cell's delay there costs this many typical cells."""
 _MOST_BONUS = 4.0
+_TRIES_PER_EXCESS, _MOST_TRIES = 4.0, 400.0
 
 
 def analyse(state: Annealing) -> None:
@@ -62,6 +63,7 @@ def _visit(state: Annealing, node: int, temperature: int) -> None:
     if paths.only_violations and not paths.excess[node]:
         return
     tries = 3 if is_critical else 1 if is_large or not draw(net, 4) else 0
+    tries += int(min(_TRIES_PER_EXCESS * paths.excess[node], _MOST_TRIES))
     for _ in range(tries if net.fanouts[node] or is_output(net, node) else 0):
         if not is_spare(net, node) and len(net.pool) - net.first_spare >= _ROOM:
             _move_physically(state, node, is_critical, temperature)

@@ -396,7 +396,8 @@ class Check(Record):
 class Unknowns(Record):
     """Three-valued patterns, which `kernels.unknowns` explains."""
 
-    is_on: int
+    blocks: int
+    """In each row; 0 if there is nothing to guard."""
     values: BlockRows
     """Row 2s holds where signal s is 0, and the next where it is 1. For an output, row 2s holds
     where it must be known."""

@@ -4,13 +4,13 @@
 as its sum of products, as simulators do.
 """
 
-from bddsyn.jit import splat, trailing_zeros
+from bddsyn.jit import Block, splat, trailing_zeros
 from bddsyn.optimise.kernels.basics import next_scheduled, schedule, schedule_fanouts
 from bddsyn.optimise.kernels.records import LiveNetwork, Unknowns
 from bddsyn.optimise.kernels.timing import is_spare
 
 
-def _evaluate(net: LiveNetwork, unknowns: Unknowns, node: int) -> bool:
+def _evaluate(net: LiveNetwork, unknowns: Unknowns, node: int, block: int) -> bool:
     """Find where a cell is 0 and where it is 1, and tell whether that has changed."""
     values, cubes, one, zero = unknowns.values, net.cell_types.cubes, splat(0), splat(-1)
     cover, is_table = net.cell_types.covers[net.cell_type[node]], net.cell_types.inverts_freely
@@ -22,8 +22,8 @@ def _evaluate(net: LiveNetwork, unknowns: Unknowns, node: int) -> bool:
         while pins:
             pin = trailing_zeros(pins)
             literal = 2 * net.pins[node, pin] + ((ones >> pin) & 1)
-            holds &= values[literal, 0]
-            fails |= values[literal ^ 1, 0]
+            holds &= values[literal, block]
+            fails |= values[literal ^ 1, block]
             pins &= pins - 1
         if is_table and not (net.table[node] >> cube) & 1:
             one &= fails
@@ -31,9 +31,14 @@ def _evaluate(net: LiveNetwork, unknowns: Unknowns, node: int) -> bool:
             zero &= fails
             one |= splat(0) if is_table else holds
         net.work += 10
-    changed = (values[2 * node, 0] ^ zero) | (values[2 * node + 1, 0] ^ one)
-    values[2 * node, 0], values[2 * node + 1, 0] = zero, one
+    changed = (values[2 * node, block] ^ zero) | (values[2 * node + 1, block] ^ one)
+    values[2 * node, block], values[2 * node + 1, block] = zero, one
     return True if changed else False  # noqa: SIM210  # Kernels cannot call `bool`.
+
+
+def _known(net: LiveNetwork, unknowns: Unknowns, output: int, block: int) -> Block:
+    literal = 2 * net.pins[output, 0]
+    return unknowns.values[literal, block] | unknowns.values[literal + 1, block]
 
 
 def propagate(net: LiveNetwork, unknowns: Unknowns) -> bool:
@@ -41,28 +46,30 @@ def propagate(net: LiveNetwork, unknowns: Unknowns) -> bool:
     values, is_kept = unknowns.values, True
     while net.agenda.count:
         node = next_scheduled(net)
-        if node >= net.first_cell:
-            if _evaluate(net, unknowns, node):
-                schedule_fanouts(net, node)
-        elif node >= net.first_output:
-            literal = 2 * net.pins[node, 0]
-            is_kept &= not values[2 * node, 0] & ~(values[literal, 0] | values[literal + 1, 0])
+        is_changed = False
+        for block in range(unknowns.blocks if node >= net.first_output else 0):
+            if node >= net.first_cell:
+                is_changed |= _evaluate(net, unknowns, node, block)
+            else:
+                is_kept &= not values[2 * node, block] & ~_known(net, unknowns, node, block)
+        if is_changed:
+            schedule_fanouts(net, node)
     return is_kept
 
 
 def keeps_known(net: LiveNetwork, unknowns: Unknowns) -> bool:
     """Follow the move in hand, or its undoing, and tell whether all outputs stay known."""
-    for index in range(net.journal.count if unknowns.is_on else 0):
+    for index in range(net.journal.count if unknowns.blocks else 0):
         if not is_spare(net, net.journal.nodes[index]):
             schedule(net, net.journal.nodes[index])
     return propagate(net, unknowns)
 
 
 def begin(net: LiveNetwork, unknowns: Unknowns) -> None:
-    for node in range(net.first_cell, net.capacity if unknowns.is_on else 0):
+    for node in range(net.first_cell, net.capacity if unknowns.blocks else 0):
         if not is_spare(net, node):
             schedule(net, node)
     propagate(net, unknowns)
-    for node in range(net.first_output, net.first_cell if unknowns.is_on else 0):
-        literal = 2 * net.pins[node, 0]
-        unknowns.values[2 * node, 0] = unknowns.values[literal, 0] | unknowns.values[literal + 1, 0]
+    for node in range(net.first_output, net.first_cell):
+        for block in range(unknowns.blocks):
+            unknowns.values[2 * node, block] = _known(net, unknowns, node, block)
