@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 
 from bddsyn.design.inlining import inlined
 from bddsyn.design.netlist import Netlist, contents_of
-from bddsyn.flow.job import Job, Pool
+from bddsyn.flow.job import Job, Pool, technology_of
 from bddsyn.flow.restructuring import mapped_with_choices, rewritten
 from bddsyn.flow.result import Bounds, MappedNetlist
 from bddsyn.network.boundary import Ports
@@ -275,10 +275,11 @@ class MeetLimits:
         if not times.violations:
             return pool
         PROGRAM.load(job.progress)
-        assert job.technology.tables
-        scale = _FINE * job.technology.tables.time_unit
+        technology = technology_of(sdc.library(job.target))
+        assert technology.tables
+        scale = _FINE * technology.tables.time_unit
         annealer = ClockedAnnealer(
-            job.technology,
+            technology,
             job.search.context,
             best.network,
             times.surroundings,

@@ -10,6 +10,7 @@ from dataclasses import replace
 from functools import cache, cached_property, lru_cache
 from typing import Protocol, Self, TypeVar, get_args
 
+from bddsyn.design.netlist import contents_of
 from bddsyn.design.specification import Specification
 from bddsyn.errors import InfeasibleError, LimitError
 from bddsyn.flow.options import MapOptions
@@ -172,6 +173,7 @@ class Job:
         self.progress(1, "proving")
         began, best = time.perf_counter(), self.best(pool)
         netlist = self._proved(best)
+        self.resets.note_leaks(contents_of(netlist)[1])
         self._note("Prove", [best], began)
         netlist._passes = tuple(self.statistics)
         return netlist

@@ -3,6 +3,7 @@
 `q ^ (q & reset)` equals `q & ~reset`, but in a simulator only the second clears an x.
 """
 
+import logging
 from collections.abc import Sequence
 from weakref import WeakSet
 
@@ -21,11 +22,13 @@ from bddsyn.proof import power_up
 from bddsyn.proof.chain import Gates
 from bddsyn.proof.power_up import BLIND, BRIEF, RESET_CYCLES, Trace, bits_of
 from bddsyn.proof.unknowns import Machine, as_simulated, known
+from bddsyn.reporting import note, printable
 
 _MOST_REPAIRS, _MOST_LESSONS = 12, 7
 _TOLERATED = 0.01
 """The share of the source's known output bits that may be x after the reset. To mend the last few,
 as of a multiplexer with equal data and an unknown select, can double the area."""
+_log = logging.getLogger("bddsyn.passes")
 
 
 class Resets:
@@ -47,6 +50,8 @@ class Resets:
         rng = np.random.default_rng(0)
         resets = power_up.find_resets(machine, named, rng)
         self.levels = {spec.inputs[index]: level for index, level in resets.items()}
+        found = ", ".join(f"{name}={level}" for name, level in self.levels.items())
+        _log.info("resets: %s", printable(found) or "none found")
         free = power_up.stimulus(machine, resets, rng)
         self._trace = power_up.run(machine, free, ends_when_known=True)
         if moments := power_up.telling_moments(self._trace, rng):
@@ -57,6 +62,15 @@ class Resets:
         if self.patterns is None or network in self._sound:
             return False
         return bool(self._runs_not_reset(self._run(network, RESET_CYCLES)).any())
+
+    def note_leaks(self, network: Network) -> None:
+        """Say so if outputs are still x after the reset, where the source's are known."""
+        if self.patterns is None or network in self._sound:
+            return
+        if self._first_losses(self._run(network, len(self._trace.free))):
+            note(
+                "in a simulation, some outputs stay x after the reset for longer than the source's"
+            )
 
     def mended(self, network: Network, target: Library) -> Network:
         """Return an equal network that loses nothing; the same one if it does not.

@@ -1,6 +1,6 @@
 """From modules to one circuit, with the latches and instances cut out."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 
 from bddsyn.design.function import Function, function_from
@@ -76,8 +76,8 @@ class _Flattener:
         self.input_names = dict(zip(self.aig.inputs, self.inputs))
         self.space = Namespace(self.inputs)
         self.outputs: dict[str, Place] = {}
-        self.port_names: dict[Net, str] = {**self.input_names}  # type: ignore[dict-item]
-        """The input, or the output for instances and clocks, that each literal or loose net is."""
+        self.port_names: dict[Hashable, str] = dict(self.input_names.items())
+        """The input, or the output for instances and clocks, that each literal or net is."""
 
     def circuit(self) -> Circuit:
         top, inouts = self.top, self.finder.inouts
@@ -124,7 +124,10 @@ class _Flattener:
         """Return the input that a net is, or else an output for it, which readers share."""
         literal = build(self.aig, scope, net, line, self.tracer.add)
         is_loose = scope is self.root and net in self.loose and literal not in self.input_names
-        key = net if is_loose else literal
+        key: Hashable = net if is_loose else literal
+        # The branches of a buffer tree have one function, but each has its own timing.
+        if not is_loose and (signal := self.tracer.instance_signal(scope, net)):
+            key = "cell", signal
         if key not in self.port_names:
             wanted = wanted or (scope.name_of(net) if isinstance(net, str) else "to_box")
             self.port_names[key] = name = self.space.fresh(wanted)

@@ -82,6 +82,13 @@ class Tracer:
         if isinstance(net, str):
             self._signal(scope, net)
 
+    def instance_signal(self, scope: Scope, net: Net) -> int | None:
+        """Return the signal of a net that has been built, if an instance of a cell drives it."""
+        value = self._values[scope].get(net)
+        if self._is_too_wide or not isinstance(value, int) or value < self._first:
+            return None
+        return value if self._pieces[value - self._first].cell else None
+
     def cells(self, aig: Aig, outputs: Iterable[tuple[Scope, Net]]) -> Callable[[], Traced] | None:
         """Return a function that builds the network, since few commands need it."""
         if self._is_too_wide:
