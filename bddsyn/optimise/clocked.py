@@ -25,6 +25,7 @@ PROGRAM = Program(
     family="bddsyn.optimise.families.clocked",
 )
 _NO_DRIVER, _IDEAL = Kind("", "port", ()), Kind("", "ideal", ())
+_TIDYING_SWEEPS = 10
 
 Sizes = Callable[[str], Sequence[str]]
 """Takes an instance's name, and returns the cells that it may be, cheapest first."""
@@ -200,12 +201,15 @@ class ClockedAnnealer(Annealer):
         return net.work - worked, state.steps - stepped
 
     def repair(self, sweeps: int) -> None:
-        """Change only the signals that are past a limit, until none is."""
-        self._paths.only_violations = 1
+        """Change the signals that are past a limit until none is, and then take back any excess."""
+        tidied = 0
         for _ in range(sweeps):
-            if self._least.negative_slack:
-                PROGRAM.call(closure.sweep, self.state, NEVER, NEVER, 0)
-                self._next_sweep()
+            self._paths.only_violations = self._least.negative_slack > 0
+            tidied += not self._paths.only_violations
+            if tidied > _TIDYING_SWEEPS:
+                break
+            PROGRAM.call(closure.sweep, self.state, NEVER, NEVER, 0)
+            self._next_sweep()
 
     def finish(self) -> None:
         """End the sweep in hand, so that what it has gained counts."""
