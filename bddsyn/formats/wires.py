@@ -76,7 +76,11 @@ class Wires:
         order = sorted(range(len(wanted)), key=lambda i: self.all[i].direction != "input")
         names = {index: self.space.legalise(wanted[index], legal) for index in order}
         self.all = [wire._replace(name=names[index]) for index, wire in enumerate(self.all)]
-        note_renamed(f"{form} cannot hold a name", wanted, [wire.name for wire in self.all])
+        # A register behind a buffered port of its name gives way, and that name is still there.
+        kept = {wire.name for wire in self.all if wire.direction == "output"}
+        shown = [i for i, wire in enumerate(self.all) if wire.direction or wanted[i] not in kept]
+        before, after = [wanted[i] for i in shown], [names[i] for i in shown]
+        note_renamed(f"{form} cannot hold a name", before, after)
 
     def input(self, name: str) -> int:
         return self._inputs[name]
