@@ -91,11 +91,14 @@ class AndXorForm(Netlist):
         buses: bool = False,
         cone: str | None = None,
         muxes: bool = False,
+        cover: bool = False,
+        monochrome: bool = False,
     ) -> None:
         """Write a `.pla` file of type `esop`, or any format of `Netlist.write`."""
         from bddsyn.formats.files import write_all
 
-        write_all(file_contents(self, [path], buses, View(cone, muxes)))
+        view = View(cone, muxes, cover=cover, monochrome=monochrome)
+        write_all(file_contents(self, [path], buses, view))
 
 
 def check_paths(paths: Iterable[str | os.PathLike[str]]) -> None:

@@ -11,6 +11,7 @@ from bddsyn.cli.options import (
     cone_option,
     function_argument,
     json_option,
+    monochrome_option,
     muxes_option,
     output_option,
     writer_of,
@@ -46,6 +47,7 @@ from bddsyn.technology.targets import MODULE_NAMES
 )
 @output_option
 @cone_option
+@monochrome_option
 @muxes_option
 @buses_option
 @json_option

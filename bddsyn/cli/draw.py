@@ -1,14 +1,17 @@
 """`bddsyn draw`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
 from bddsyn.cli.display import report
 from bddsyn.cli.options import (
     cone_option,
+    cover_option,
     function_argument,
     json_option,
+    monochrome_option,
     muxes_option,
     order_option,
     output_option,
@@ -25,21 +28,23 @@ from bddsyn.formats.writing import write_pictures
 @click.option(
     "--complement-edges",
     is_flag=True,
-    help="Let a function and its inverse share a node: up to half the size, but easy to misread.",
+    help="Let a function and its inverse share a node, as CUDD draws them: up to half the size, "
+    "but easy to misread.",
+)
+@click.option(
+    "--shared-terminals",
+    is_flag=True,
+    help="Give even a large BDD one 0 and one 1, as --monochrome does: fewer boxes, longer edges.",
 )
 @click.option("--bdd", "as_bdd", is_flag=True, help="Draw the BDD even of a netlist of cells.")
 @muxes_option
+@cover_option
+@monochrome_option
 @json_option
 @function_argument
 @order_option
 def command(
-    function: Function,
-    paths: tuple[Path, ...],
-    complement_edges: bool,
-    cone: str | None,
-    as_bdd: bool,
-    muxes: bool,
-    as_json: bool,
+    function: Function, paths: tuple[Path, ...], as_bdd: bool, as_json: bool, **view: Any
 ) -> None:
     """Draw a function's shared BDD, or the cells of a netlist.
 
@@ -54,9 +59,7 @@ def command(
     if not paths:
         raise click.UsageError("name the picture with -o, as in -o bdd.svg")
     spec = spec_of(function)
-    write_pictures(
-        Function(spec) if as_bdd else function, paths, View(cone, muxes, complement_edges)
-    )
+    write_pictures(Function(spec) if as_bdd else function, paths, View(**view))
     if as_json:
         diagram = spec.small_diagram(spec.limits.nodes)
         report({"bdd_nodes": diagram and len(diagram.nodes)}, as_json)

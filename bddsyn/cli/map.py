@@ -14,8 +14,10 @@ from bddsyn.cli.options import (
     Callback,
     buses_option,
     cone_option,
+    cover_option,
     function_argument,
     json_option,
+    monochrome_option,
     muxes_option,
     order_option,
     output_option,
@@ -61,6 +63,8 @@ def map_options(names: Collection[str], **helps: str) -> Callable[[Callback], Ca
 @output_option
 @cone_option
 @muxes_option
+@cover_option
+@monochrome_option
 @buses_option
 @json_option
 @function_argument
@@ -78,6 +82,9 @@ def command(
     Example:
       bddsyn map examples/adder4.blif --target act2 -o adder4.v -o adder4.dot
     """
+    is_packed = options["effort"] == "paper" and options["target"].lower() in ("act0", "act1")
+    if options["cover"] and not is_packed:
+        raise click.UsageError("--cover needs --effort paper, and the target act0 or act1")
     is_kept = options["paths"] and options["seconds"]
     save, began = writer_of(function, options), time.perf_counter()
     keep = partial(_without_notes, save) if is_kept else None

@@ -10,6 +10,7 @@ from bddsyn.cli.options import (
     cone_option,
     function_argument,
     json_option,
+    monochrome_option,
     order_option,
     output_option,
     split_names,
@@ -50,6 +51,7 @@ from bddsyn.mux import mux_tree
 )
 @output_option
 @cone_option
+@monochrome_option
 @buses_option
 @json_option
 @function_argument

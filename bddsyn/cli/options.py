@@ -48,6 +48,17 @@ cone_option = click.option(
 muxes_option = click.option(
     "--muxes", is_flag=True, help="In a picture, draw each ACT cell as its three multiplexers."
 )
+cover_option = click.option(
+    "--cover",
+    is_flag=True,
+    help="In a picture of map --effort paper, draw the tree, with a box round the multiplexers of "
+    "each ACT1 cell.",
+)
+monochrome_option = click.option(
+    "--monochrome",
+    is_flag=True,
+    help="Draw for print: in black, with every wire, and without a caption or internal names.",
+)
 output_option = click.option(
     "-o",
     "paths",
@@ -59,7 +70,8 @@ output_option = click.option(
 
 def writer_of(function: Function, options: dict[str, Any]) -> Callable[[Netlist], None]:
     """Take `-o` and its flags out of `options`, and refuse now what could not be written later."""
-    paths, view = options.pop("paths"), View(options.pop("cone"), options.pop("muxes", False))
+    flags = {name: options.pop(name, False) for name in ("muxes", "cover", "monochrome")}
+    paths, view = options.pop("paths"), View(options.pop("cone"), **flags)
     formats.check_writable(paths)
     formats.check_fits(function, paths)
     formats.check_view(view, function, paths)
@@ -182,12 +194,16 @@ def order_option(callback: Callback) -> Callback:
 
     @click.option(
         "--variable-order",
-        metavar="A,B,…",
-        help="Fix the order of the BDD: all inputs, from the top down.  [default: a good one]",
+        metavar="A,B,…|best",
+        help="Fix the order of the BDD: all inputs, from the top down. best searches for the "
+        "fewest nodes, which takes seconds.  [default: a good one]",
     )
     @wraps(callback)
     def with_order(function: Function, variable_order: str | None, **options: Any) -> Any:
-        if variable_order is not None:
+        # As a list, "best" could only be the order of a lone input, and the search gives that too.
+        if variable_order == "best":
+            function = function.with_variable_order("best")
+        elif variable_order is not None:
             function = function.with_variable_order(split_names(variable_order, function.inputs))
         return callback(function=function, **options)
 

@@ -13,6 +13,7 @@ from bddsyn.cli.options import (
     cone_option,
     function_argument,
     json_option,
+    monochrome_option,
     output_option,
 )
 from bddsyn.cli.spectrum import check_plot, plot_option
@@ -58,6 +59,7 @@ _ENDLESS_STEPS = 10**15
 @plot_option
 @output_option
 @cone_option
+@monochrome_option
 @buses_option
 @json_option
 def command(
@@ -66,6 +68,7 @@ def command(
     paths: tuple[Path, ...],
     buses: bool,
     cone: str | None,
+    monochrome: bool,
     as_json: bool,
     **options: Any,
 ) -> None:
@@ -80,13 +83,14 @@ def command(
       bddsyn rm examples/seven_segment.pla --form kronecker -o segments.pla
     """
     check_paths(paths)
-    check_view(View(cone), function, paths)
+    view = View(cone, monochrome=monochrome)
+    check_view(view, function, paths)
     check_plot(plot)
     if plot in paths:
         raise click.UsageError(f"{plot} is given for both -o and --plot")
     with progress_bar(function.name) as progress:
         found = reed_muller(function, progress=progress, **options)
-    contents = file_contents(found, paths, buses, View(cone))
+    contents = file_contents(found, paths, buses, view)
     if plot:
         series, across = landscape(spec_of(function), found)
         title = f"{function.name}: products over polarities"

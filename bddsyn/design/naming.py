@@ -60,6 +60,12 @@ class View:
     """Draw an ACT cell as its three multiplexers."""
     complement_edges: bool = False
     """In a BDD, let a function and its inverse share a node."""
+    monochrome: bool = False
+    """Draw for print: in black, without a caption or the names that bddsyn made up."""
+    shared_terminals: bool = False
+    """In a BDD of any size, draw each terminal once."""
+    cover: bool = False
+    """Draw ACT1 cells as boxes round the multiplexers of the tree that was packed into them."""
 
     def outputs(self, ports: Ports) -> list[int]:
         """Return the indices of the outputs to draw."""

@@ -126,16 +126,20 @@ class Netlist(Design):
         buses: bool = False,
         cone: str | None = None,
         muxes: bool = False,
+        cover: bool = False,
+        monochrome: bool = False,
     ) -> None:
         """Write a netlist or a picture, whole or not at all; the suffix picks the format.
 
-        It is `.blif`, `.v`, `.json`, `.aig`, `.aag`, `.dot`, `.svg`, `.pdf` or `.png`.
+        It is `.blif`, `.v`, `.json`, `.aig`, `.aag`, `.dot`, `.svg`, `.pdf` or `.png`; or `.c` or
+        `.py` for a bit-sliced function.
         With `buses`, Verilog gets one vector port in place of `a[0]`, `a[1]`, …. A picture
-        takes `cone` and `muxes`, as in `draw`.
+        takes `cone`, `muxes`, `cover` and `monochrome`, as in `draw`.
         """
         from bddsyn.formats.writing import write
 
-        write(self, [path], buses=buses, view=View(cone, muxes))
+        view = View(cone, muxes, cover=cover, monochrome=monochrome)
+        write(self, [path], buses=buses, view=view)
 
     def evaluate(
         self, values: "Mapping[str, ArrayLike]", signals: Iterable[str] | None = None

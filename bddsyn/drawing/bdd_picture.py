@@ -1,6 +1,7 @@
 """Pictures of shared BDDs."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 from bddsyn.bdd.diagram import Diagram
 from bddsyn.design.naming import View
@@ -11,11 +12,25 @@ from bddsyn.network.boundary import Ports
 _MOST_NODES_ON_SHARED_TERMINALS = 12
 
 
-def _reached(diagram: Diagram, roots: list[int], phase_mask: int) -> dict[int, tuple[int, int]]:
-    """Return the children of each node to draw. A node is an edge, less any phase not drawn."""
+def _regular_edges(diagram: Diagram) -> list[int]:
+    """Return the edge to each node that CUDD leaves unmarked.
+
+    CUDD has only the terminal 1 and never complements a then-edge, so an unmarked edge is true
+    where all inputs are 1. A `Diagram` has the opposite rule.
+    """
+    regular = [1]
+    for node, (_, _, high) in enumerate(diagram.nodes[1:], 1):
+        regular.append(2 * node + (high != regular[high >> 1]))
+    return regular
+
+
+def _reached(
+    diagram: Diagram, roots: list[int], drawn: Sequence[int]
+) -> dict[int, tuple[int, int]]:
+    """Return the children of each node to draw. A node is the edge that `drawn` gives."""
     children, stack = {}, list(roots)
     while stack:
-        edge = stack.pop() & phase_mask
+        edge = drawn[stack.pop()]
         if edge > 1 and edge not in children:
             _, low, high = diagram.nodes[edge >> 1]
             children[edge] = low ^ edge & 1, high ^ edge & 1
@@ -28,35 +43,41 @@ def bdd_picture(ports: Ports, diagram: Diagram, view: View) -> Picture:
     shown, names = view.outputs(ports), shortened(ports.inputs)
     roots = [(ports.outputs[j], diagram.on[j]) for j in shown]
     roots += [(f"{ports.outputs[j]} (don't care)", e) for j in shown if (e := diagram.dont_care[j])]
-    phase_mask = ~1 if view.complement_edges else ~0
-    children = _reached(diagram, [edge for _, edge in roots], phase_mask)
-    legend = "; a dot inverts" if view.complement_edges else ""
-    picture = Picture(ports.name, [f"{len(children)} decisions; dashed is 0, solid is 1{legend}"])
+    drawn: Sequence[int] = range(2 * len(diagram.nodes))
+    if view.complement_edges:
+        drawn = [edge for edge in _regular_edges(diagram) for _phase in (0, 1)]
+    children = _reached(diagram, [edge for _, edge in roots], drawn)
+    caption = [f"{len(children)} decisions; dashed is 0, solid is 1"]
+    caption += ["dotted is complemented, and 0 below a decision"] * view.complement_edges
+    picture = Picture(ports.name, caption, monochrome=view.monochrome)
     rows = defaultdict(list)
     for edge in children:
         rows[diagram.nodes[edge >> 1][0]].append(edge)
     order = [variable for variable in diagram.order if variable in rows]
     depth = {edge: row for row, variable in enumerate(order, 1) for edge in rows[variable]}
     # In a larger diagram, long edges to two shared terminals would hide everything else.
-    shared = len(children) <= _MOST_NODES_ON_SHARED_TERMINALS
+    is_small = len(children) <= _MOST_NODES_ON_SHARED_TERMINALS
+    shared = is_small or view.shared_terminals or view.monochrome
+    if shared:
+        depth |= dict.fromkeys((0, 1), len(order) + 1)
     terminals: dict[str, None] = {}
 
     def link(parent: str, row: int, edge: int, style: str) -> None:
-        node = edge & phase_mask
+        node = drawn[edge]
         key = f"n{node}" if node > 1 or shared else f"{parent}{style}"
         if node <= 1 and key not in terminals:
             terminals[key] = None
-            picture.node(key, str(node), shape="box", style="filled", fillcolor="#eeeeee")
-        head = "none" if node == edge else "dot"
-        picture.edge(
-            parent, key, depth.get(node, row + 1) - row, style=style, arrowhead=head, arrowsize="1"
-        )
+            fill = picture.fill("#eeeeee")
+            picture.node(key, str(node), shape="box", style="filled", fillcolor=fill)
+        # Thin dots would fade in print.
+        look = {"style": style} if node == edge else {"style": "dotted", "penwidth": "1.6"}
+        picture.edge(parent, key, depth.get(node, row + 1) - row, arrowhead="none", **look)
 
     outputs = [picture.output(index, name) for index, (name, _) in enumerate(roots)]
     picture.row(outputs)
     for variable in order:
         for edge in rows[variable]:
-            picture.node(f"n{edge}", markup(names[variable]), fontcolor=BLUE)
+            picture.node(f"n{edge}", markup(names[variable]), fontcolor=picture.ink(BLUE))
         picture.row(f"n{edge}" for edge in rows[variable])
     for key, (_, edge) in zip(outputs, roots):
         link(key, 0, edge, "solid")

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from bddsyn.design.naming import View, named_nodes, net_names, used_signals
+from bddsyn.drawing.cover import cover_of
 from bddsyn.drawing.labels import shortened, wrapped
 from bddsyn.drawing.pictures import BLUE, BODY, INK, RED, Outline, Picture
 from bddsyn.drawing.symbols import CellLabels, Tag, boxed, symbol_of
@@ -34,7 +35,7 @@ def longest_path(network: Network, outputs: Sequence[int]) -> list[int]:
 
 def netlist_picture(ports: Ports, network: Network, view: View) -> Picture:
     """Draw cells under their written names; a multiplexer tree gets one column for each level."""
-    return _Schematic(ports, network, view).drawn()
+    return (_CoveredTree if view.cover else _Schematic)(ports, network, view).drawn()
 
 
 class _Schematic:
@@ -45,26 +46,31 @@ class _Schematic:
         self._keys = {node.signal: name for name, node in named_nodes(ports, network).items()}
         self._used = used_signals(network)
         self._path = longest_path(network, self._outputs)
-        self._feeds_on_path = {signal: source for source, signal in pairwise(self._path)}
+        self._is_bare = view.monochrome or view.cover
+        """Then no path is marked, and a cell's net has all its wires in place of its name."""
+        marked = [] if self._is_bare else self._path
+        self._feeds_on_path = {signal: source for source, signal in pairwise(marked)}
         self._driver = {
             signal: f"{self._keys[node.signal]}:y{signal}:e"
             for node in self._nodes
             for signal in node.signals
         }
         wires = sum(pin in self._driver for node in self._nodes for pin in node.fanins)
-        self._is_crowded = wires > _MOST_WIRES
+        self._is_crowded = wires > _MOST_WIRES and not self._is_bare
         self._wired: set[int] = set()
         self._library_prefix = _library_prefix(self._nodes)
-        self._picture, self._labels = Picture(ports.name, self._caption(), True), CellLabels()
-        self._picture.net_names = net_names(ports, network)
-        self._names = shortened(self._picture.net_names)
+        self._picture = Picture(ports.name, self._caption(), True, view.monochrome)
+        self._labels, names = CellLabels(view.monochrome), net_names(ports, network)
+        self._picture.net_names, self._names = names, shortened(names)
 
     def drawn(self) -> Picture:
         for node in sorted(self._nodes, key=self._arrival_of):
             self._draw_cell(node)
         latches = {self._ports.outputs.index(latch.data): latch for latch in self._ports.latches}
         drivers = [self._network.outputs[output] for output in self._outputs]
-        last = self._outputs[drivers.index(self._path[-1])] if drivers else None
+        last = (
+            self._outputs[drivers.index(self._path[-1])] if drivers and not self._is_bare else None
+        )
         for output in self._outputs:
             if output in latches:
                 self._draw_register(latches[output], output, output == last)
@@ -104,14 +110,17 @@ class _Schematic:
             colour, fill = "#888888", "white"
         elif signal < self._network.first_cell:
             colour, fill = BLUE, "#f4f8fe"
-        return Tag(port, prefix + self._names[signal], signal, colour, fill)
+        is_named = signal < self._network.first_cell or not self._is_bare
+        text = prefix + self._names[signal] if is_named else prefix.removesuffix(": ")
+        return Tag(port, text, signal, self._picture.ink(colour), fill)
 
     def _wire(self, signal: int, reader: str, arrival: int, on_path: bool) -> None:
         if signal not in self._driver:
             return
         span = max(1, arrival - self._arrivals[signal])
         if on_path or not self._is_crowded or span == 1 or signal not in self._wired:
-            look = {"color": _WIRE_COLOURS[signal % len(_WIRE_COLOURS)]}
+            colour = INK if self._is_bare else _WIRE_COLOURS[signal % len(_WIRE_COLOURS)]
+            look = {"color": self._picture.ink(colour)}
             if on_path:
                 look = {"color": RED, "penwidth": "2.5", "weight": "8"}
             identity = self._labels.net_id(signal)
@@ -129,15 +138,17 @@ class _Schematic:
             self._wire(signal, f"{self._keys[node.signal]}:p{pin}:w", arrival, on_path)
         has_several = len(node.cell.outputs) > 1
         outputs = [
-            self._tag(f"y{signal}", signal, signal in self._path, f"{pin}: " * has_several)
+            self._tag(f"y{signal}", signal, signal in self._feeds_on_path, f"{pin}: " * has_several)
             for pin, signal in zip(node.cell.outputs, node.signals)
             if signal in self._used
         ]
-        colour = RED if fed_by else INK
+        colour = self._picture.ink(RED if fed_by else INK)
         label, strokes = self._labels.cell(self._title(node), symbol, pins, outputs, colour)
         self._picture.node(self._keys[node.signal], label, shape="plain")
         self._picture.points += len(pins)
-        self._picture.outlines[self._keys[node.signal]] = Outline(strokes, colour, BODY)
+        self._picture.outlines[self._keys[node.signal]] = Outline(
+            strokes, colour, self._picture.fill(BODY)
+        )
 
     def _kind(self, node: Node) -> str:
         return node.cell.name.removeprefix(self._library_prefix)
@@ -146,7 +157,7 @@ class _Schematic:
         """Return a cell's title. A LUT or a gate has no instance name, only a net."""
         packaging, [kind] = packaging_of(node.cell), shortened([self._kind(node)])
         if packaging.role in ("module", "library"):
-            return f"{self._keys[node.signal]} {kind}"
+            return kind if self._is_bare else f"{self._keys[node.signal]} {kind}"
         if packaging.table:
             return f"{kind} 0x{packaging.table:0{len(node.cell.table) // 4}x}"
         return kind
@@ -167,13 +178,16 @@ class _Schematic:
         key, data = f"register{output}", self._network.outputs[output]
         pins, names = [self._tag("d", data, on_path)], ["D"]
         if latch.clock is not None:
-            pins.append(self._tag("c", self._signal_of(latch.clock)))
+            clock = self._tag("c", self._signal_of(latch.clock))
+            # A clock has no wire, so it needs a name even if a cell drives it.
+            pins.append(clock._replace(text=clock.text or shortened([latch.clock])[0]))
             names.append(_CLOCK_PINS.get(latch.trigger or "re", "▷"))
         title = f"register{_INITIAL.get(latch.initial, '')}"
         state = self._tag("q", self._signal_of(latch.state))
-        label, strokes = self._labels.cell(title, boxed(names), pins, [state], INK)
+        ink = self._picture.ink(INK)
+        label, strokes = self._labels.cell(title, boxed(names), pins, [state], ink)
         self._picture.node(key, label, shape="plain")
-        self._picture.outlines[key] = Outline(strokes, INK, "#fff3c4")
+        self._picture.outlines[key] = Outline(strokes, ink, self._picture.fill("#fff3c4"))
         self._wire(data, f"{key}:d:w", self._arrivals[data], on_path)
 
     def _signal_of(self, port: str) -> int:
@@ -198,6 +212,37 @@ class _Schematic:
         for level, keys in sorted(levels.items(), reverse=True):
             selects = " ".join(self._names[FIRST_INPUT + i] for i in network.levels[level])
             self._picture.row(keys, f"level {level + 1}<BR/><B>{wrapped(selects)}</B>")
+
+
+class _CoveredTree(_Schematic):
+    """The tree that was packed into ACT1 cells, with a box round each cell's multiplexers."""
+
+    def __init__(self, ports: Ports, network: Network, view: View) -> None:
+        self._cover = cover_of(network)
+        drawn = network.cone(network.outputs[output] for output in view.outputs(ports))
+        names = {node.signal: name for name, node in named_nodes(ports, network).items()}
+        self._boxes = {names[node.signal]: self._cover.members[node.signal] for node in drawn}
+        self._uses = Counter(self._cover.originals[s] for box in self._boxes.values() for s in box)
+        copied = [signal for signal, uses in self._uses.items() if uses > 1]
+        self._marks = {signal: f"({number})" for number, signal in enumerate(copied, 1)}
+        super().__init__(ports, self._cover.tree, view)
+
+    def drawn(self) -> Picture:
+        picture = super().drawn()
+        for name, signals in self._boxes.items():
+            picture.box([self._keys[s] for s in signals], "" if picture.monochrome else name)
+        return picture
+
+    def _caption(self) -> list[str]:
+        counts = Counter(self._network.drivers[signal].cell.name for signal in self._uses)
+        tree = ", ".join(f"{n}{_TIMES}{name}" for name, n in sorted(counts.items())) or "no cells"
+        lines = [f"{tree} in {len(self._boxes)}{_TIMES}ACT1; a box is a cell"]
+        if self._marks:
+            lines.append("symbols with the same number are copies of one")
+        return lines if self._view.cone is None else [f"the cone of {self._view.cone}", *lines]
+
+    def _title(self, node: Node) -> str:
+        return self._marks.get(self._cover.originals[node.signal], "")
 
 
 def _library_prefix(nodes: Sequence[Node]) -> str:

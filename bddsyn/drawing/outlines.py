@@ -8,16 +8,21 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 ROW = 16
-GATE_WIDTH, ACT_WIDTH = 48, 104
+GATE_WIDTH, ACT_WIDTH = 48, 128
 BUBBLE = 3
 _STUB = 8
+_UNDER_NAME = 0.35  # In rows.
+_PIN_NAMES = 24  # The room for them inside an ACT cell.
 _GAP = 1  # Keeps a side from under the tags beside it.
 
 
 class Stroke(NamedTuple):
-    """One line of an outline. A `curve` is a closed cubic spline; a `bubble` has only a centre."""
+    """One line of an outline.
 
-    kind: Literal["line", "polygon", "curve", "bubble"]
+    A `curve` is a closed cubic spline, a `frame` an empty polygon, and a `bubble` only a centre.
+    """
+
+    kind: Literal["line", "polygon", "curve", "frame", "bubble"]
     points: Sequence[complex]
 
     def moved(self, offset: complex) -> "Stroke":
@@ -84,13 +89,21 @@ def select(start: complex, across: float, row: float) -> Stroke:
     return wire(start, complex(across, start.imag), across + pin_at(row))
 
 
+def lead_in(row: int, length: int, is_select: bool) -> Stroke:
+    """Return a wire from the left to a pin. A select's goes on under the pin's name."""
+    start, end, under_name = pin_at(row) - length - _GAP, pin_at(row), pin_at(row + _UNDER_NAME)
+    if is_select:
+        return wire(start, end - 5, under_name)
+    return wire(start, end + _GAP)
+
+
 def multiplexer(width: float, selects: int, inverts: bool) -> list[Stroke]:
     """The data pins come first, and the selects enter from below."""
     data, body = 1 << selects, width - _STUB
     output = pin_at((data - 1) / 2)
     strokes = [wire(output + body, output + width)]
     for index in range(selects):
-        under_name = pin_at(data + index + 0.35)
+        under_name = pin_at(data + index + _UNDER_NAME)
         strokes.append(select(under_name, body * (0.6 + 0.3 * index / selects), data - 1))
     return [
         *strokes,
@@ -100,10 +113,13 @@ def multiplexer(width: float, selects: int, inverts: bool) -> list[Stroke]:
 
 
 def three_multiplexers(with_and: bool) -> list[Stroke]:
-    """Return the inside of an ACT2, which has an AND gate, or else of an ACT1."""
+    """Return the frame and the inside of an ACT2, which has an AND gate, or else of an ACT1."""
     second = 2 if with_and else 3
     last, centre = 76, pin_at(3.5)
-    strokes = [wire(centre + last, centre + ACT_WIDTH), select(pin_at(6.5) + GATE_WIDTH, 85, 4)]
+    strokes = [
+        wire(centre + last, centre + ACT_WIDTH - _PIN_NAMES),
+        select(pin_at(6.5) + GATE_WIDTH, 85, 4),
+    ]
     for top, row, bend in ((0, 3, 68), (second, 4, 62)):
         start, end = pin_at(top + 0.5), pin_at(row)
         strokes.append(wire(start + 56, start + bend, end + bend, end + last))
@@ -111,4 +127,7 @@ def three_multiplexers(with_and: bool) -> list[Stroke]:
         strokes.append(select(pin_at(4.5) + 40 if with_and else pin_at(top + 2), 48, top + 1))
     strokes += [trapezium(40, 16, top, top + 1) for top in (0, second)]
     strokes += gate("and", [False] * 2, False, top=4) if with_and else []
-    return [*strokes, *gate("or", [False] * 2, False, top=6), trapezium(last, 18, 3, 4)]
+    strokes += [*gate("or", [False] * 2, False, top=6), trapezium(last, 18, 3, 4)]
+    left, right, above, below = _GAP, ACT_WIDTH - 3, -2j, 2j + 8j * ROW
+    frame = Stroke("frame", [left + above, right + above, right + below, left + below])
+    return [*(stroke.moved(_PIN_NAMES) for stroke in strokes), frame]

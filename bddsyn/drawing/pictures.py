@@ -16,12 +16,14 @@ from bddsyn.drawing.outlines import BUBBLE, Stroke
 from bddsyn.errors import InputError, LimitError
 from bddsyn.reporting import printable
 
-_XDOT_OPERATIONS = {"line": "L", "polygon": "P", "curve": "b"}
+_XDOT_OPERATIONS = {"line": "L", "polygon": "P", "curve": "b", "frame": "p"}
 _GROUP = re.compile(r'<g id="(?:a_)?net(\d+)_\d+"[^>]*>(.*?)</g>', re.S)
 _GRAPHVIZ_TIP = re.compile(r"<title>.*?</title>|</?a\b[^>]*>", re.S)
+_TITLE = re.compile(rb"<title>.*?</title>", re.S)
 _COURSE = re.compile(r'<path [^>]*\bd="([^"]*)"')
 MAX_LAYOUT_POINTS = 20_000
 INK, FAINT, BLUE, RED, BODY = "#222222", "#555555", "#1a56a8", "#c92a2a", "#e8f0fb"
+BLACK, WHITE = "#000000", "#ffffff"
 BODY_FILL = f'BGCOLOR="{BODY}"'
 """Stands in for a cell's outline in a `.dot` file, where nothing has a place yet."""
 _CAPTION_WIDTH = 60
@@ -105,8 +107,10 @@ def highlighted(svg: str, names: Sequence[str]) -> str:
 class Picture:
     """A graph whose edges lead down, or `across` from left to right."""
 
-    def __init__(self, name: str, caption: Sequence[str], across: bool = False) -> None:
-        self.name = name
+    def __init__(
+        self, name: str, caption: Sequence[str], across: bool = False, monochrome: bool = False
+    ) -> None:
+        self.name, self.monochrome = name, monochrome
         self.points = 0
         """Nodes, pins and the rows that edges pass through, which decide a layout's time."""
         self.outlines: dict[str, Outline] = {}
@@ -116,19 +120,28 @@ class Picture:
         self.graph = graphviz.Digraph(
             graph_attr={"nodesep": "0.25", "ranksep": "0.3", "newrank": "true", **font},
             node_attr={
-                "color": INK,
+                "color": self.ink(INK),
                 "height": "0.3",
                 "width": "0.3",
                 "margin": "0.06,0.02",
                 **font,
             },
-            edge_attr={"color": INK, "arrowsize": "0.6"},
+            edge_attr={"color": self.ink(INK), "arrowsize": "0.6"},
         )
         if across:
             self.graph.attr(rankdir="LR", nodesep="0.12")
-        lines = "<BR/>".join(wrapped(line, _CAPTION_WIDTH) for line in caption)
-        self.graph.attr(label=f"< <BR/><B>{wrapped(name, _CAPTION_WIDTH)}</B><BR/>{lines}>")
+        if not monochrome:  # In print, the caption is the author's.
+            lines = "<BR/>".join(wrapped(line, _CAPTION_WIDTH) for line in caption)
+            self.graph.attr(label=f"< <BR/><B>{wrapped(name, _CAPTION_WIDTH)}</B><BR/>{lines}>")
         self._last_row: str | None = None
+
+    def ink(self, colour: str) -> str:
+        """Return the colour for a line or a text."""
+        return BLACK if self.monochrome else colour
+
+    def fill(self, colour: str) -> str:
+        """Return the colour for an area."""
+        return WHITE if self.monochrome else colour
 
     def node(self, key: str, label: str, **attributes: str) -> None:
         """Add a node; its label is markup."""
@@ -146,14 +159,24 @@ class Picture:
         if title is None:
             self.node(key, "", shape="none", width="0", margin="0")
         else:
-            self.node(key, title, shape="plaintext", fontcolor=BLUE)
+            self.node(key, title, shape="plaintext", fontcolor=self.ink(BLUE))
         self.graph.body.append(f"\t{{rank=same; {'; '.join([key, *keys])}}}\n")
         if self._last_row:
             self.edge(self._last_row, key, 1, style="invis", weight="100")
         self._last_row = key
 
+    def box(self, keys: Sequence[str], title: str) -> None:
+        """Draw a dashed box round some nodes; its title is markup."""
+        with self.graph.subgraph(name=f"cluster_{keys[0]}") as cluster:
+            cluster.attr(label=f"<{title}>" if title else "", fontsize="10", labeljust="l")
+            cluster.attr(style="dashed", color=self.ink(RED), fontcolor=self.ink(RED), margin="6")
+            for key in keys:
+                cluster.node(key)
+
     def output(self, index: int, name: str, **attributes: str) -> str:
         key, look = f"out{index}", {"style": "rounded,filled", "fillcolor": "#fff3c4"}
+        if self.monochrome:
+            look = {"color": WHITE}
         self.node(key, f"<B>{wrapped(name)}</B>", shape="box", **look, **attributes)
         return key
 
@@ -174,6 +197,8 @@ class Picture:
             image = rendered(str(hurried.source).replace(BODY_FILL, ""), form, self.outlines)
         except (OSError, subprocess.CalledProcessError) as error:
             raise InputError(f"{self.name}: Graphviz could not make the {form}: {error}") from None
+        if form == "svg" and self.monochrome:
+            return _TITLE.sub(b"", image)  # Graphviz's tooltips are internal names.
         if form == "svg" and self.net_names:
             return highlighted(image.decode(), self.net_names).encode()
         return image

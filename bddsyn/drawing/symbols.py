@@ -8,7 +8,7 @@ from typing import NamedTuple
 from bddsyn.drawing import outlines
 from bddsyn.drawing.labels import markup, width_of
 from bddsyn.drawing.outlines import ROW, Stroke
-from bddsyn.drawing.pictures import BODY_FILL, FAINT, INK
+from bddsyn.drawing.pictures import BLACK, BODY_FILL, FAINT, INK
 from bddsyn.network import truth
 from bddsyn.network.cells import ACT1, ACT2, Cell, standard_cell
 
@@ -40,7 +40,7 @@ def symbol_of(cell: Cell, muxes: bool) -> Symbol:
     count = len(cell.pins)
     if muxes and cell in (ACT1, ACT2):
         strokes = outlines.three_multiplexers(with_and=cell == ACT2)
-        return Symbol(outlines.ACT_WIDTH, [(pin, "") for pin in range(count)], strokes, count)
+        return Symbol(outlines.ACT_WIDTH, list(enumerate(cell.pins)), strokes, count)
     if cell.name.startswith("MUX") and cell == standard_cell(cell.name):
         selects = int(cell.name.removeprefix("MUX"))
         return _multiplexer(cell, range(selects, count), range(selects), False)
@@ -90,7 +90,7 @@ def _multiplexer(cell: Cell, data: Sequence[int], selects: Sequence[int], invert
 
 
 class Tag(NamedTuple):
-    """A net's name at a pin."""
+    """A net's name at a pin. Without a text, the pin's wire runs through its place."""
 
     port: str
     text: str
@@ -102,8 +102,8 @@ class Tag(NamedTuple):
 class CellLabels:
     """Graphviz labels for cells, of fixed sizes so that an outline can be drawn over each."""
 
-    def __init__(self) -> None:
-        self._serial = count()
+    def __init__(self, monochrome: bool) -> None:
+        self._serial, self._monochrome = count(), monochrome
 
     def net_id(self, signal: int) -> str:
         """Return a new SVG id, which says what net its element belongs to."""
@@ -116,26 +116,36 @@ class CellLabels:
         left, right = (_tag_width(tags) for tags in (pins, outputs))
         spare = max(0, width_of(title, _TITLE_FONT) - left - symbol.width - right)
         height = ROW * max(len(pins), len(outputs), 1)
+        ink, fill = (BLACK, "") if self._monochrome else (FAINT, BODY_FILL)
         names = [
-            _cell(_font(text, PIN_FONT, FAINT, indent=True), symbol.width, ROW, 'ALIGN="LEFT"')
+            _cell(_font(text, PIN_FONT, ink, indent=True), symbol.width, ROW, 'ALIGN="LEFT"')
             for _, text in symbol.rows
         ]
         above = max(0, ROW * (symbol.output_rows - len(outputs)) // 2)
         columns = [
             _column([self._tag(tag, left) for tag in pins], left, height),
-            _column(names, symbol.width, height, fill=BODY_FILL),
+            _column(names, symbol.width, height, fill=fill),
             _column([self._tag(tag, right) for tag in outputs], right, height, above),
         ]
         width = left + symbol.width + right
         heading = _cell(_font(title, _TITLE_FONT, colour), width + spare, _TITLE_HEIGHT)
         body = _cell(_table([columns]), width, height)
         corner = complex(left - width / 2, (_TITLE_HEIGHT - height) / 2)
-        return _table([[heading], [body]]), [stroke.moved(corner) for stroke in symbol.strokes]
+        # Wires end at the table's edge, so a line leads on to the body.
+        bare = [row for row, tag in enumerate(pins) if not tag.text]
+        strokes = [outlines.lead_in(row, left, row >= symbol.output_rows) for row in bare]
+        for row, tag in enumerate(outputs):
+            start = outlines.pin_at(row) + symbol.width + above * 1j
+            strokes += [] if tag.text else [outlines.wire(start - 1, start + right + 1)]
+        strokes += symbol.strokes
+        return _table([[heading], [body]]), [stroke.moved(corner) for stroke in strokes]
 
     def single(self, tag: Tag) -> str:
         return _table([[self._tag(tag, _tag_width([tag]))]])
 
     def _tag(self, tag: Tag, width: int) -> str:
+        if self._monochrome or not tag.text:
+            return _cell(_font(tag.text, _NET_FONT, tag.colour), width, ROW, f'PORT="{tag.port}"')
         # Graphviz gives a table's cell its id only if it has a link and a tooltip.
         identity = f'PORT="{tag.port}" ID="{self.net_id(tag.signal)}" HREF="" TOOLTIP="net"'
         look = f'BGCOLOR="{tag.fill}" BORDER="1" COLOR="white"'

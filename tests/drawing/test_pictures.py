@@ -28,15 +28,18 @@ def test_following_the_drawn_edges_gives_the_function(tmp_path, complement_edges
     graph = laid_out(tmp_path / "f.dot")
     label = {n["_gvid"]: re.sub("<.*?>", "", n.get("label", "")) for n in graph["objects"]}
     edges = {(edge["tail"], edge["style"]): edge for edge in graph["edges"]}
-    assert any(edge.get("arrowhead") == "dot" for edge in edges.values()) == complement_edges
+    assert any(style == "dotted" for _, style in edges) == complement_edges
+    # As in CUDD, there is no 0 then, and every decision has an unmarked then-edge.
+    assert ("0" in label.values()) != complement_edges
+    assert all((node, "solid") in edges for node in label if label[node] in ("a", "b", "c"))
     for output in function.outputs:
         values = ""
         for bits in itertools.product((0, 1), repeat=3):
             [node], flips = [key for key, text in label.items() if text == output], 0
             while label[node] not in ("0", "1"):
                 high = dict(zip("abc", bits)).get(label[node], 1)
-                edge = edges[node, "solid" if high else "dashed"]
-                node, flips = edge["head"], flips + (edge["arrowhead"] == "dot")
+                edge = edges.get((node, "solid" if high else "dashed")) or edges[node, "dotted"]
+                node, flips = edge["head"], flips + (edge["style"] == "dotted")
             values += str((int(label[node]) + flips) % 2)
         assert values == function.table(output)
 
