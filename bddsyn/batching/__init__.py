@@ -1,13 +1,14 @@
 """Many circuits and many methods, on one machine or on many."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from bddsyn.batching.comparison import Comparison, baselines_of, joined, read_references
+from bddsyn.batching.comparison import Comparison, joined, read_references
 from bddsyn.batching.isolation import run_locally, run_on_cluster
 from bddsyn.batching.jobs import Recipe
+from bddsyn.batching.layout import baselines_of, check_names, groups_of
 from bddsyn.batching.ledger import Row, read_records
 from bddsyn.batching.reports import check_reports, write_reports
 from bddsyn.batching.run_state import RunState, find_circuits
@@ -23,12 +24,18 @@ from bddsyn.technology.targets import TargetLike
 __all__ = ["Row", "batch"]
 
 
+class Rows(list[Row]):
+    """A batch's rows, with the table that was asked for, which the command line prints."""
+
+    comparison: Comparison
+
+
 @takes_map_options
 def batch(
     paths: PathLike | Iterable[PathLike],
     target: TargetLike | None = None,
     *,
-    runs: str | Sequence[str] = (),
+    runs: str | Sequence[str] | Mapping[str, str] = (),
     k: int | None = None,
     library: PathLike | None = None,
     timeout: float | None = None,
@@ -40,6 +47,7 @@ def batch(
     suffixes: Sequence[str] = (".blif",),
     compare: PathLike | Iterable[PathLike] = (),
     against: str | Sequence[str] = (),
+    columns: str | Sequence[str] = (),
     report: PathLike | Iterable[PathLike] = (),
     limits: Limits = DEFAULT_LIMITS,
     progress: Progress = silent,
@@ -47,9 +55,10 @@ def batch(
 ) -> list[Row]:
     """Run methods on files and on the circuits in folders; return a row for each circuit and run.
 
-    Each of `runs` is `map`, `mux`, `rm`, `decompose` or `measures` with its options, as in
-    `"mux -k 2"`. The default is `map`, or with `k` `mux`. `k`, `library` and the options of
-    `map_cells` apply to every run that takes them and does not set them itself.
+    Each of `runs` is `map`, `mux`, `rm`, `decompose`, `measures` or `spectrum` with its options, as
+    in `"mux -k 2"`. `"tree: mux -k 2"` or `{"tree": "mux -k 2"}` names it. The default is `map`, or
+    with `k` `mux`. `k`, `library` and the options of `map_cells` apply to every run that takes them
+    and does not set them itself.
 
     Each row gets one process and at most `timeout` seconds. `jobs` of them run at once, by default
     one for each core, or else they run on the workers of the dask `scheduler`. One that fails says
@@ -60,6 +69,10 @@ def batch(
     `compare` names CSV files whose figures are joined to the rows by `circuit`. `report` names
     `.md`, `.tex`, `.csv` or picture files for the table, with ratios and geometric means. `against`
     is the reference column or run to divide by: one for all runs, or one for each.
+
+    Each of `columns` is a group of the table's columns, in which each row's best is marked, as in
+    `"Cells: ABC=abc_cells, ours"`. After an optional heading come reference columns, runs, figures
+    such as `depth` or `ratio` for all runs, or `ours.depth` for one; `TITLE=` retitles a column.
     """
     if resume and csv is None:
         raise InputError("resuming needs the CSV file of the earlier run")
@@ -78,7 +91,10 @@ def batch(
 
     compared, reports = _paths(compare), _paths(report)
     references = read_references(compared)
-    baselines = baselines_of(against, [run.text for run in chosen], list(references))
+    names = {run.text: run.name for run in chosen}
+    check_names(names, list(references))
+    baselines = baselines_of(against, names, list(references))
+    groups = groups_of(columns, names, list(references))
     check_reports(reports)
     table, folder = (None if path is None else as_path(path) for path in (csv, out_dir))
     state = RunState(find_circuits(_paths(paths)), recipes, table, folder)
@@ -87,8 +103,9 @@ def batch(
     if resume and table:
         state.resume(read_records(table))
     _run(state, min(jobs or cores(), len(state.keys)), scheduler, progress)
-    rows = joined(state.in_order(), references)
-    write_reports(Comparison(rows, baselines), reports)
+    rows = Rows(joined(state.in_order(), references))
+    rows.comparison = Comparison(rows, baselines, groups)
+    write_reports(rows.comparison, reports)
     return rows
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import geometric_mean
 
+from bddsyn.batching.layout import PORTS, RATIO, Choice, Group
 from bddsyn.batching.ledger import FIGURES, Row, read_sheet
 from bddsyn.batching.runs import command_of
 from bddsyn.errors import InputError
@@ -18,10 +19,18 @@ Figures = dict[str, int | float]
 
 _MOST_NAMED = 5
 _SIZES = {"mux": "modules", "rm": "products", "decompose": "modules", "measures": "nonlinearity"}
-_SECOND_FIGURES = {"mux": "levels", "rm": "literals", "measures": "degree"}
+_SIZES["spectrum"] = "coefficients"
+_SECOND_FIGURES = {"mux": "levels", "rm": "literals", "measures": "degree", "spectrum": "peak"}
+_MORE_IS_BETTER = ("nonlinearity", "degree", "slack")
+_NOT_AVERAGED = (
+    *(*PORTS, "inverters", "slack", "violations", "seconds"),
+    *("degree", "nonlinearity", "differential_uniformity", "peak"),
+)
+"""These describe the circuit, or are often at or near 0, where a geometric mean says nothing."""
+_VARIANT = re.compile(r"(k|act|lut|mux)\d+")
 _NO_SIZES = (
     *("inputs", "outputs", "inverters", "depth", "levels", "delay", "degree", "seconds"),
-    *("period", "slack", "violations"),
+    *("period", "slack", "violations", "peak"),
 )
 
 
@@ -83,48 +92,74 @@ def joined(rows: Iterable[Row], references: dict[str, Figures]) -> list[Row]:
 
 @dataclass(frozen=True)
 class Column:
-    run: str
-    """Empty for a reference."""
+    heading: str
+    """What stands over it and its neighbours."""
     title: str
     values: Figures
-    is_ratio: bool = False
+    figure: str = ""
+    """What it holds: one of `FIGURES`, `RATIO`, or nothing if that is not known."""
+    run: str = ""
+    """Empty for a reference."""
+    contest: str = ""
+    """Columns of one figure in one contest are rivals."""
+    group: int = 0
+    """Tells apart neighbouring groups that have the same heading."""
 
     @property
-    def positive(self) -> list[int | float]:
+    def is_ratio(self) -> bool:
+        return self.figure == RATIO
+
+    @property
+    def positive(self) -> Figures:
         """The values that a geometric mean can be taken of."""
-        return [value for value in self.values.values() if value > 0]
+        return {circuit: value for circuit, value in self.values.items() if value > 0}
 
     @property
     def mean(self) -> float | None:
-        return geometric_mean(self.positive) if self.positive else None
+        return geometric_mean(self.positive.values()) if self.positive else None
 
 
-def baselines_of(
-    against: str | Sequence[str], runs: Sequence[str], references: Sequence[str]
-) -> list[str]:
-    """Return the full names. A run may be named without the options that it has from the batch."""
-    names, known = [against] if isinstance(against, str) else against, [*references, *runs]
-    if len(names) not in (0, 1, len(runs)):
-        raise InputError(f"give --against once, or once for each of the {len(runs)} runs")
-    found = []
-    for name in names:
-        fitting = [name] if name in known else [run for run in runs if run.startswith(f"{name} ")]
-        if len(fitting) != 1:
-            listed = ", ".join(map(repr, known))
-            raise InputError(
-                f"--against takes a reference column or a run ({listed}), not {name!r}"
-            )
-        found += fitting
-    return found
+def rivals_of(column: Column, columns: Sequence[Column]) -> list[Column]:
+    """Return the columns that can be compared with one, and itself, in their order."""
+    if not column.contest or column.figure in (*PORTS, RATIO):
+        return [column]
+    key = column.contest, column.figure
+    return [c for c in columns if (c.contest, c.figure) == key and (c.values or c is column)]
+
+
+def best_of(column: Column, columns: Sequence[Column]) -> set[str]:
+    """Return the circuits on which a column has rivals, and none of them is better."""
+    pick, best = max if column.figure in _MORE_IS_BETTER else min, set()
+    rivals = rivals_of(column, columns)
+    for circuit, value in column.values.items():
+        values = [rival.values[circuit] for rival in rivals if circuit in rival.values]
+        if len(values) > 1 and value == pick(values):
+            best.add(circuit)
+    return best
+
+
+def averaged(column: Column, columns: Sequence[Column], circuits: Sequence[str]) -> Column:
+    """Return the part of a column whose mean can be set beside those of its rivals."""
+    rivals = rivals_of(column, columns)
+    # Beside means over all circuits, that of a reference with gaps would mislead.
+    is_stray = not column.run and len(rivals) == 1 and len(column.values) < len(circuits)
+    if column.figure in _NOT_AVERAGED or is_stray:
+        return replace(column, values={})
+    common = set(circuits).intersection(*(rival.positive for rival in rivals))
+    return replace(column, values={c: v for c, v in column.values.items() if c in common})
 
 
 class Comparison:
-    """`against` names what each run is divided by; `batch` describes it."""
+    """`against` names what each run is divided by, and `groups` the columns; see `batch`."""
 
-    def __init__(self, rows: Sequence[Row], against: Sequence[str] = ()) -> None:
+    def __init__(
+        self, rows: Sequence[Row], against: Sequence[str] = (), groups: Sequence[Group] = ()
+    ) -> None:
         self.circuits = list(dict.fromkeys(row.circuit for row in rows))
+        self.groups = groups
         self.runs: dict[str, dict[str, Row]] = {}
         self.references: dict[str, Figures] = {}
+        self._names = {row.run: row.run_name for row in rows}
         for row in rows:
             self.runs.setdefault(row.run, {})[row.circuit] = row
         # The row with the most figures comes first, as it best shows the order of the columns.
@@ -134,25 +169,36 @@ class Comparison:
         named = [*against] * len(self.runs) if len(against) == 1 else against
         self._baselines = dict(zip(self.runs, named or map(self._usual_baseline, self.runs)))
 
+    def label(self, name: str) -> str:
+        """Return what a table calls a run or a reference column."""
+        return self._names.get(name) or name
+
     def columns(self) -> list[Column]:
-        """Return the ports, the references, and each run's size, depth, time and ratio."""
-        columns = []
-        for ports in ("inputs", "outputs"):
-            counts = {c: n for run in self.runs for c, n in self._values(run, ports).items()}
-            columns.append(Column("", ports, counts or self.references.get(ports, {})))
-        others = [name for name in self.references if name not in ("inputs", "outputs")]
-        columns += [Column("", name, self.references[name]) for name in others]
+        """Return the chosen columns, or else all of them."""
+        chosen = [
+            replace(self._chosen(choice, group), contest=str(number), group=number)
+            for number, group in enumerate(self.groups)
+            for choice in group.choices
+        ]
+        return chosen or self.all_columns()
+
+    def all_columns(self) -> list[Column]:
+        """Return the ports, the references, and each run's size, depth, time and ratio.
+
+        A run's rivals are what it is divided by, and the other runs that are divided by that.
+        """
+        columns = [self._reference(name, []) for name in PORTS]
+        for name in (name for name in self.references if name not in PORTS):
+            divided = [run for run, baseline in self._baselines.items() if baseline == name]
+            columns.append(replace(self._reference(name, divided), contest=name * bool(divided)))
         for run, baseline in self._baselines.items():
             second = next((x for x in ("period", "delay") if self._values(run, x)), "depth")
-            size = self._size(run)
-            shown = [
-                size,
-                self._figure(run, baseline),
-                _SECOND_FIGURES.get(command_of(run), second),
-            ]
+            size, compared = self._size(run), self._figure(run, baseline)
+            shown = [size, compared, _SECOND_FIGURES.get(command_of(run), second)]
             for name in dict.fromkeys([*shown, "differential_uniformity", "seconds"]):
                 if (values := self._values(run, name)) or name == size:
-                    columns.append(Column(run, name, values))
+                    contest = self._baselines.get(baseline, baseline) * (name == compared)
+                    columns.append(Column(self.label(run), name, values, name, run, contest))
             if baseline != run and (ratio := self.ratio(run, baseline)).values:
                 columns.append(ratio)
         return [column for column in columns if column.values or column.run]
@@ -166,7 +212,50 @@ class Comparison:
         else:
             theirs = self.references.get(baseline, {})
         ratios = {c: ours[c] / theirs[c] for c in ours if theirs.get(c, 0) > 0}
-        return Column(run, f"{figure} / {baseline}", ratios, is_ratio=True)
+        return Column(self.label(run), f"{figure} / {self.label(baseline)}", ratios, RATIO, run)
+
+    def is_comparable(self, run: str, other: str) -> bool:
+        """Tell whether a run's ratio to a reference column or to another run means something."""
+        baseline = self._baselines[run]
+        if other in (run, baseline):
+            return other != run
+        if other in self.runs:
+            return self._size(run) == self._size(other)
+        # `k1_depth` is not about `-k 2`. Nor is `amap`, if the trees' columns say `modules`.
+        if not set(filter(_VARIANT.fullmatch, _words(other))) <= _options_of(run):
+            return False
+        if figure := _figure_named(other):
+            return figure not in (*PORTS, "seconds")
+        return command_of(run) == "map" or baseline in self.runs or not _figure_named(baseline)
+
+    def _reference(self, name: str, beside: Sequence[str]) -> Column:
+        """Return the ports or a reference column, as what it holds for the first run beside it."""
+        values = self.references.get(name, {})
+        if name in PORTS:
+            counts = {c: n for run in self.runs for c, n in self._values(run, name).items()}
+            return Column("", name, counts or values, name)
+        figure = self._figure(beside[0], name) if beside else _figure_named(name)
+        return Column("", name, values, figure or "")
+
+    def _chosen(self, choice: Choice, group: Group) -> Column:
+        run, beside = choice.run, [other.run for other in group.choices if other.run]
+        if not run:
+            column = self._reference(choice.figure, beside)
+            return replace(column, heading=group.heading, title=choice.title or column.title)
+        figure = choice.figure or self._size(run)
+        is_ratio = figure == RATIO
+        values = (
+            self.ratio(run, self._baselines[run]).values if is_ratio else self._values(run, figure)
+        )
+        # A title says only what tells the column from the others under its heading.
+        figures = {other.figure for other in group.choices if other.run}
+        if len(self.runs) == 1 and choice.figure:
+            title = figure
+        elif choice.figure and not (group.heading and len(figures) == 1):
+            title = f"{self.label(run)} {figure}"
+        else:
+            title = self.label(run)
+        return Column(group.heading, choice.title or title, values, figure, run)
 
     def failure(self, run: str, circuit: str) -> str:
         """Return the status of a row that has no figures, and else nothing."""
@@ -196,10 +285,13 @@ class Comparison:
         return named or self._size(run)
 
     def _usual_baseline(self, run: str) -> str:
-        """Prefer a column that is named after an option, as `k2_modules` is after `-k 2`."""
-        options = set(_words(re.sub(r" -k ", " k", run))[1:])
-        if command_of(run) == "map" and "target" not in options:
-            options.add("act1")
+        """Take what leads the run's group, or a column named after an option, like `k2_modules`."""
+        for group in self.groups:
+            first, *others = group.choices
+            is_led = any(other.run == run for other in others) and first.run != run
+            if is_led and (first.run or first.figure not in PORTS):
+                return first.run or first.figure
+        options = _options_of(run)
         sizes = [name for name in self.references if _figure_named(name) not in _NO_SIZES]
 
         def fitness(name: str) -> tuple[bool, bool]:
@@ -207,6 +299,16 @@ class Comparison:
             return is_named_alike, self._figure(run, name) == self._size(run)
 
         return max(sizes or self.references, key=fitness, default=next(iter(self.runs)))
+
+
+def _options_of(run: str) -> set[str]:
+    """Return the words of a run's options, with `k2` for `-k 2`, and the defaults among them."""
+    options = set(_words(re.sub(r" -k ", " k", run))[1:])
+    if command_of(run) == "map" and "target" not in options:
+        options.add("act1")
+    if command_of(run) == "mux" and " -k" not in run and "level" not in options:
+        options.add("k1")
+    return options
 
 
 def _words(text: str) -> list[str]:

@@ -84,6 +84,7 @@ class Job:
     def row(self, seconds: float, **values: Any) -> Row:
         run = self.recipe.run
         values |= {"file": str(self.path), "run": run.text, "folder": run.folder}
+        values["run_name"] = run.name
         return Row(self.circuit, seconds=round(seconds, 2), **values)
 
     def failure(self, status: Status, message: str, seconds: float = 0.0) -> "Outcome":

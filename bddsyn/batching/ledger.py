@@ -63,12 +63,19 @@ class Row:
     """Of the worst path. A row that misses its constraints is `infeasible`, but has its figures."""
     violations: int | None = None
     """Of the limits on slew, load and fanout."""
+    coefficients: int | None = None
+    """How many of a spectrum's coefficients are not zero, over all outputs."""
+    peak: int | float | None = None
+    """The largest magnitude of any of them."""
+    run_name: str = ""
+    """What the user calls the run, if anything."""
 
 
 FIGURES = (
     *("inputs", "outputs", "cells", "modules", "inverters", "area", "depth", "levels", "delay"),
     *("chip_area", "period", "slack", "violations"),
-    *("products", "literals", "degree", "nonlinearity", "differential_uniformity", "seconds"),
+    *("products", "literals", "degree", "nonlinearity", "differential_uniformity"),
+    *("coefficients", "peak", "seconds"),
 )
 """The fields that are numbers, in the order in which tables show them."""
 

@@ -4,12 +4,14 @@ A class takes its command's options as keywords, and refuses bad ones before any
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
+from fractions import Fraction
 from typing import Any, Literal, get_args
 
 from bddsyn.design.function import Function
 from bddsyn.design.netlist import Netlist, contents_of
+from bddsyn.design.specification import spec_of
 from bddsyn.errors import InputError, check_choice, check_count
 from bddsyn.flow import map_cells
 from bddsyn.flow.job import load_programs
@@ -183,12 +185,92 @@ class Measures(Method):
         program_for("rm", 8, 8).load()
 
 
+class Spectrum(Method):
+    makes_netlists = False
+
+    def __init__(
+        self,
+        kind: str = "walsh",
+        output: str | None = None,
+        component: Sequence[int] = (),
+        polarity: str | None = None,
+        coding: str | None = None,
+        max_order: int | None = None,
+        term: Sequence[str] = (),
+        nonzero: bool = False,
+    ) -> None:
+        from bddsyn.spectral.basis import MATRICES, basis_for
+
+        check_choice("kind", kind, (*MATRICES, "lat", "ddt"))
+        check_count("max_order", max_order, 0)
+        self.kind, self.masks, self.terms = kind, component, term
+        self.basis: dict[str, Any] = {"kind": kind, "polarity": polarity, "coding": coding}
+        self.output, self.max_order, self.nonzero = output, max_order, nonzero
+        self.is_listed = nonzero or max_order is not None
+        if kind in MATRICES:
+            basis_for(len(polarity or ""), **self.basis)  # Refuses a bad coding or polarity.
+        elif self.is_listed or term or output or polarity or coding:
+            raise InputError(f"--kind {kind} gives the whole table, and selects nothing")
+
+    def apply(self, function: Function) -> tuple[None, Figures]:
+        from bddsyn.spectral import component_functions
+
+        if self.masks:
+            function = component_functions(function, self.masks)
+        summaries = list(self._summaries(function))
+        peak = max((peak for _, peak in summaries), default=0)
+        # A float could not hold the half of a wider number.
+        shown = float(peak) if peak % 1 and peak < 1 << 52 else int(peak)
+        return None, {"coefficients": sum(count for count, _ in summaries), "peak": shown}
+
+    def _summaries(self, function: Function) -> Iterator[tuple[int, int | Fraction]]:
+        """Yield the number of nonzero coefficients and the largest magnitude, output by output."""
+        from bddsyn.spectral.basis import term_of
+        from bddsyn.spectral.dense import check_fits
+        from bddsyn.spectral.spectra import Spectra
+        from bddsyn.spectral.vectorial import difference_table, linear_approximation_table
+
+        if self.kind in ("lat", "ddt"):
+            table = (difference_table if self.kind == "ddt" else linear_approximation_table)(
+                function
+            )
+            yield _summary(table.ravel()[1:], 1)  # The first entry is the same for every function.
+            return
+        spectra = Spectra(spec_of(function), output=self.output, **self.basis)
+        terms = [term_of(_names(text) if text else [], function.inputs) for text in self.terms]
+        for output in spectra.outputs:
+            if not (self.is_listed or terms):
+                check_fits(function.name, len(function.inputs), 6)
+                yield _summary(*spectra.whole(output, "natural", jobs=1))
+                continue
+            found: dict[tuple[str, ...], int | Fraction] = {}
+            if self.max_order is not None or not terms:
+                found.update(spectra.listed(output, self.max_order, self.nonzero))
+            for term in terms:
+                found[tuple(function.inputs[i] for i in term)] = spectra.single(output, term)
+            magnitudes = [abs(Fraction(value)) for value in found.values() if value]
+            yield len(magnitudes), max(magnitudes, default=0)
+
+    def load_kernels(self) -> None:
+        from bddsyn.spectral.butterfly_kernels import program_for
+
+        if self.kind != "ddt" and not (self.nonzero or self.terms):
+            kind = "walsh" if self.kind == "lat" else self.kind
+            program_for(kind, 8, 8 if kind == "rm" else 32).load()
+
+
+def _summary(numerators: Any, divisor: int) -> tuple[int, Fraction]:
+    peak = max(int(numerators.max(initial=0)), -int(numerators.min(initial=0)))
+    return int((numerators != 0).sum()), Fraction(peak, divisor)
+
+
 METHODS: dict[str, type[Method]] = {
     "map": Map,
     "mux": Mux,
     "rm": ReedMuller,
     "decompose": Decompose,
     "measures": Measures,
+    "spectrum": Spectrum,
 }
 
 
@@ -205,7 +287,9 @@ def _order(text: str | None) -> list[str] | None:
 
 
 def _ordered(function: Function, order: list[str] | None) -> Function:
-    return function if order is None else function.with_variable_order(order)
+    if order is None:
+        return function
+    return function.with_variable_order("best" if order == ["best"] else order)
 
 
 def _counted(netlist: Netlist) -> Figures:

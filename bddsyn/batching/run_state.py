@@ -154,8 +154,10 @@ class RunState:
                 if os.path.realpath(record.get("file", "")) not in ours:
                     self._others.append(record)
             elif (row := ledger.row_of(record)) and self._stands(row, record.get("checksum")):
-                file, run = str(self.circuits[circuit]), self.recipes[folder].run.text
-                self.rows[circuit, folder] = replace(row, file=file, run=run)
+                file, run = str(self.circuits[circuit]), self.recipes[folder].run
+                self.rows[circuit, folder] = replace(
+                    row, file=file, run=run.text, run_name=run.name
+                )
             else:
                 stale += 1
         again = f"; {stale} will run again, having crashed, changed or lost a netlist" * bool(stale)

@@ -6,7 +6,7 @@ import os
 import re
 import shlex
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +25,9 @@ from bddsyn.technology.targets import resolve
 
 _READINGS: dict[str, Mapping[str, Any]] = {
     **{option.name: option.metadata for option in fields(MapOptions)},
-    **{name: {"is_flag": True} for name in ("xor", "buses", "vectorial")},
+    **{name: {"is_flag": True} for name in ("xor", "buses", "vectorial", "nonzero")},
+    "max_order": {"type": int},
+    "term": {"multiple": True},
     "k": {"flag": "-k", "type": int},
     "module": {"multiple": True},
     "component": {"multiple": True, "type": lambda text: int(text, 16)},
@@ -41,6 +43,12 @@ _RIVALS = (
 _PLAIN_WORD = re.compile(r"(--?(?=[a-z]))?[a-z0-9][a-z0-9-]*")
 _SOURCED = re.compile(r"""\b(?:source|read_sdc)\s.*?([^\s"{}\[\];$]+)["}\]; ]*$""", re.MULTILINE)
 _LONGEST_FOLDER = 80
+_COMMAND = rf"\s*(?:{'|'.join(METHODS)})"
+# A colon among the options of a command, as in a path, does not end a name.
+_NAMED = re.compile(rf"(?!{_COMMAND}\s+-)\s*([^:]*?)\s*:(.*)", re.DOTALL)
+
+Runs = str | Sequence[str] | Mapping[str, str]
+"""Commands with their options, each perhaps after a name and a colon; or commands by name."""
 
 
 @dataclass(frozen=True)
@@ -56,33 +64,47 @@ class Run:
     """The cells that a circuit may use without defining them, the target's among them."""
     constraints: str = ""
     """A sum of its SDC file, and of those that this one may `source`."""
+    name: str = ""
+    """What tables call it. No result depends on that, so it is in no folder's name or checksum."""
 
 
 def command_of(text: str) -> str:
     return text.partition(" ")[0]
 
 
-def runs_of(texts: str | Sequence[str], shared: Mapping[str, Any], limits: Limits) -> list[Run]:
+def runs_of(texts: Runs, shared: Mapping[str, Any], limits: Limits) -> list[Run]:
     """Return the runs, each with those of the `shared` options that it takes and does not set.
 
     Without texts there is one run, of `mux` or `map`, and it has no folder of its own.
     """
-    listed = [texts] if isinstance(texts, str) else texts
-    if not isinstance(listed, Sequence) or not all(isinstance(text, str) for text in listed):
-        raise InputError(f"runs is a list of texts such as 'mux -k 2', not {texts!r}")
-    lines = list(map(_words, listed)) or [["mux" if "k" in shared else "map"]]
+    listed = _named(texts)
+    lines = [_words(text) for _, text in listed] or [["mux" if "k" in shared else "map"]]
     commands = dict.fromkeys(words[0] for words in lines)
     for name in shared:
         if not any(name in _defaults(command) for command in commands):
             raise InputError(f"{_flag(name)} is not an option of {' or '.join(commands)}")
     runs: dict[str, Run] = {}
-    for words in lines:
+    for words, (name, _) in zip(lines, listed or [("", "")]):
         try:
             run = _run(words, shared, limits, has_folder=bool(listed))
         except InputError as error:
             raise InputError(f"{shlex.join(words)}: {error}" if listed else str(error)) from None
-        runs.setdefault(run.text, run)
+        if name and any(other.name == name and other.text != run.text for other in runs.values()):
+            raise InputError(f"two runs are named {name!r}")
+        if runs.setdefault(run.text, replace(run, name=name)).name != name:
+            raise InputError(f"{run.text}: this run is given twice, under different names")
     return list(runs.values())
+
+
+def _named(texts: Runs) -> list[tuple[str, str]]:
+    """Return each run's name, which may be empty, and its command."""
+    listed = [texts] if isinstance(texts, str) else texts
+    parts = [*listed, *listed.values()] if isinstance(listed, Mapping) else listed
+    if not isinstance(parts, Sequence) or not all(isinstance(text, str) for text in parts):
+        raise InputError(f"runs is a list of texts such as 'mux -k 2', not {texts!r}")
+    if isinstance(listed, Mapping):
+        return [(name.strip(), text) for name, text in listed.items()]
+    return [(found[1], found[2]) if (found := _NAMED.match(t)) else ("", t) for t in listed]
 
 
 def _words(text: str) -> list[str]:

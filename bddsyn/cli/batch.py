@@ -1,15 +1,14 @@
 """`bddsyn batch`."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 import click
 
-from bddsyn.batching import Row, batch
-from bddsyn.batching.comparison import Comparison
+from bddsyn.batching import Rows, batch
 from bddsyn.batching.ledger import FIGURES
-from bddsyn.batching.reports import MEANS_CAPTION, means_table
+from bddsyn.batching.reports import MEANS_CAPTION, Best, main_table, means_table
 from bddsyn.cli.display import print_table, progress_bar, report
 from bddsyn.cli.map import map_options
 from bddsyn.cli.options import json_option, library_option, limit_options
@@ -21,9 +20,10 @@ from bddsyn.flow.options import MapOptions
 @click.option(
     "--run",
     "runs",
-    metavar='"COMMAND …"',
+    metavar='"[NAME:] COMMAND …"',
     multiple=True,
-    help='map, mux, rm, decompose or measures with its options, as in "mux -k 2"; may be repeated. '
+    help="map, mux, rm, decompose, measures or spectrum with its options, and perhaps a name for "
+    'tables, as in "tree: mux -k 2"; may be repeated. '
     "The options from --target to --library apply to every run that takes them.",
 )
 @click.option("--target", help="The cells, as for map.  [default: act1]")
@@ -73,7 +73,15 @@ from bddsyn.flow.options import MapOptions
     metavar="COLUMN|RUN",
     multiple=True,
     help="What to divide by, once for all runs or once for each.  "
-    "[default: the reference column that fits the run best, else the first run]",
+    "[default: the first of the run's --columns, else the reference column that fits it best, "
+    "else the first run]",
+)
+@click.option(
+    "--columns",
+    metavar='"[HEADING:] [TITLE=]COLUMN,…"',
+    multiple=True,
+    help="A group of the table's columns, with each row's best marked; may be repeated. A column "
+    "is a reference column, a run, a figure such as depth or ratio, or RUN.FIGURE.  [default: all]",
 )
 @click.option(
     "--report",
@@ -96,21 +104,39 @@ def command(
     Example:
       bddsyn batch examples -k 2 --timeout 60 --csv trees.csv --out-dir trees
       bddsyn batch examples/count7.pla --run "mux -k 1" --run "mux -k 2" --report trees.md
+      bddsyn batch examples/count7.pla --run "a: mux" --run "b: mux -k 2" --columns a,b
     """
     dotted = ["." + suffix.lower().removeprefix(".") for suffix in suffixes]
     with progress_bar("batch") as progress:
         rows = batch(paths, suffixes=dotted, progress=progress, **options)
+    assert isinstance(rows, Rows)
     failed = sum(row.status != "ok" for row in rows)
     if as_json:
         report({"rows": list(map(asdict, rows)), "failed": failed}, as_json)
+    elif rows.comparison.groups:
+        _print_chosen(rows)
     else:
         _print(rows)
     return 1 if failed else 0
 
 
-def _print(rows: list[Row]) -> None:
+def _print_chosen(rows: Rows) -> None:
+    """Print the table of the reports, with a star for the best, and why any row failed."""
+    columns, (_, *lines) = rows.comparison.columns(), main_table(rows.comparison)
+    headings = [
+        column.heading if before is None or before.group != column.group else ""
+        for before, column in zip([None, *columns], columns)
+    ]
+    header = [["", *headings]] * any(headings) + [["circuit", *(c.title for c in columns)]]
+    print_table(header + [[cell + "*" * isinstance(cell, Best) for cell in line] for line in lines])
+    for row in rows:
+        if row.message:
+            click.echo(f"{row.circuit}, {row.run_name or row.run}: {row.message}")
+
+
+def _print(rows: Rows) -> None:
     """Print the columns that tell something, and below them the mean ratios."""
-    comparison = Comparison(rows)
+    comparison = rows.comparison
     hidden = {"inputs", "outputs"}
     if not any(row.inverters for row in rows):
         hidden |= {"modules", "inverters"}
@@ -123,6 +149,7 @@ def _print(rows: list[Row]) -> None:
     ends = ["status", "message"] if any(row.message for row in rows) else ["status"]
     table: list[list[object]] = [[*names, *comparison.references, *ends]]
     for row in rows:
+        row = replace(row, run=row.run_name or row.run)
         theirs = [row.reference.get(name) for name in comparison.references]
         table.append([*(getattr(row, n) for n in names), *theirs, *(getattr(row, n) for n in ends)])
     print_table(table)

@@ -52,9 +52,11 @@ def test_a_row_and_its_netlist_are_what_the_command_gives(cli, worked, library, 
 def test_a_run_takes_every_option_of_its_command_that_changes_a_row():
     others = {"--expr", "--table", "--sbox", "--sbox-base", "-o", "--json", "--plot"}
     others |= {"--probabilities", "--autocorrelation", "--cone", "--muxes", "--verbose"}
+    others |= {"--cover", "--monochrome", "--order"}
     others |= {runs._flag(f"max_{name}") for name in vars(bddsyn.Limits())}
     for name in METHODS:
         flags = {option.opts[0] for option in commands.get_command(None, name).params}
+        flags -= {"--jobs"} if name == "spectrum" else set()
         assert flags - others == {"file", *map(runs._flag, runs._defaults(name))}
 
 
@@ -63,6 +65,38 @@ def test_measures_sum_up_the_outputs(worked):
     chosen = ["measures", "measures --output y"]
     rows = bddsyn.batch("f.eqn", runs=chosen, out_dir="out")
     assert [(row.degree, row.nonlinearity) for row in rows] == [(3, 1), (2, 2)]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "",
+        "--kind rm --polarity 101",
+        "--kind arithmetic --nonzero",
+        "--kind adding --output y1",
+        "--coding R --max-order 1 --term x0,x1 --term x2",
+        "--term '' --component 3",
+        "--kind lat",
+        "--kind ddt",
+    ],
+)
+def test_a_spectrum_is_summed_up(cli, worked, options):
+    Path("f.pla").write_text(".i 3\n.o 2\n11- 10\n0-1 01\n000 -1\n")
+    [row] = bddsyn.batch("f.pla", runs=f"spectrum {options}")
+    alone = cli("spectrum", "f.pla", *shlex.split(options), "--json").json
+    values = [value for line in alone.get("table", ()) for value in line][1:]
+    for output in alone.get("outputs", ()):
+        values += output.get("values") or [term["value"] for term in output["terms"]]
+    assert (row.coefficients, row.peak) == (sum(map(bool, values)), max(map(abs, values)))
+
+
+def test_a_name_changes_no_saved_row(worked):
+    options = {"csv": "rows.csv", "resume": True, "out_dir": "out", "effort": "paper"}
+    for chosen, name in (("mux", ""), ("k = 1 : mux", "k = 1"), ({"a: b": "mux"}, "a: b")):
+        [row] = bddsyn.batch(CIRCUIT, runs=chosen, **options)
+        assert (row.run, row.run_name, len(worked)) == ("mux --effort paper", name, 1)
+        assert [record["run_name"] for record in saved()] == [name]
+    assert texts_of(["measures --output a:b", "mux tree: mux"]) == ["measures --output a:b", "mux"]
 
 
 def test_an_sbox_is_measured_as_a_whole_or_by_components(worked):
@@ -104,6 +138,9 @@ def test_the_options_of_the_batch_reach_the_runs_that_leave_them_open():
         "mux '",
         "rm --steps 1",
         "measures --component g",
+        "spectrum --kind rm --coding S",
+        "spectrum --kind ddt --nonzero",
+        "name:",
         7,
     ],
 )
