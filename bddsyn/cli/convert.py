@@ -40,7 +40,8 @@ def command(
 ) -> None:
     """Write a function in another format, without synthesis.
 
-    .blif, .v, .json (Yosys's), .aig and .aag keep its gates and latches. .pla is a sum of products;
+    .blif, .v, .json (Yosys's), .aig and .aag keep its gates and latches, and .c and .py are
+    its gates as a bit-sliced function. .pla is a sum of products;
     .csv, .tsv, .txt and .truth are truth tables; .bdd.json is what dd loads.
 
     \b

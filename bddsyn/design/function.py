@@ -3,14 +3,22 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from types import MappingProxyType
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from bddsyn.bdd.diagram import export
-from bddsyn.bdd.managers import Manager, Node, allow_recursion, is_node, new_manager
+from bddsyn.bdd.managers import (
+    Manager,
+    Node,
+    allow_recursion,
+    is_node,
+    new_manager,
+    without_reordering,
+)
 from bddsyn.design.specification import (
     Design,
     Specification,
     distinct_names,
+    in_best_order,
     in_order,
     with_outputs,
 )
@@ -70,11 +78,8 @@ class Function(Design):
         names = tuple(sorted(bdd.vars, key=bdd.level_of_var) if inputs is None else inputs)
         _check_inputs(bdd, names, [*outputs.values(), *dont_care.values()])
         free = {output: dont_care.get(output, bdd.false) for output in outputs}
-        settings = bdd.configure(reordering=False)
-        try:
+        with without_reordering(bdd):
             on = {output: node & ~free[output] for output, node in outputs.items()}
-        finally:
-            bdd.configure(reordering=settings["reordering"])
         self._held = _Held(bdd, on, free)
         index_of = {variable: index for index, variable in enumerate(names)}
         diagram = export(bdd, index_of, list(on.values()), list(free.values()))
@@ -163,8 +168,16 @@ class Function(Design):
 
     @property
     def variable_order(self) -> tuple[str, ...]:
-        """The inputs from the top level of the BDDs down, as bddsyn holds them."""
+        """The inputs from the top level of the BDDs down, as bddsyn holds them.
+
+        Unless it was fixed, a brief search has chosen it. Your manager keeps its own order.
+        """
         return tuple(self.inputs[index] for index in self._spec.diagram.order)
+
+    @property
+    def optimal_order(self) -> bool:
+        """Whether it is proved that no order has fewer nodes than `variable_order`."""
+        return self._spec.order_is_proved or self._spec.diagram.has_one_node_per_input
 
     @property
     def bdd(self) -> Manager:
@@ -200,20 +213,32 @@ class Function(Design):
             part._held = _Held(bdd, {n: on[n] for n in names}, {n: free[n] for n in names})
         return part
 
-    def with_variable_order(self, order: Iterable[str]) -> "Function":
+    def with_variable_order(self, order: Iterable[str] | Literal["best"]) -> "Function":
         """Return the function with its BDDs fixed in this order of all inputs, from the top down.
+
+        `"best"` in place of the list searches, for seconds, for the smallest shared BDD. With up to
+        15 inputs the search is exact, and `optimal_order` says so.
 
         `draw` shows that order and `mux_tree` follows it. The BDDs are in a new manager, and
         `inputs` stays as it is.
+
+        >>> from bddsyn import parse_expression
+        >>> f = parse_expression("a & b | b & c | a & c").with_variable_order("best")
+        >>> len(f.on["y0"]), f.optimal_order
+        (5, True)
         """
+        if isinstance(order, str):
+            if order != "best":
+                raise InputError(f'the variable order is "best" or a list of names, not {order!r}')
+            return Function(in_best_order(self._spec))
         return Function(in_order(self._spec, order))
 
     def write(self, path: str | os.PathLike[str], *, buses: bool = False) -> None:
         """Write the function without synthesis, whole or not at all; the suffix picks the format.
 
-        `.blif`, `.v`, `.json`, `.aig` and `.aag` hold its gates, `.pla` a sum of products, `.csv`,
-        `.tsv`, `.txt` and `.truth` its truth table, and `.bdd.json` its BDDs as `dd` loads them.
-        With `buses`, Verilog gets one vector port in place of `a[0]`, `a[1]`, ….
+        `.blif`, `.v`, `.json`, `.aig`, `.aag`, `.c` and `.py` hold its gates, `.pla` a sum of
+        products, `.csv`, `.tsv`, `.txt` and `.truth` its truth table, and `.bdd.json` its BDDs as
+        `dd` loads them. With `buses`, Verilog gets one vector port in place of `a[0]`, `a[1]`, ….
         """
         from bddsyn.formats.writing import write_function
 

@@ -14,6 +14,7 @@ from bddsyn.flow.clocked import (
     MapForClock,
     MeetLimits,
 )
+from bddsyn.flow.free_inverters import AnnealWithFreeInverters
 from bddsyn.flow.job import Job, Keep, Pass, Pool, load_together, programs_for, technology_of
 from bddsyn.flow.options import MapOptions
 from bddsyn.flow.restructuring import ChangeRepresentation, Restructure
@@ -159,6 +160,7 @@ def schedule(job: Job, quick: int, cells: int) -> list[Pass[Job]]:
         *brief,
         passes.MapOtherOrders(),
         passes.Balance(),
+        AnnealWithFreeInverters(),
         passes.KeepResets(),
         Anneal(),
         TieIdlePins(),

@@ -13,6 +13,7 @@ from bddsyn.design.netlist import Netlist, contents_of
 from bddsyn.design.specification import Design, Specification, spec_of
 from bddsyn.errors import BddsynError, InputError
 from bddsyn.formats.aiger import aiger_bytes
+from bddsyn.formats.bitsliced import c_text, check_combinational, python_text
 from bddsyn.formats.blif.writer import blif_text
 from bddsyn.formats.dumps.dd_json import dd_json_text
 from bddsyn.formats.files import as_path, check_destination, collector_paused, write_all
@@ -33,7 +34,8 @@ if TYPE_CHECKING:
 PathLike = str | os.PathLike[str]
 
 PICTURE_SUFFIXES = (".dot", ".svg", ".pdf", ".png")
-GATE_SUFFIXES = (".blif", ".v", ".json", ".aig", ".aag")
+_CODE = {".c": c_text, ".py": python_text}
+GATE_SUFFIXES = (".blif", ".v", ".json", ".aig", ".aag", *_CODE)
 NETLIST_SUFFIXES = (*GATE_SUFFIXES, *PICTURE_SUFFIXES)
 _WITH_BUSES = {".v": verilog_text, ".json": json_text}
 _MOST_NOTEBOOK_NODES = 10_000
@@ -62,9 +64,10 @@ def holds_cells(path: PathLike) -> bool:
 
 def check_fits(design: Design, paths: Iterable[PathLike]) -> None:
     """Refuse, before a long search, a format that cannot hold the registers or instances."""
-    spec = spec_of(design)
-    is_aiger = any(as_path(path).suffix.lower() in (".aig", ".aag") for path in paths)
-    if is_aiger and (spec.ports.boundary.instances or spec.ports.latches):
+    spec, suffixes = spec_of(design), {as_path(path).suffix.lower() for path in paths}
+    if not suffixes.isdisjoint(_CODE):
+        check_combinational(spec.ports)
+    if suffixes & {".aig", ".aag"} and (spec.ports.boundary.instances or spec.ports.latches):
         aiger_bytes(spec.circuit, binary=True)
 
 
@@ -73,6 +76,11 @@ def check_view(view: View, design: Design, paths: Iterable[PathLike]) -> None:
     suffixes = {as_path(path).suffix.lower() for path in paths}
     if view.muxes and suffixes.isdisjoint(PICTURE_SUFFIXES[1:]):
         raise InputError("an ACT cell's multiplexers can be drawn only in .svg, .pdf or .png")
+    if (view.cover or view.monochrome) and suffixes.isdisjoint(PICTURE_SUFFIXES):
+        choice = "the cover" if view.cover else "monochrome"
+        raise InputError(f"{choice} is a choice for a picture: {' '.join(PICTURE_SUFFIXES)}")
+    if view.cover and view.muxes:
+        raise InputError("draw either the cover or each cell's three multiplexers, not both")
     if view.cone is not None:
         if suffixes.isdisjoint(PICTURE_SUFFIXES):
             raise InputError(f"a cone is a choice for a picture: {' '.join(PICTURE_SUFFIXES)}")
@@ -83,8 +91,10 @@ def _picture(design: Design, view: View = WHOLE) -> "Picture":
     from bddsyn.drawing.bdd_picture import bdd_picture
     from bddsyn.drawing.netlist_picture import netlist_picture
 
-    if isinstance(design, Netlist) and not view.complement_edges:
+    if isinstance(design, Netlist) and not (view.complement_edges or view.shared_terminals):
         return netlist_picture(*contents_of(design), view)
+    if view.cover:
+        raise InputError("a BDD has no cover; draw a netlist from map --effort paper")
     spec = spec_of(design)
     return bdd_picture(spec.ports, spec.diagram, view)
 
@@ -111,6 +121,8 @@ def netlist_content(
         return blif_text(_with_parts(*contents_of(netlist)))
     if suffix in _WITH_BUSES:
         return _WITH_BUSES[suffix](_with_parts(*contents_of(netlist)), buses)
+    if suffix in _CODE:
+        return _CODE[suffix](*contents_of(netlist))
     if suffix in (".aig", ".aag"):
         return aiger_bytes(spec_of(netlist).circuit, binary=suffix == ".aig")
     return _picture(netlist, view).render(suffix[1:])
@@ -129,6 +141,8 @@ def gates_content(spec: Specification, suffix: str, *, buses: bool = False) -> s
         note(f"a {suffix} file cannot hold don't cares, so they are written as 0")
     if suffix in _WITH_BUSES:
         return _WITH_BUSES[suffix](_with_parts(ports, gate_network(aig, on)), buses)
+    if suffix in _CODE:
+        return _CODE[suffix](ports, gate_network(aig, on))
     return aiger_bytes(Circuit(ports, aig, on, [FALSE] * len(on)), binary=suffix == ".aig")
 
 
@@ -159,15 +173,22 @@ def draw(
     complement_edges: bool = False,
     cone: str | None = None,
     muxes: bool = False,
+    cover: bool = False,
+    monochrome: bool = False,
+    shared_terminals: bool = False,
 ) -> None:
     """Draw a function's shared BDD, or a netlist, as a `.dot`, `.svg`, `.pdf` or `.png` file.
 
-    With `complement_edges`, a function and its inverse share one node, as they do in memory.
-    `cone` names one output or register to draw alone, and `muxes` draws a netlist's ACT cells as
-    their three multiplexers. All but `.dot` need Graphviz, and raise `LimitError` for a graph that
-    is too large to lay out.
+    With `complement_edges`, a function and its inverse share one node, as CUDD draws them. With
+    `shared_terminals`, even a large BDD has one 0 and one 1. `cone` names one output or register to
+    draw alone, and `muxes` draws a netlist's ACT cells as their three multiplexers. `cover` draws
+    the ACT1 cells of the effort `paper` as boxes on their tree. `monochrome` is for print: black,
+    with shared terminals, and without a caption or internal names.
+
+    All but `.dot` need Graphviz, and raise `LimitError` for a graph that is too large to lay out.
     """
-    write_pictures(design, [path], View(cone, muxes, complement_edges))
+    view = View(cone, muxes, complement_edges, monochrome, shared_terminals, cover)
+    write_pictures(design, [path], view)
 
 
 def notebook_view(design: Design) -> dict[str, str]:
