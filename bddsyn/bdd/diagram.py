@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from bddsyn.bdd.managers import Manager, Node
 from bddsyn.network.aig import Aig
@@ -23,6 +24,17 @@ class Diagram:
     on: Sequence[int]
     dont_care: Sequence[int]
 
+    @cached_property
+    def support(self) -> list[int]:
+        """The inputs that have a node, from the top level down."""
+        used = {variable for variable, _, _ in self.nodes}
+        return [index for index in self.order if index in used]
+
+    @property
+    def has_one_node_per_input(self) -> bool:
+        """Whether it is plain that no order has fewer nodes."""
+        return len(self.nodes) - 1 == len(self.support)
+
     def minterms(self, edges: Sequence[int]) -> list[int]:
         """Count, exactly and over all inputs, the assignments that make each edge true."""
         total, counts = 1 << len(self.order), [0]
@@ -34,7 +46,9 @@ class Diagram:
             counts.append((count(low) + count(high)) >> 1)
         return [count(edge) for edge in edges]
 
-    def to_manager(self, bdd: Manager, variables: Sequence[Node]) -> tuple[list[Node], list[Node]]:
+    def to_manager(
+        self, bdd: Manager, variables: Sequence[Node] | Mapping[int, Node]
+    ) -> tuple[list[Node], list[Node]]:
         """Build the ON-sets and don't-care sets in `bdd`, with `variables[i]` for input i."""
         built = [bdd.false]
 

@@ -100,6 +100,16 @@ def sift_once(bdd: Manager) -> int:
     return live_nodes(bdd)
 
 
+@contextmanager
+def without_reordering(bdd: Manager) -> Iterator[None]:
+    """Keep a user's manager in its order while nodes are built in it."""
+    settings = bdd.configure(reordering=False)
+    try:
+        yield
+    finally:
+        bdd.configure(reordering=settings["reordering"])
+
+
 def cofactors(node: Node) -> tuple[Node, Node]:
     """Return the cofactors by the top variable; dd's `low` and `high` ignore a complement."""
     return (~node.low, ~node.high) if node.negated else (node.low, node.high)

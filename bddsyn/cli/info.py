@@ -36,6 +36,7 @@ def command(function: Function, tables: bool, structure: bool, as_json: bool) ->
     Example:
       bddsyn info examples/seven_segment.pla --tables
       bddsyn info examples/majority5.pla --structure
+      bddsyn info examples/adder4.blif --variable-order best
     """
     # Tables come first, so that too wide a function is refused before its BDD is built.
     extra = {name: {"table": function.table(name)} if tables else {} for name in function.outputs}
@@ -50,6 +51,7 @@ def command(function: Function, tables: bool, structure: bool, as_json: bool) ->
         "latches": len(spec_of(function).ports.latches),
         "bdd_nodes": len(spec_of(function).diagram.nodes),
         "variable_order": function.variable_order if as_json else " ".join(function.variable_order),
+        "optimal_order": function.optimal_order,
     }
     found = bddsyn.find_structure(function) if structure else None
     if found and as_json:

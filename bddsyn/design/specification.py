@@ -6,6 +6,7 @@ from dataclasses import replace
 from bddsyn.bdd.collapse import Stop, collapse
 from bddsyn.bdd.diagram import Diagram
 from bddsyn.bdd.managers import is_node
+from bddsyn.bdd.orders import improved, smallest
 from bddsyn.bdd.workspace import Workspace
 from bddsyn.errors import InputError, LimitError
 from bddsyn.limits import Limits
@@ -32,8 +33,13 @@ class Specification:
         """Reads its file again, given for some instances by name whether they are to be kept."""
         self.order_is_fixed = False
         """Whether the user chose the order of the BDDs, which a tree must then follow too."""
+        self.order_is_proved = False
+        """Whether a search has shown that no order of the BDDs has fewer nodes."""
+        self.keeps_order = isinstance(form, Circuit) and form.order is not None
+        """Whether the BDDs stay in the order that they came with, as those of a dump do."""
         self._circuit = form if isinstance(form, Circuit) else None
-        self._diagram = form if isinstance(form, Diagram) else None
+        self._built = form if isinstance(form, Diagram) else None
+        self._diagram: Diagram | None = None
         self._peak_nodes = len(form.nodes) if isinstance(form, Diagram) else 0
 
     @classmethod
@@ -50,25 +56,28 @@ class Specification:
 
     @property
     def diagram(self) -> Diagram:
-        """The function's BDDs. Raises `LimitError` if they are too large."""
+        """The function's BDDs, in a good order. Raises `LimitError` if they are too large."""
         if self._diagram is None:
-            self._diagram, self._peak_nodes = collapse(self.circuit, self.limits)
+            if self._built is None:
+                self._built, self._peak_nodes = collapse(self.circuit, self.limits)
+            built, is_sifted = self._built, self.has_own_gates
+            self._diagram = built if self.keeps_order else improved(built, self.limits, is_sifted)
         return self._diagram
 
     @property
     def known_order(self) -> Sequence[int] | None:
         """A variable order that suits the function, if its BDDs have been built."""
-        return None if self._diagram is None else self._diagram.order
+        return None if self._built is None else self.diagram.order
 
     def small_diagram(self, nodes: int, is_stopped: Stop = bool) -> Diagram | None:
         """Return the function's BDDs if about `nodes` nodes and a little time build them."""
-        if self._diagram is None:
+        if self._built is None:
             limits = replace(self.limits, nodes=min(nodes, self.limits.nodes))
             try:
-                self._diagram, self._peak_nodes = collapse(self.circuit, limits, is_stopped)
+                self._built, self._peak_nodes = collapse(self.circuit, limits, is_stopped)
             except LimitError:
                 return None
-        return self._diagram if self._peak_nodes <= nodes else None
+        return self.diagram if self._peak_nodes <= nodes else None
 
     def workspace(self) -> Workspace:
         """Return the BDDs in a new manager, which the caller may change."""
@@ -171,11 +180,22 @@ def in_order(spec: Specification, names: Iterable[str]) -> Specification:
         lacking = spec.inputs[min(missing)]
         raise InputError(f"the variable order must list every input, and lacks {lacking!r}")
     ordered = _variant(spec, replace(spec.circuit, order=order))
-    ordered.order_is_fixed = True
+    ordered.order_is_fixed = ordered.keeps_order = True
+    return ordered
+
+
+def in_best_order(spec: Specification) -> Specification:
+    """Return the function with its BDDs fixed in the best order that a long search finds."""
+    diagram, is_proved = smallest(spec.diagram, spec.limits)
+    ordered = in_order(spec, [spec.inputs[index] for index in diagram.order])
+    # Built from the gates again, with no sifting on the way, they might pass the limit.
+    ordered._built, ordered._peak_nodes = diagram, len(diagram.nodes)
+    ordered.order_is_proved = is_proved
     return ordered
 
 
 def _variant(spec: Specification, circuit: Circuit) -> Specification:
     variant = Specification.of_gates(circuit, spec.limits)
     variant.has_own_gates, variant.order_is_fixed = spec.has_own_gates, spec.order_is_fixed
+    variant.keeps_order = spec.keeps_order
     return variant

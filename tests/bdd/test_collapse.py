@@ -79,7 +79,8 @@ def test_a_lower_limit_only_stops_sooner():
     assert collapse(gates, Limits(nodes=least)) == (diagram, least)
     function = function_from(gates, Limits())
     assert spec_of(function).small_diagram(least - 1) is None
-    assert spec_of(function).diagram == diagram
+    assert spec_of(function).diagram == spec_of(function_from(gates, Limits())).diagram
+    assert spec_of(function).small_diagram(least) == spec_of(function).diagram
     assert spec_of(function).small_diagram(least - 1) is None
 
 
