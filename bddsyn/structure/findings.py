@@ -3,18 +3,20 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Self, TypeVar
 
 from bddsyn.andxor.expansions import expand
 from bddsyn.andxor.products import Cover, cost
 from bddsyn.bdd.managers import node_guard
-from bddsyn.design.specification import Design, Specification, spec_of
+from bddsyn.design.function import Function
+from bddsyn.design.specification import Design, spec_of
 from bddsyn.network.aig import TRUE
 from bddsyn.spectral.sparse import members
 from bddsyn.structure.bands import bands_of
 from bddsyn.structure.bound_sets import MOST_CLASSES, bound_sets, rounds
 from bddsyn.structure.linear import differenced, linearised
 from bddsyn.structure.remainder import Remainder, Work
+from bddsyn.structure.splitting import Split, by_classes, by_count
 from bddsyn.structure.symmetry import symmetric_groups
 from bddsyn.structure.thresholds import least_weights
 
@@ -28,22 +30,60 @@ _Fact = TypeVar("_Fact", bound=Hashable)
 _MOST_PRODUCTS = 300
 
 
+class _Decomposing:
+    """A finding that splits its outputs as g(h(inputs), the other inputs).
+
+    The function that it was found in is no field, so the fields stay plain data.
+    """
+
+    _function: Function
+
+    def _found_in(self, function: Function) -> Self:
+        vars(self)["_function"] = function
+        return self
+
+    def _split(self) -> Split:
+        raise NotImplementedError
+
+    @property
+    def h(self) -> Function:
+        """A number that `inputs` give, top bit first. Each bit is named after one of them."""
+        return self._split().h
+
+    @property
+    def g(self) -> Function:
+        """`outputs`, from h's bits and the other inputs. A number h never gives is a don't care."""
+        return self._split().g
+
+
 @dataclass(frozen=True)
-class SymmetricGroup:
-    """`outputs` see only how many of `inputs` are true, with those in `complemented` inverted."""
+class SymmetricGroup(_Decomposing):
+    """`outputs` see only how many of `inputs` are true, with those in `complemented` inverted.
+
+    `h` is that count.
+    """
 
     inputs: Names
     complemented: Names
     outputs: Names
 
+    def _split(self) -> Split:
+        return by_count(self._function, self.inputs, self.complemented, self.outputs)
+
 
 @dataclass(frozen=True)
-class BoundSet:
-    """`outputs` see only which of `classes` classes the values of `inputs` fall into."""
+class BoundSet(_Decomposing):
+    """`outputs` see only which of `classes` classes the values of `inputs` fall into.
+
+    `h` is the number of the class.
+    """
 
     inputs: Names
     classes: int
     outputs: Names
+
+    def _split(self) -> Split:
+        return by_classes(self._function, self.inputs, self.outputs)
 
 
 @dataclass(frozen=True)
@@ -81,6 +121,9 @@ def find_structure(function: Design) -> Structure:
     Don't cares are taken as 0. Each test does a bounded amount of work, so a call takes seconds at
     most once the BDD is built. Raises `LimitError` if that is too large.
 
+    Each bound set and symmetric group has `g` and `h`: functions in the manager of `function`, with
+    f = g(h(inputs), the other inputs).
+
     >>> from bddsyn import parse_expression
     >>> found = find_structure(parse_expression("a & (b | ~c)"))
     >>> group, threshold = found.symmetric_groups[0], found.thresholds[0]
@@ -88,15 +131,19 @@ def find_structure(function: Design) -> Structure:
     (('b', 'c'), ('c',))
     >>> threshold.weights, threshold.thresholds
     ({'a': 2, 'b': 1, 'c': -1}, (2,))
+    >>> bound = found.bound_sets[0]
+    >>> bound.h.inputs, bound.h.table("b"), bound.g.inputs, bound.g.table("y0")
+    (('b', 'c'), '0100', ('b', 'a'), '0100')
     """
     spec = spec_of(function)
     with node_guard(spec.limits, spec.name):
-        return _Survey(spec).structure()
+        return _Survey(function if isinstance(function, Function) else Function(spec)).structure()
 
 
 class _Survey:
-    def __init__(self, spec: Specification) -> None:
-        self._spec, self._works = spec, list[Work]()
+    def __init__(self, function: Function) -> None:
+        spec = spec_of(function)
+        self._function, self._spec, self._works = function, spec, list[Work]()
         whole, work = Remainder.of(spec.diagram), self._work()
         self._whole = whole.sifted() if work.affords(whole.effort) else whole
         self._parts: list[tuple[str, Remainder]] = []
@@ -114,8 +161,8 @@ class _Survey:
         output_xors = differenced(whole, self._work())[1]
         cover = short_cover(whole, self._work())
         return Structure(
-            tuple(SymmetricGroup(*fact, names) for fact, names in groups),
-            tuple(BoundSet(*fact, names) for fact, names in bounds),
+            tuple(SymmetricGroup(*fact, names)._found_in(self._function) for fact, names in groups),
+            tuple(BoundSet(*fact, names)._found_in(self._function) for fact, names in bounds),
             tuple(thresholds),
             tuple(self._names(whole, variables) for variables in input_xors),
             tuple((outputs[output], outputs[other]) for output, other in output_xors),
