@@ -122,7 +122,7 @@ class _Search:
                 order.insert(level, index)
                 self._sifter.reorder(order)
                 size = self._sifter.size
-                self._work -= size // 2
+                self._work -= _sift_work(len(order), size) // len(order)
                 if not self._affords(size):
                     self._sifter.reorder(self._best)
                     return False
