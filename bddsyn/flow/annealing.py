@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from bddsyn.flow.job import Job, Pool
 from bddsyn.network.aig import FALSE
 from bddsyn.network.mapped import Network
-from bddsyn.optimise.annealer import Annealer
+from bddsyn.optimise.annealer import Annealer, Constraint
 from bddsyn.optimise.budget import SECOND
 from bddsyn.optimise.multistart import MultiStart
 from bddsyn.optimise.windows import Rounds
@@ -64,3 +64,32 @@ class TieIdlePins:
         annealer = Annealer(job.technology, search.context, best.network, search.bound)
         annealer.tidy()
         return [best.then(annealer.best())]
+
+
+@dataclass(frozen=True)
+class ProbeResets:
+    """Anneal on trial, only to learn the patterns on which moves would lose known values.
+
+    Where registers leave x slowly, one rare loss can keep a program counter unknown for ever.
+    """
+
+    rounds: int = 6
+    share: float = 0.02
+    """Of the budget, for each round."""
+    least_work_per_cell: int = SECOND // 10_000
+    temperature: float = 0.5
+
+    def __call__(self, job: Job, pool: Pool) -> Pool:
+        start = min((link.network for link in pool), key=job.technology.cost_of)
+        work = int(self.share * job.budget.left) // job.search.width
+        is_telling = work > self.least_work_per_cell * len(start.nodes)
+        for _ in range(self.rounds if job.resets.is_slow and is_telling else 0):
+            seed = job.search.rng.getrandbits(62)
+            annealer = Annealer(job.technology, job.search.context, start, Constraint(), seed)
+            for _ in job.budget.slices(annealer, work, lambda share: self.temperature):
+                pass
+            annealer.tidy()  # This also makes the last netlist the one to return.
+            if not job.resets.learn_from(start, annealer.best()):
+                break
+            job.guard_resets()
+        return pool

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from bddsyn.design.function import Function
 from bddsyn.design.specification import Specification
 from bddsyn.flow import ice40, passes
-from bddsyn.flow.annealing import Anneal, TieIdlePins, quick_work
+from bddsyn.flow.annealing import Anneal, ProbeResets, TieIdlePins, quick_work
 from bddsyn.flow.clocked import (
     AimAt,
     AnnealForClock,
@@ -93,7 +93,7 @@ def for_clock(
     with job.budget.stopping_on_interrupt():
         pool = job.run([passes.TakeOwnCells(), passes.Expand(), passes.Map()], [])
         plan(job, len(smallest(target, pool).nodes))
-        pool = job.run([Restructure(share=0.05)], pool)
+        pool = job.run([Restructure(share=0.05), ProbeResets()], pool)
         pool = job.run(clocked_schedule(options), pool)
     return job.result(pool)
 
@@ -162,6 +162,7 @@ def schedule(job: Job, quick: int, cells: int) -> list[Pass[Job]]:
         passes.Balance(),
         AnnealWithFreeInverters(),
         passes.KeepResets(),
+        ProbeResets(),
         Anneal(),
         TieIdlePins(),
         MeetLimits(),

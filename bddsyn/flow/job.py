@@ -185,8 +185,12 @@ class Job:
         """
         if not self.resets.learn(link.network):
             return link
-        self.search.context = replace(self.search.context, ternary=self.resets.patterns)
+        self.guard_resets()
         return link.then(self.resets.mended(link.network, self.target))
+
+    def guard_resets(self) -> None:
+        """Hand the patterns that have been learnt to later runs of the annealer."""
+        self.search.context = replace(self.search.context, ternary=self.resets.patterns)
 
     def finished(self, network: Network) -> Network:
         mended = self.resets.mended(network, self.target)

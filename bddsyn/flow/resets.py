@@ -4,7 +4,9 @@
 """
 
 import logging
+from collections import deque
 from collections.abc import Sequence
+from itertools import islice, zip_longest
 from weakref import WeakSet
 
 import numpy as np
@@ -25,6 +27,8 @@ from bddsyn.proof.unknowns import Machine, as_simulated, known
 from bddsyn.reporting import note, printable
 
 _MOST_REPAIRS, _MOST_LESSONS = 12, 7
+_MOST_SAMPLED, _SAMPLED_CELLS = 48, 24_000
+"""The blocks of a sample, and those times the cells."""
 _TOLERATED = 0.01
 """The share of the source's known output bits that may be x after the reset. To mend the last few,
 as of a multiplexer with equal data and an unknown select, can double the area."""
@@ -38,6 +42,7 @@ class Resets:
         self.patterns: np.ndarray | None = None
         """For `Context.ternary`; None if there is nothing to guard."""
         self._sound = WeakSet[Network]()
+        self._lessons, self._sample = deque[np.ndarray](maxlen=_MOST_LESSONS), list[np.ndarray]()
         self.levels: dict[str, int] = {}
         """The active level of each reset, named or found."""
         ports, named = spec.ports, _named(spec, options.reset)
@@ -91,19 +96,53 @@ class Resets:
         return network
 
     def learn(self, network: Network) -> bool:
-        """Add patterns on which a network turns unknown too soon, and tell whether there are any.
+        """Guard the patterns on which a network needs mending, and tell whether there are any.
 
-        No other thread may be at work. The oldest lesson gives way once there is no more room.
+        No other thread may be at work.
         """
         if self.patterns is None or network in self._sound:
             return False
-        if not (moments := self._first_losses(self._run(network, len(self._trace.free)))):
+        if moments := self._first_losses(self._run(network, len(self._trace.free))):
+            self._guard(self._trace, moments)
+        else:
             self._sound.add(network)
-            return False
-        first, lessons = np.hsplit(self.patterns, [BLOCK_WORDS])
-        new = power_up.patterns_at(self._machine, self._trace, moments)
-        self.patterns = np.hstack([first, new, lessons[:, : (_MOST_LESSONS - 1) * BLOCK_WORDS]])
-        return True
+        return bool(moments)
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether registers are still unknown long after the reset."""
+        return self.patterns is not None and len(self._trace.free) > 2 * RESET_CYCLES
+
+    def learn_from(self, before: Network, after: Network) -> bool:
+        """Guard patterns on which a changed network has lost any known value; tell if it has."""
+        theirs, ours = (self._run(network, len(self._trace.free)) for network in (before, after))
+        behind = known(theirs.states) & ~known(ours.states)
+        # What a register loses while nothing else is behind is a cause, and not a consequence.
+        causes = behind[1:] & ~_any(behind)[:-1, None]
+        found = [np.argwhere(bits_of(row)).tolist() for row in causes.swapaxes(0, 1) if row.any()]
+        in_turn = (moment for moments in zip_longest(*found) for moment in moments if moment)
+        if moments := [(cycle, number) for cycle, number in islice(in_turn, power_up.RUNS)]:
+            self._guard(theirs, moments)
+            self._guard_a_sample(theirs, min(_MOST_SAMPLED, _SAMPLED_CELLS // len(before.nodes)))
+        return bool(moments)
+
+    def _guard_a_sample(self, trace: Trace, blocks: int) -> None:
+        """Once there has been one loss there will be others, which many more patterns prevent."""
+        moments = np.argwhere(bits_of(_any(~known(trace.states[:-1]))))
+        rng = np.random.default_rng(0)
+        for _ in range(len(self._sample), blocks):
+            chosen = rng.choice(moments, power_up.RUNS).tolist()
+            self._sample.append(power_up.patterns_at(self._machine, trace, chosen))
+        self._join()
+
+    def _guard(self, trace: Trace, moments: Sequence[tuple[int, int]]) -> None:
+        """Add a block of patterns. The oldest lesson gives way once there is no more room."""
+        self._lessons.append(power_up.patterns_at(self._machine, trace, moments))
+        self._join()
+
+    def _join(self) -> None:
+        assert self.patterns is not None
+        self.patterns = np.hstack([self.patterns[:, :BLOCK_WORDS], *self._lessons, *self._sample])
 
     def _run(self, network: Network, cycles: int) -> Trace:
         aig, literals = as_simulated(network)

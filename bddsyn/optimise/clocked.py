@@ -148,6 +148,7 @@ class ClockedAnnealer(Annealer):
         PROGRAM.call(closure.analyse, self.state)
         slacks = np.minimum(around.slacks / tables.time_unit, NEVER >> 2).astype(np.int64) - margin
         offsets[self._outputs] = 2 * self._period - slacks - arrivals[self._outputs]
+        offsets[self._signals] += tables.times(around.reserves)[:, None]
 
     def _next_sweep(self) -> None:
         """Time the netlist, keep it if it is the best, and set the prices for the next sweep."""

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from bddsyn.network import formulas, truth
 from bddsyn.network.cells import Cell, formulas_of
+from bddsyn.network.library import FALL
 from bddsyn.network.mapped import ONE, ZERO
 from bddsyn.timing.nets import Nets
 from bddsyn.timing.sdc.model import Sdc
@@ -38,8 +39,21 @@ def settle_constants(nets: Nets, sdc: Sdc) -> dict[int, int]:
         if signal not in values and (fixed := _restrict(nets, signal, values)) is not None:
             values[signal] = fixed
             stack += nets.readers.get(signal, ())
+    _open_latches(nets, values)
     _disable(nets, sdc)
     return values
+
+
+def _open_latches(nets: Nets, values: dict[int, int]) -> None:
+    """Time a latch that is always open as plain logic, as where a `case` lacks only a default."""
+    for signal, (placed, drive) in nets.owners.items():
+        checks = placed.model.latched.values()
+        levels = [(values.get(placed.signals.get(x.clock, -1)), x.clock_edge) for x in checks]
+        if levels and all(level == (closing == FALL) for level, closing in levels):
+            nets.owners[signal] = placed, drive._replace(first_logic=drive.clocks)
+            nets.open_latches.add(placed.name)
+    if nets.open_latches:
+        del nets.readers
 
 
 def _restrict(nets: Nets, signal: int, values: dict[int, int]) -> int | None:

@@ -126,6 +126,7 @@ class DesignTimes:
         for instance, placed in zip(nets.ports.boundary.instances, nets.instances):
             clocks = (placed.signals.get(pin) for pin in placed.model.clock_pins)
             lacks_clock = placed.model.is_register and self._tree.signals.isdisjoint(clocks)
+            lacks_clock &= placed.name not in nets.open_latches
             if lacks_clock or not (placed.cell in nets.library.sheets or instance.is_inert):
                 found[placed.cell] += 1
         if nets.ports.latches:
@@ -188,7 +189,7 @@ class DesignTimes:
         launches = [self._points.rules.time_of(tag.clock) for tag in self._search.tags]
         times = self._found.times[:, 2 * inputs.start : 2 * inputs.stop] + np.c_[launches]
         arrivals = times.max(axis=0, initial=-math.inf).reshape(-1, 2)
-        slacks, slopes = self._output_slacks()
+        slacks, slopes, reserves = self._output_slacks()
         limits = np.delete(self._slew_limits, list(self._ideal))
         return Surroundings(
             drivers=list(map(self._driver, inputs)),
@@ -199,6 +200,7 @@ class DesignTimes:
             slacks=slacks,
             slopes=slopes,
             is_ideal=is_ideal,
+            reserves=np.array([reserves.get(signal, 0.0) for signal in inputs]),
             most_slew=min(sdc.limit("slew"), float(limits.min(initial=math.inf))),
             most_load=sdc.limit("load"),
             most_fanouts=sdc.limit("fanout"),
@@ -211,7 +213,7 @@ class DesignTimes:
         driver = self._sdc.drivers.get(self._nets.ports.inputs[signal - FIRST_INPUT])
         return driver.kind if driver else None
 
-    def _output_slacks(self) -> tuple[np.ndarray, np.ndarray]:
+    def _output_slacks(self) -> tuple[np.ndarray, np.ndarray, dict[int, float]]:
         """An output's paths end at the pins on it, or pass through a cell that is no register."""
         nets, links = self._nets, self._delays.logic
         required, by_tag = self._search.required(self._found)
@@ -222,9 +224,15 @@ class DesignTimes:
             if end.output != NO_OUTPUT and slack < slacks[place := (end.output, end.event & 1)]:
                 slacks[place], slopes[place] = slack, end.slope
         passing = links.picked(np.isin(links.drivers, list(nets.owners)))
+        ways, reserves = [], dict[int, float]()
         for source, sink, delay, position, driver in zip(*(column.tolist() for column in passing)):
             placed, drive = nets.owners[driver]
-            if (output := placed.outputs.get(drive.kind.pins[position][0])) is not None:
-                through = required[:, sink] - delay - self._found.times[:, source]
-                slacks[output, source & 1] = through.min(initial=slacks[output, source & 1])
-        return slacks, slopes
+            through = required[:, sink] - delay - self._found.times[:, source]
+            slack = through.min(initial=math.inf)
+            output = placed.outputs.get(drive.kind.pins[position][0])
+            if output is not None and slack < math.inf:
+                ways.append(((output, source & 1), slack, driver))
+                reserves[driver] = min(reserves.get(driver, math.inf), max(0.0, slack) / 2)
+        for place, slack, driver in ways:
+            slacks[place] = min(slacks[place], slack - reserves[driver])
+        return slacks, slopes, reserves

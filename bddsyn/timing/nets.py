@@ -43,6 +43,7 @@ class Nets:
         """Of the signals that instances drive."""
         self.shared: dict[int, int] = {}
         """The net of each further driver."""
+        self.open_latches: set[str] = set()
         self._add_logic()
         self.instances = [self._placed(instance) for instance in ports.boundary.instances]
         for placed in self.instances:

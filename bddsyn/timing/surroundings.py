@@ -31,6 +31,9 @@ class Surroundings(NamedTuple):
     """How much of that slack each unit of further slew costs, as by a setup time."""
     is_ideal: np.ndarray
     """The inputs that are clocks or ideal networks, whose loads are left to the placer."""
+    reserves: np.ndarray
+    """How much later an input may come yet. Where a path leaves the logic and comes back, as
+    through a macro, each side gets half its slack."""
     most_slew: float = math.inf
     most_load: float = math.inf
     most_fanouts: float = math.inf
@@ -38,5 +41,5 @@ class Surroundings(NamedTuple):
 
     def of_first(self, inputs: int) -> "Surroundings":
         """Return it for a logic that has only the first so many inputs."""
-        names = "drivers", "instances", "arrivals", "input_loads", "is_ideal"
+        names = "drivers", "instances", "arrivals", "input_loads", "is_ideal", "reserves"
         return self._replace(**{name: getattr(self, name)[:inputs] for name in names})

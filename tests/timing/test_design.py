@@ -24,6 +24,7 @@ CASES = {
     "flip-flops": ([FLOP, FLOP], ""),
     "both edges": ([FLOP, ("DFFN", "clk"), FLOP, ("DFF", "inverted")], ""),
     "latches": ([FLOP, ("LATCHN", "clk"), ("LATCH", "clk"), ("LATCHN", "clk"), FLOP], ""),
+    "open latch": ([FLOP, ("LATCH", "1'b1"), FLOP], ""),
     "clock gate": ([FLOP, ("DFF", "gated")], ""),
     "macro": ([FLOP, ("RAM", "clk"), FLOP], ""),
     "two clocks": ([FLOP, OTHER, FLOP], SECOND),
