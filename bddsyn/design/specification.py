@@ -29,6 +29,8 @@ class Specification:
         self.ports, self.limits = ports, limits
         self.name, self.inputs, self.outputs = ports.name, ports.inputs, ports.outputs
         self.has_own_gates = isinstance(form, Circuit)
+        self.state_table = form.table if isinstance(form, Circuit) else None
+        """The state table that it was read from, if any."""
         self.reread: Callable[[Mapping[str, bool]], Circuit] | None = None
         """Reads its file again, given for some instances by name whether they are to be kept."""
         self.order_is_fixed = False

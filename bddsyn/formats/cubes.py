@@ -24,7 +24,7 @@ def product(aig: Aig, cube: str, literals: Sequence[int]) -> int:
     return aig.all_of([x ^ (mark == "0") for x, mark in zip(literals, cube) if mark != "-"])
 
 
-def _bit_columns(texts: Sequence[str], width: int, marks: str) -> list[int]:
+def bit_columns(texts: Sequence[str], width: int, marks: str) -> list[int]:
     """Return, for each position, the set of texts that have one of `marks` there, as bits."""
     table = str.maketrans({mark: "01"[mark in marks] for mark in "01-~"})
     joined = "".join(reversed(texts)).translate(table)
@@ -36,8 +36,8 @@ def _find_clash(
 ) -> tuple[CubeRow, CubeRow] | None:
     """Return two rows that put one minterm in both the ON-set and the OFF-set of an output."""
     cubes, values = [row.cube for row in rows], [row.values for row in rows]
-    meets = {mark: _bit_columns(cubes, inputs, mark + "-") for mark in "01"}
-    opposes = {mark: _bit_columns(values, outputs, other) for mark, other in ("01", "10")}
+    meets = {mark: bit_columns(cubes, inputs, mark + "-") for mark in "01"}
+    opposes = {mark: bit_columns(values, outputs, other) for mark, other in ("01", "10")}
     alike: dict[str, dict[tuple[int, str], CubeRow]] = {}
     repeated = {cube for cube, count in Counter(cubes).items() if count > 1}
     for row in rows:

@@ -27,6 +27,8 @@ READERS = {
     ".esop": "pla:read_esop",
     ".blif": "blif.reader:read_blif",
     ".eblif": "blif.reader:read_blif",
+    ".kiss2": "kiss2:read_kiss2",
+    ".kiss": "kiss2:read_kiss2",
     ".bench": "iscas:read_bench",
     ".aig": "aiger:read_aiger",
     ".aag": "aiger:read_aiger",
@@ -63,7 +65,7 @@ def read(
     library: Paths | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Function:
-    """Read a truth table, or a PLA, BLIF, `.bench`, AIGER, `.eqn`, Verilog or JSON file.
+    """Read a truth or state table, or a PLA, BLIF, `.bench`, AIGER, `.eqn`, Verilog or JSON file.
 
     With `bdd`, the function's BDDs are built in that manager, which gains any variables that it
     lacks. `library` is the Liberty or genlib file whose cells a netlist uses, or a list of such
@@ -91,7 +93,7 @@ def self_contained(source: Source, suffix: str) -> bytes:
 
 def read_source(source: Source, suffix: str, bdd: Manager = None) -> Function:
     circuit = _parse(source, suffix)
-    if count := len(circuit.ports.latches):
+    if (count := len(circuit.ports.latches)) and not circuit.table:
         note(
             f"{source.where}: {count} {'latch is' if count == 1 else 'latches are'} cut: states "
             "follow the inputs and data follow the outputs; a written netlist has its latches back"

@@ -8,6 +8,7 @@ from bddsyn.network.aig import FALSE, TRUE, Aig
 from bddsyn.network.boundary import Ports
 from bddsyn.network.cells import FREE_NOT, lut
 from bddsyn.network.mapped import ONE, ZERO, Builder, Network, Traced
+from bddsyn.network.state_table import StateTable
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ class Circuit:
     """Whether those are instances of cells, and not equations that would fit LUTs."""
     cell_names: Callable[[], dict[int, str]] = dict
     """Returns what its file calls the instance that drives each signal of `cells`."""
+    table: StateTable | None = None
+    """The state table that it is the logic of, if it was read as one."""
 
     @staticmethod
     def of_network(ports: Ports, network: Network) -> "Circuit":
