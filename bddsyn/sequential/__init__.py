@@ -1,0 +1,1 @@
+"""Designs over time: state machines, their reachable states and sequential equivalence."""
