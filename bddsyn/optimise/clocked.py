@@ -11,6 +11,7 @@ from bddsyn.network.library import Timing
 from bddsyn.network.mapped import Network
 from bddsyn.optimise.annealer import Annealer, Constraint, Score
 from bddsyn.optimise.context import Context
+from bddsyn.optimise.detours import Detours
 from bddsyn.optimise.kernels import annealing, closure
 from bddsyn.optimise.kernels.paths import NOTHING
 from bddsyn.optimise.kernels.records import NEVER, Paths
@@ -25,7 +26,9 @@ PROGRAM = Program(
     family="bddsyn.optimise.families.clocked",
 )
 _NO_DRIVER, _IDEAL = Kind("", "port", ()), Kind("", "ideal", ())
-_TIDYING_SWEEPS = 10
+_TIDYING_SWEEPS, _MOST_DETOURS_IN_A_ROW = 10, 8
+_AMPLE = 20
+"""The periods of slack at an output that is timed only by its detours."""
 
 Sizes = Callable[[str], Sequence[str]]
 """Takes an instance's name, and returns the cells that it may be, cheapest first."""
@@ -80,6 +83,7 @@ class ClockedAnnealer(Annealer):
         self._paths = net.timing.paths = _new_paths(net.capacity)
         self._set_types(sizes)
         self._calibrate(int(self._tables.times(margin)))
+        self._detours = Detours(net, around, self._tables, self._signals)
         self._searches = (self.state.database, self.state.memo)
         self.share = 0.0
         """How much of the run is done. The caller keeps it up to date."""
@@ -147,15 +151,22 @@ class ClockedAnnealer(Annealer):
         offsets[self._signals] = wanted * np.isfinite(around.arrivals) - arrivals[self._signals]
         PROGRAM.call(closure.analyse, self.state)
         slacks = np.minimum(around.slacks / tables.time_unit, NEVER >> 2).astype(np.int64) - margin
+        leaving = [detour.output for detour in around.detours]
+        slacks[leaving] = np.minimum(slacks[leaving], _AMPLE * self._period)
         offsets[self._outputs] = 2 * self._period - slacks - arrivals[self._outputs]
-        offsets[self._signals] += tables.times(around.reserves)[:, None]
+        PROGRAM.call(closure.analyse, self.state)
 
     def _next_sweep(self) -> None:
         """Time the netlist, keep it if it is the best, and set the prices for the next sweep."""
         net, paths, pricing = self.net, self._paths, self._pricing
         tau = pricing.first_tau * (pricing.last_tau / pricing.first_tau) ** self.share
+        if self._sweeps:
+            self._detours.weigh()
         paths.tau = max(1, int(tau * self._period))
-        PROGRAM.call(closure.analyse, self.state)
+        for _ in range(_MOST_DETOURS_IN_A_ROW):
+            PROGRAM.call(closure.analyse, self.state)
+            if not self._detours.pass_on_arrivals():
+                break
         slacks = 2 * self._period - np.asarray(net.timing.arrival)[self._outputs]
         worst = int(slacks.min(initial=self._period))
         excess = np.asarray(paths.excess)[np.asarray(paths.order)[: paths.listed]].sum()
@@ -176,6 +187,7 @@ class ClockedAnnealer(Annealer):
         )
         after = np.maximum(weights - np.asarray(paths.before)[self._outputs], NOTHING)
         np.asarray(paths.after)[self._outputs] = np.where(slacks < NEVER >> 3, after, NOTHING)
+        self._detours.pass_back_weights()
         self._choose_moves()
 
     def _choose_moves(self) -> None:

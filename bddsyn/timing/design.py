@@ -14,6 +14,7 @@ from bddsyn.network.mapped import FIRST_INPUT, Network
 from bddsyn.timing.clocks import ClockTree
 from bddsyn.timing.constants import settle_constants
 from bddsyn.timing.delays import Delays, Loads
+from bddsyn.timing.detours import Detours
 from bddsyn.timing.endpoints import Endpoints
 from bddsyn.timing.nets import NO_OUTPUT, Nets
 from bddsyn.timing.sdc.model import Sdc
@@ -187,9 +188,12 @@ class DesignTimes:
         inputs = range(FIRST_INPUT, nets.network.first_cell)
         is_ideal = np.array([signal in self._ideal for signal in inputs], bool)
         launches = [self._points.rules.time_of(tag.clock) for tag in self._search.tags]
-        times = self._found.times[:, 2 * inputs.start : 2 * inputs.stop] + np.c_[launches]
-        arrivals = times.max(axis=0, initial=-math.inf).reshape(-1, 2)
-        slacks, slopes, reserves = self._output_slacks()
+        latest = (self._found.times + np.c_[launches]).max(axis=0, initial=-math.inf)
+        arrivals = latest.reshape(-1, 2)[inputs.start : inputs.stop]
+        slacks, slopes, ends = self._output_slacks()
+        detours = Detours(nets, self._delays.logic, latest)
+        for output, slack in detours.slacks(ends).items():
+            slacks[output] = np.minimum(slacks[output], slack)
         limits = np.delete(self._slew_limits, list(self._ideal))
         return Surroundings(
             drivers=list(map(self._driver, inputs)),
@@ -200,7 +204,7 @@ class DesignTimes:
             slacks=slacks,
             slopes=slopes,
             is_ideal=is_ideal,
-            reserves=np.array([reserves.get(signal, 0.0) for signal in inputs]),
+            detours=detours.back_into_logic(),
             most_slew=min(sdc.limit("slew"), float(limits.min(initial=math.inf))),
             most_load=sdc.limit("load"),
             most_fanouts=sdc.limit("fanout"),
@@ -214,25 +218,13 @@ class DesignTimes:
         return driver.kind if driver else None
 
     def _output_slacks(self) -> tuple[np.ndarray, np.ndarray, dict[int, float]]:
-        """An output's paths end at the pins on it, or pass through a cell that is no register."""
-        nets, links = self._nets, self._delays.logic
-        required, by_tag = self._search.required(self._found)
-        shape = len(nets.network.outputs), len((RISE, FALL))
-        slacks, slopes = np.full(shape, math.inf), np.zeros(shape)
-        at_ends = by_tag.min(axis=0, initial=math.inf).tolist()
-        for end, slack in zip(self._points.ends, at_ends):
-            if end.output != NO_OUTPUT and slack < slacks[place := (end.output, end.event & 1)]:
+        """Return the slacks and slopes of the ends on outputs, and the other ends' by signal."""
+        shape = len(self._nets.network.outputs), len((RISE, FALL))
+        slacks, slopes, others = np.full(shape, math.inf), np.zeros(shape), dict[int, float]()
+        at_ends = self._search.slacks_beyond_latches(self._found).min(axis=0, initial=math.inf)
+        for end, slack in zip(self._points.ends, at_ends.tolist()):
+            if end.output == NO_OUTPUT:
+                others[end.event >> 1] = min(slack, others.get(end.event >> 1, math.inf))
+            elif slack < slacks[place := (end.output, end.event & 1)]:
                 slacks[place], slopes[place] = slack, end.slope
-        passing = links.picked(np.isin(links.drivers, list(nets.owners)))
-        ways, reserves = [], dict[int, float]()
-        for source, sink, delay, position, driver in zip(*(column.tolist() for column in passing)):
-            placed, drive = nets.owners[driver]
-            through = required[:, sink] - delay - self._found.times[:, source]
-            slack = through.min(initial=math.inf)
-            output = placed.outputs.get(drive.kind.pins[position][0])
-            if output is not None and slack < math.inf:
-                ways.append(((output, source & 1), slack, driver))
-                reserves[driver] = min(reserves.get(driver, math.inf), max(0.0, slack) / 2)
-        for place, slack, driver in ways:
-            slacks[place] = min(slacks[place], slack - reserves[driver])
-        return slacks, slopes, reserves
+        return slacks, slopes, others

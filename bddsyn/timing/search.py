@@ -98,8 +98,8 @@ class Search:
             low, high = (low, middle) if works(middle) else (middle, high)
         return high
 
-    def required(self, found: Arrivals) -> tuple[np.ndarray, np.ndarray]:
-        """Return when each event is due, and the ends' slacks with what lies beyond latches."""
+    def slacks_beyond_latches(self, found: Arrivals) -> np.ndarray:
+        """Return the ends' slacks, with those of the paths that go on through open latches."""
         backwards = [np.ascontiguousarray(column[::-1]) for column in self._links[:3]]
         slacks, arrived = found.slacks.copy(), found.times[:, self.events]
         late, due = self._borrowed(found.times, 1.0), self._due(1.0)
@@ -120,7 +120,7 @@ class Search:
                 break
             with np.errstate(invalid="ignore"):
                 due = np.fmin(due, arrived + slacks)
-        return -early, slacks
+        return np.asarray(slacks)
 
 
 def _whole(values: list[int]) -> np.ndarray:

@@ -9,6 +9,15 @@ import numpy as np
 from bddsyn.timing.tables import Kind
 
 
+class Detour(NamedTuple):
+    """A path from an output of the logic back to an input, with no register between."""
+
+    output: int
+    input: int
+    lead: float
+    """How much later the output may come before the input is any later."""
+
+
 class Surroundings(NamedTuple):
     """Exact for the network that was timed, and nearly so for others. Units are the library's.
 
@@ -26,14 +35,12 @@ class Surroundings(NamedTuple):
     output_loads: np.ndarray
     """Outputs that share a net each have their own part."""
     slacks: np.ndarray
-    """Of the paths through each output; infinite where there are none."""
+    """Of the paths through each output, other than detours; infinite where there are none."""
     slopes: np.ndarray
     """How much of that slack each unit of further slew costs, as by a setup time."""
     is_ideal: np.ndarray
     """The inputs that are clocks or ideal networks, whose loads are left to the placer."""
-    reserves: np.ndarray
-    """How much later an input may come yet. Where a path leaves the logic and comes back, as
-    through a macro, each side gets half its slack."""
+    detours: Sequence[Detour]
     most_slew: float = math.inf
     most_load: float = math.inf
     most_fanouts: float = math.inf
@@ -41,5 +48,6 @@ class Surroundings(NamedTuple):
 
     def of_first(self, inputs: int) -> "Surroundings":
         """Return it for a logic that has only the first so many inputs."""
-        names = "drivers", "instances", "arrivals", "input_loads", "is_ideal", "reserves"
-        return self._replace(**{name: getattr(self, name)[:inputs] for name in names})
+        names = "drivers", "instances", "arrivals", "input_loads", "is_ideal"
+        cut = self._replace(**{name: getattr(self, name)[:inputs] for name in names})
+        return cut._replace(detours=[detour for detour in self.detours if detour.input < inputs])

@@ -10,6 +10,7 @@ import pytest
 import bddsyn
 from bddsyn.cli.example_library import example_library
 from bddsyn.cli.examples import counter
+from tests.timing.designs import library_text
 
 STEPS = 6000
 
@@ -118,3 +119,17 @@ def test_a_net_that_many_registers_read_gets_a_tree_of_buffers(tmp_path):
     nets = Counter(re.findall(r"\.D\(([^)]+)\)", (tmp_path / "n.v").read_text()))
     assert netlist.is_met and nets.total() == 30 and max(nets.values()) <= 4
     assert bddsyn.verify(design, bddsyn.read(tmp_path / "n.v", library=tmp_path / "cells.lib"))
+
+
+def test_a_path_through_a_latch_that_is_always_open_is_held_to_the_clock(tmp_path):
+    (tmp_path / "cells.lib").write_text(library_text())
+    lines = ["module top (input clk, input [11:0] a, output reg q); wire m;"]
+    lines += ["LATCH open (.CK(1'b1), .D(^a[5:0]), .Q(m));"]
+    lines += ["always @(posedge clk) q <= ((m ^ a[6]) & a[7] ^ a[8]) & a[9] ^ a[10];", "endmodule"]
+    (tmp_path / "top.v").write_text("\n".join(lines))
+    design = bddsyn.read(tmp_path / "top.v", library=tmp_path / "cells.lib")
+    fastest = bddsyn.map_cells(design, tmp_path / "cells.lib", period="min", steps=2000).timing
+    assert "open/Q" in [step.point for step in fastest.path]
+    for factor in 1.05, 1.2:
+        period = factor * fastest.period
+        assert bddsyn.map_cells(design, tmp_path / "cells.lib", period=period, steps=2000).is_met
