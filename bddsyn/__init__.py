@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from bddsyn.mux import MuxTree, local_spectrum, mux_tree
     from bddsyn.network.cells import Cell
     from bddsyn.proof import Verdict, verify
+    from bddsyn.sequential.reachability import States, states
     from bddsyn.spectral import (
         Measures,
         VectorialMeasures,
@@ -52,6 +53,7 @@ __all__ = [
     "Netlist",
     "PathStep",
     "Row",
+    "States",
     "Structure",
     "VectorialMeasures",
     "Verdict",
@@ -76,6 +78,7 @@ __all__ = [
     "read",
     "reed_muller",
     "spectrum",
+    "states",
     "time_netlist",
     "transform",
     "vectorial_measures",
@@ -97,6 +100,7 @@ _HOMES = {
     "flow": "MappedNetlist map_cells",
     "mux": "MuxTree local_spectrum mux_tree",
     "proof": "Verdict verify",
+    "sequential.reachability": "States states",
     "spectral": (
         "Measures VectorialMeasures autocorrelation component_functions cube_spectrum "
         "difference_table disjoint_cubes linear_approximation_table measures spectrum "

@@ -25,6 +25,20 @@ def without_notes() -> Iterator[None]:
         logger.disabled = was_disabled
 
 
+@contextmanager
+def without_note(ending: str) -> Iterator[None]:
+    """Drop the notes that end so, where they would mislead."""
+
+    def is_shown(record: logging.LogRecord) -> bool:
+        return not record.getMessage().endswith(ending)
+
+    logger.addFilter(is_shown)
+    try:
+        yield
+    finally:
+        logger.removeFilter(is_shown)
+
+
 def silent(done: float, state: str) -> None:
     """The progress callback of a caller who does not want one."""
 

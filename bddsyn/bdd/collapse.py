@@ -77,7 +77,7 @@ def _worth_sifting(bdd: Manager, size: int) -> bool:
     return 2 <= count <= _MOST_SIFTED_VARIABLES and count * (size + count) <= affordable
 
 
-class _Growth:
+class Growth:
     """Watches a manager while it grows: sifts it when it has doubled, and enforces the limit.
 
     It acts on node counts alone, so the result is repeatable, and a lower limit only stops sooner.
@@ -141,10 +141,10 @@ class _Growth:
 
 def build(bdd: Manager, aig: Aig, roots: Sequence[int], limits: Limits, where: str) -> list[Node]:
     """Attempt to build `roots` in a private manager."""
-    return _build(bdd, aig, roots, _Growth(bdd, limits, where, bool))
+    return _build(bdd, aig, roots, Growth(bdd, limits, where, bool))
 
 
-def _build(bdd: Manager, aig: Aig, roots: Sequence[int], growth: _Growth) -> list[Node]:
+def _build(bdd: Manager, aig: Aig, roots: Sequence[int], growth: Growth) -> list[Node]:
     gates = aig.cone(roots)
     fanouts = Counter(literal >> 1 for gate in gates for literal in aig.fanins[gate])
     fanouts.update(root >> 1 for root in roots)
@@ -171,7 +171,7 @@ def collapse(
     order = circuit.order or structural_order(circuit.aig, roots)
     index_of = {variable_name(i): i for i in order}
     bdd = new_manager(list(index_of), limits)
-    growth = _Growth(bdd, limits, where, is_stopped, may_sift=not circuit.order)
+    growth = Growth(bdd, limits, where, is_stopped, may_sift=not circuit.order)
     with node_guard(limits, where):
         built = _build(bdd, circuit.aig, roots, growth)
         built[:count] = [on & ~free for on, free in zip(built, built[count:])]

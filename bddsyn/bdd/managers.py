@@ -100,6 +100,13 @@ def sift_once(bdd: Manager) -> int:
     return live_nodes(bdd)
 
 
+def and_exists(a: Node, b: Node, names: Sequence[str]) -> Node:
+    """Quantify variables out of a conjunction, which CUDD does without building it."""
+    if isinstance(a, dd.autoref.Function):
+        return a.bdd.exist(names, a & b)
+    return cudd.and_exists(a, b, names)
+
+
 @contextmanager
 def without_reordering(bdd: Manager) -> Iterator[None]:
     """Keep a user's manager in its order while nodes are built in it."""

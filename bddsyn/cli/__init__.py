@@ -26,6 +26,7 @@ _COMMANDS = [
     "rm",
     "decompose",
     "verify",
+    "states",
     "timing",
     "convert",
     "batch",

@@ -68,6 +68,23 @@ output_option = click.option(
 )
 
 
+def start_options(callback: Callback) -> Callback:
+    """Add `--reset` and `--initial`, which say where a design starts."""
+    reset = click.option(
+        "--reset",
+        multiple=True,
+        metavar="NAME=0|1",
+        help="Begin with one cycle of this reset, at its active level; may be repeated.",
+    )
+    initial = click.option(
+        "--initial",
+        type=click.IntRange(0, 1),
+        metavar="0|1",
+        help="The first value of the registers that have none.  [default: either]",
+    )
+    return reset(initial(callback))
+
+
 def writer_of(function: Function, options: dict[str, Any]) -> Callable[[Netlist], None]:
     """Take `-o` and its flags out of `options`, and refuse now what could not be written later."""
     flags = {name: options.pop(name, False) for name in ("muxes", "cover", "monochrome")}

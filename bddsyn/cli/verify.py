@@ -1,12 +1,13 @@
 """`bddsyn verify`."""
 
+from contextlib import nullcontext
 from pathlib import Path
 from typing import get_args
 
 import click
 
 from bddsyn import formats
-from bddsyn.cli.display import report
+from bddsyn.cli.display import print_table, report
 from bddsyn.cli.options import (
     Inline,
     inline_options,
@@ -14,10 +15,13 @@ from bddsyn.cli.options import (
     library_option,
     limit_options,
     load,
+    start_options,
 )
+from bddsyn.formats.reading import CUT_NOTE
 from bddsyn.limits import Limits
 from bddsyn.proof import verify
 from bddsyn.proof.instances import Match
+from bddsyn.reporting import without_note
 
 
 @click.command()
@@ -27,6 +31,13 @@ from bddsyn.proof.instances import Match
     type=click.Choice(get_args(Match)),
     help="Match all ports by this one rule.  [default: by name where both agree, else by position]",
 )
+@click.option(
+    "--sequential",
+    is_flag=True,
+    help="Compare only the outputs, in every cycle from the first state on: the registers may "
+    "differ, but the states must fit BDDs.",
+)
+@start_options
 @library_option
 @inline_options
 @json_option
@@ -34,6 +45,9 @@ from bddsyn.proof.instances import Match
 def command(
     files: tuple[Path, ...],
     match: Match | None,
+    sequential: bool,
+    reset: tuple[str, ...],
+    initial: int | None,
     library: str | None,
     inline: Inline,
     as_json: bool,
@@ -42,7 +56,8 @@ def command(
     """Prove that NETLIST equals SPEC wherever SPEC cares, or show a difference.
 
     Latches must agree too: in their data, edge, clock, resets and initial value. So must memories,
-    pads and black boxes. The exit code is 1 if the two differ, and for no other cause.
+    pads and black boxes. With --sequential only the outputs count, and a difference is shown by the
+    shortest sequence of inputs. The exit code is 1 if the two differ, and for no other cause.
 
     \b
     Example:
@@ -51,8 +66,13 @@ def command(
     """
     if len(files) != (1 if inline else 2):
         raise click.UsageError("give SPEC (or --expr, --table or --sbox) and then NETLIST")
-    spec = load(files[0] if len(files) == 2 else None, inline, limits, library)
-    verdict = verify(spec, formats.read(files[-1], library=library, limits=limits), match=match)
+    is_table = files[0].suffix.lower() in (".kiss2", ".kiss")
+    with without_note(CUT_NOTE) if sequential or is_table else nullcontext():
+        spec = load(files[0] if len(files) == 2 else None, inline, limits, library)
+        netlist = formats.read(files[-1], library=library, limits=limits)
+    verdict = verify(
+        spec, netlist, match=match, sequential=sequential, reset=reset, initial=initial
+    )
     figures: dict[str, object] = {"equivalent": verdict.equivalent}
     if verdict.latch is not None:
         figures |= {"latch": verdict.latch, "reason": verdict.reason}
@@ -60,7 +80,21 @@ def command(
         figures |= {"instance": verdict.instance, "reason": verdict.reason}
     values = verdict.counterexample
     if values is not None and (values or as_json or verdict.reason is None):
-        text = " ".join(f"{name}={value}" for name, value in values.items())
-        figures |= {"output": verdict.output, "counterexample": values if as_json else text}
+        shown = values if as_json else _text(values)
+        figures |= {"output": verdict.output, "counterexample": shown}
+    trace, start = verdict.trace, verdict.start or {}
+    if trace is not None:
+        figures |= {"output": verdict.output, "cycles": len(trace)}
+        if as_json:
+            figures |= {"trace": trace, "start": start} if start else {"trace": trace}
+        else:
+            figures |= {f"{side} starts": _text(bits) for side, bits in start.items()}
     report({**figures, "matched_by": verdict.matched_by}, as_json)
+    if trace and trace[0] and not as_json:
+        click.echo()
+        print_table([("cycle", *trace[0]), *((i, *row.values()) for i, row in enumerate(trace))])
     return 0 if verdict else 1
+
+
+def _text(values: dict[str, int]) -> str:
+    return " ".join(f"{name}={value}" for name, value in values.items())

@@ -300,6 +300,11 @@ def check_arguments(bdd: Manager, limits: Limits) -> None:
         raise InputError(f"limits is a Limits, not {type(limits).__name__}")
 
 
+def manager_of(design: Design) -> Manager:
+    """Return the manager that holds a design's BDDs for its user, or None if none does yet."""
+    return design._held.bdd if isinstance(design, Function) and design._held else None
+
+
 def function_from(circuit: Circuit, limits: Limits, bdd: Manager = None) -> Function:
     """Wrap gates as a function. Its BDDs are built on demand, or at once in a given manager."""
     function = Function(Specification.of_gates(circuit, limits))

@@ -52,6 +52,12 @@ def _parse(source: Source, suffix: str) -> Circuit:
     return reader(source)
 
 
+CUT_NOTE = (
+    "cut: states follow the inputs and data follow the outputs; a written netlist has its latches "
+    "back"
+)
+
+
 def _inline(where: str, text: str, limits: Limits) -> Source:
     if not isinstance(text, str):
         raise InputError(f"the {where} is a string, not {type(text).__name__}")
@@ -94,10 +100,7 @@ def self_contained(source: Source, suffix: str) -> bytes:
 def read_source(source: Source, suffix: str, bdd: Manager = None) -> Function:
     circuit = _parse(source, suffix)
     if (count := len(circuit.ports.latches)) and not circuit.table:
-        note(
-            f"{source.where}: {count} {'latch is' if count == 1 else 'latches are'} cut: states "
-            "follow the inputs and data follow the outputs; a written netlist has its latches back"
-        )
+        note(f"{source.where}: {count} {'latch is' if count == 1 else 'latches are'} {CUT_NOTE}")
     function = function_from(circuit, source.limits, bdd)
     spec_of(function).reread = partial(_reread, source, suffix)
     return ReadNetlist(function) if circuit.has_instances else function

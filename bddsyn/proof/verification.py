@@ -12,7 +12,7 @@ from itertools import permutations, starmap
 from typing import NamedTuple, get_args
 
 from bddsyn.design.specification import Design, Specification, spec_of
-from bddsyn.errors import check_choice
+from bddsyn.errors import InputError, check_choice
 from bddsyn.network.aig import FALSE, Aig
 from bddsyn.network.boundary import NO_BOUNDARY, Bit, FixedInstance, Level
 from bddsyn.network.circuit import Circuit
@@ -53,12 +53,24 @@ class Verdict:
     """How that latch, or that instance, differs."""
     instance: str | None = None
     """The instance that differs, if it is no logic: a memory, say, or a library's flip-flop."""
+    trace: list[dict[str, int]] | None = None
+    """Over time, the inputs in each cycle of a shortest run at whose end `output` differs."""
+    start: dict[str, dict[str, int]] | None = None
+    """That run's start, for the registers of `specification` and `netlist` that have none."""
 
     def __bool__(self) -> bool:
         return self.equivalent
 
 
-def verify(spec: Design, netlist: Design, *, match: Match | None = None) -> Verdict:
+def verify(
+    spec: Design,
+    netlist: Design,
+    *,
+    match: Match | None = None,
+    sequential: bool = False,
+    reset: Sequence[str] = (),
+    initial: int | None = None,
+) -> Verdict:
     """Decide whether `netlist` equals `spec` wherever `spec` cares.
 
     Ports and latches that both sides name alike are matched by name, and the rest by position;
@@ -68,12 +80,23 @@ def verify(spec: Design, netlist: Design, *, match: Match | None = None) -> Verd
     parameters and connections. Raises `InputError` if a port has no partner, and `LimitError` if
     the question stays undecided: a limit never passes for a proof.
 
+    With `sequential`, only the outputs must agree, in every cycle from the first state on and
+    whatever the registers are; a difference has a shortest `trace`. `reset` and `initial` then say
+    how the two start, as for `states`. A state table is always compared in this way.
+
     >>> from bddsyn import parse_expression
     >>> verify(parse_expression("a | b"), parse_expression("b ^ a")).counterexample
     {'a': 1, 'b': 1}
     """
     if match is not None:
         check_choice("matching rule", match, get_args(Match))
+    # A table has no registers of its own that a netlist's could be matched with.
+    if sequential or (spec_of(spec).state_table and spec_of(netlist).ports.may_have_latches):
+        from bddsyn.sequential.equivalence import verify_over_time
+
+        return verify_over_time(spec_of(spec), spec_of(netlist), match, reset, initial)
+    if reset or initial is not None:
+        raise InputError("--reset and --initial need --sequential")
     wanted, given = _keeping_the_same(spec_of(spec), spec_of(netlist))
     boundary = wanted.ports.boundary
     for name, part in boundary.modules.items():
