@@ -148,6 +148,8 @@ def _run(words: list[str], shared: Mapping[str, Any], limits: Limits, has_folder
     words = words + [word for name, value in inherited.items() for word in _spelled(name, value)]
     folder = _folder_of(words) if has_folder else ""
     constraints = _sum_of_sdc(as_path(changed["sdc"]), limits) if "sdc" in changed else ""
+    if (codes := Path(changed.get("encoding", ""))).is_file():
+        constraints += hashlib.sha256(load(codes, limits).data).hexdigest()
     return Run(shlex.join(words), folder, chosen, changed, library, constraints)
 
 

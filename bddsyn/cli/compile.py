@@ -9,6 +9,7 @@ from bddsyn.cli.display import progress_bar, report
 from bddsyn.cli.options import json_option
 from bddsyn.flow.job import all_programs
 from bddsyn.limits import cores
+from bddsyn.sequential import code_kernels
 from bddsyn.spectral.butterfly import usual_programs
 
 
@@ -24,7 +25,7 @@ def command(as_json: bool) -> None:
     Example:
       bddsyn compile
     """
-    programs = [*all_programs(), esop_kernels.PROGRAM, *usual_programs()]
+    programs = [*all_programs(), esop_kernels.PROGRAM, code_kernels.PROGRAM, *usual_programs()]
     pool = ThreadPoolExecutor(cores())
     try:
         with progress_bar("compiling") as progress:

@@ -43,6 +43,16 @@ class Statistics(NamedTuple):
     seconds: float
 
 
+class Encoding(NamedTuple):
+    """What became of a state table's states."""
+
+    states: int
+    """How many are left."""
+    registers: int
+    codes: dict[str, str]
+    """The code of each state of the table that matters; merged states share one."""
+
+
 class MappedNetlist(Netlist):
     """A netlist of a target's cells, with its figures and the bound under which it was found."""
 
@@ -59,6 +69,7 @@ class MappedNetlist(Netlist):
         self._bounds, self._steps = bounds, steps
         self._passes: tuple[Statistics, ...] = ()
         self._timing: DesignTimes | None = None
+        self._encoding: Encoding | None = None
         vars(self)["delay"] = delay_of(network, target) if delay is None else delay
 
     @property
@@ -70,6 +81,11 @@ class MappedNetlist(Netlist):
     def timing(self) -> DesignTimes | None:
         """The whole design's `chip_area`, `period`, `slack` and `violations`, under a clock."""
         return self._timing
+
+    @property
+    def encoding(self) -> Encoding | None:
+        """The `states`, `registers` and `codes`, if it was mapped from a state table."""
+        return self._encoding
 
     @property
     def is_met(self) -> bool:

@@ -189,6 +189,8 @@ class Ports:
     boundary: Boundary = field(default=NO_BOUNDARY, compare=False)
     library: Library = field(default=NO_LIBRARY, compare=False)
     """What is known of the cells and the instances."""
+    has_implicit_reset: bool = field(default=False, compare=False)
+    """Whether Verilog gets an input that loads the latches' first values, beside the clock."""
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -39,6 +39,7 @@ def ports_of(table: StateTable, reset_code: str) -> Ports:
         made_up_inputs=frozenset(() if table.names_inputs else table.inputs),
         made_up_outputs=frozenset(data if table.names_outputs else table.outputs + data),
         may_have_latches=True,
+        has_implicit_reset=True,
     )
 
 
@@ -48,15 +49,18 @@ def encoded(table: StateTable, codes: Codes) -> Circuit:
     aig, count = Aig(len(ports.inputs)), len(table.inputs)
     ones: list[list[int]] = [[] for _ in ports.outputs]
     cares: list[list[int]] = [[] for _ in ports.outputs]
+    is_one_hot = all(code.count("1") == 1 for code in codes.values())
     for state, rows in table.rows_by_state().items():
         is_here = _product(aig, codes[state], aig.inputs[count:])
+        # Among one-hot codes one bit tells the state, and the other codes are don't cares.
+        decoded = aig.inputs[count + codes[state].index("1")] if is_one_hot else is_here
         cubes = [_product(aig, row.inputs, aig.inputs) for row in rows]
         free = "-" * len(ports.latches)
         values = [row.outputs + codes.get(row.next_state or "", free) for row in rows]
         for output, column in enumerate(zip(*values)):
-            for terms, marks in ((ones, "1"), (cares, "01")):
+            for terms, marks, when in ((ones, "1", decoded), (cares, "01", is_here)):
                 where = aig.any_of(cube for cube, mark in zip(cubes, column) if mark in marks)
-                terms[output].append(aig.and_(is_here, where))
+                terms[output].append(aig.and_(when, where))
     on = [aig.any_of(filter(None, terms)) for terms in ones]
     return Circuit(ports, aig, on, [aig.any_of(filter(None, terms)) ^ 1 for terms in cares])
 

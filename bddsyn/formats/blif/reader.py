@@ -36,7 +36,7 @@ _WITHOUT_LOGIC = re.compile(
 _ANNOTATIONS = (".cname", ".param", ".attr")
 _UNSUPPORTED = {
     ".search": "put the models in one file",
-    ".start_kiss": "encode the state machine as latches first",
+    ".start_kiss": "save the state table as a .kiss2 file",
     ".mlatch": "write it as a .gate or a .subckt, with its clock among the pins",
 }
 

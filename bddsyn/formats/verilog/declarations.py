@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from bddsyn.formats.source import quoted
 from bddsyn.formats.structure.modules import HIGH, LOW, OPERATORS, Net
 from bddsyn.formats.verilog.nets import NetParser
-from bddsyn.formats.verilog.tokens import IMPLICIT_CLOCK, attribute, protections_in
+from bddsyn.formats.verilog.tokens import IMPLICIT_CLOCK, IMPLICIT_RESET, attribute, protections_in
 from bddsyn.formats.verilog.values import ADVICE, UNSIZED_BITS
 from bddsyn.network.boundary import Constant, Level, Wire
 
@@ -30,6 +30,7 @@ class Declarations:
         self.protected: dict[str, dict[str, str]] = {}
         """The attributes of the wires that are to be kept."""
         self.implicit_clock: str | None = None
+        self.implicit_reset: str | None = None
         self.came_late = False
         """Whether a declaration changes the meaning of something above it."""
         self._parameter_count = 0
@@ -121,6 +122,8 @@ class Declarations:
     def _apply_attributes(self, name: str, attributes: str, line: int) -> None:
         if IMPLICIT_CLOCK in attributes:
             self.implicit_clock = name
+        if IMPLICIT_RESET in attributes:
+            self.implicit_reset = name
         if marks := protections_in(attributes):
             self.protected[name] = marks
         # Yosys keeps a register's initial value on any wire that the register drives.

@@ -6,7 +6,7 @@ from dataclasses import replace
 from bddsyn.bdd.managers import allow_recursion
 from bddsyn.formats.source import Source, quoted
 from bddsyn.formats.structure.flattening import flatten_modules
-from bddsyn.formats.structure.modules import Module, Use
+from bddsyn.formats.structure.modules import LOW, Module, Use, tied_to
 from bddsyn.formats.verilog import declarations, instances, registers
 from bddsyn.formats.verilog import instances as switches
 from bddsyn.formats.verilog.nets import NetParser
@@ -258,6 +258,12 @@ def _drop_implicit_clock(module: Module, clock: str) -> None:
             module.registers[state] = register._replace(trigger=trigger, clock=None)
 
 
+def _tie_implicit_reset(module: Module, reset: str) -> None:
+    if (line := module.inputs.pop(reset, None)) is not None:
+        module.wires = [wire for wire in module.wires if wire.name != reset]
+        module.drivers[reset] = tied_to(LOW, line)
+
+
 def read_verilog(source: Source, keywords: frozenset[str] = _KEYWORDS) -> Circuit:
     """Return the top module, flattened."""
     design = _Design(preprocess(source))
@@ -265,8 +271,10 @@ def read_verilog(source: Source, keywords: frozenset[str] = _KEYWORDS) -> Circui
     design.add(top.module.name, top.module, {})
     if top.declared.implicit_clock is not None:
         _drop_implicit_clock(top.module, top.declared.implicit_clock)
+    if top.declared.implicit_reset is not None:
+        _tie_implicit_reset(top.module, top.declared.implicit_reset)
     circuit = flatten_modules(top.module, design.modules)
-    ports = circuit.ports
+    ports = replace(circuit.ports, has_implicit_reset=top.declared.implicit_reset is not None)
     if ports.latches and design.is_by_abc:
         ports = replace(ports, made_up_inputs=ports.made_up_inputs | {_ABC_CLOCK})
     return replace(circuit, ports=ports)

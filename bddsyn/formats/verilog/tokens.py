@@ -8,6 +8,8 @@ from bddsyn.formats.source import Source, quoted
 from bddsyn.limits import exceeded
 from bddsyn.network.boundary import BLACK_BOX, protections
 
+IMPLICIT_RESET = "bddsyn_implicit_reset"
+"""Marks a state machine's reset, which is read back as 0: first values do its work."""
 IMPLICIT_CLOCK = "bddsyn_implicit_clock"
 """Marks the input that stands for the clock of latches that name none.
 

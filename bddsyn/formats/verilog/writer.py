@@ -10,7 +10,7 @@ from typing import cast
 from bddsyn.design.naming import named_nodes, numbered_nets
 from bddsyn.errors import InputError
 from bddsyn.formats.names import distinct, in_quotes
-from bddsyn.formats.verilog.tokens import IMPLICIT_CLOCK, KEYWORDS
+from bddsyn.formats.verilog.tokens import IMPLICIT_CLOCK, IMPLICIT_RESET, KEYWORDS
 from bddsyn.formats.wires import Wires, module_names
 from bddsyn.network.boundary import (
     BLACK_BOX,
@@ -26,7 +26,7 @@ from bddsyn.network.boundary import (
 from bddsyn.network.cells import Cell, formula_of, formulas_of, packaging_of
 from bddsyn.network.formulas import Formula, Gate
 from bddsyn.network.mapped import FIRST_INPUT, Network
-from bddsyn.network.registers import LOW, UNKNOWN, Register, RegisterCell, yosys_register
+from bddsyn.network.registers import HIGH, LOW, UNKNOWN, Register, RegisterCell, yosys_register
 from bddsyn.reporting import note
 
 # Many tools read every file as SystemVerilog, and Icarus adds bool, wone and wreal.
@@ -184,8 +184,10 @@ class _Top:
         self.nets = ["1'b0", "1'b1", *numbered_nets(ports, network)[FIRST_INPUT:]]
         for signal, (index, position) in wires.homes.items():
             self.nets[signal] = _reference(wires.all[index], position)
-        self.clock = None
-        if any(latch.clock is None for latch in ports.latches):
+        self.clock = self.reset = None
+        if ports.has_implicit_reset:
+            self.clock, self.reset = wires.space.fresh("clock"), wires.space.fresh("reset")
+        elif any(latch.clock is None for latch in ports.latches):
             self.clock = wires.space.fresh("clock")
             note(f"latches that name no clock get the Verilog input {self.clock!r}")
 
@@ -199,6 +201,8 @@ class _Top:
         ports = [wire for wire in self.wires.all if wire.direction]
         if self.clock:
             ports.append(Wire(self.clock, f"/* {IMPLICIT_CLOCK} */ input", ()))
+        if self.reset:
+            ports.append(Wire(self.reset, f"/* {IMPLICIT_RESET} */ input", ()))
         listed = [escaped(port.name) for port in ports]
         starts = range(0, len(listed), _NAMES_IN_A_ROW)
         rows = [", ".join(listed[start : start + _NAMES_IN_A_ROW]) for start in starts]
@@ -303,7 +307,12 @@ class _Top:
                 self.net(clock) if clock else str(self.clock),
                 self.nets[self.wires.output(data)],
             ]
-            yield from self._register(Register(2, 1, initial, trigger, 0), [*nets, self.net(state)])
+            loaded: Formula = 1
+            if self.reset and initial in (0, 1):
+                nets.append(self.reset)
+                loaded = Gate("mux", (2, 1, HIGH if initial else LOW))
+            register = Register[Formula](len(nets), loaded, initial, trigger, 0)
+            yield from self._register(register, [*nets, self.net(state)])
 
 
 def verilog_text(designs: Sequence[tuple[Ports, Network]], buses: bool) -> str:
