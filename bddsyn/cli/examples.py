@@ -67,6 +67,23 @@ def counter(width: int) -> str:
     return "\n".join([*lines, ".end", ""])
 
 
+def vending_machine() -> str:
+    """Return a state table as a beginner might draw it, with a state for each order of coins."""
+    histories, rows = [""], []
+    for paid in histories:
+        state = f"paid_{paid}" if paid else "idle"
+        rows.append(f"00 {state} {state} 00")
+        for cube, coin in (("10", "n"), ("01", "d")):
+            cents = sum({"n": 5, "d": 10}[x] for x in paid + coin)
+            if cents < 20:
+                histories.append(paid + coin)
+            after = f"paid_{paid}{coin}" if cents < 20 else "idle"
+            rows.append(f"{cube} {state} {after} {cents >= 20:d}{cents > 20:d}")
+    lines = ["# Sells for 20 cents, and gives 5 back. Two coins never come at once."]
+    lines += [".i 2", ".o 2", ".ilb nickel dime", ".ob sell change", ".r idle"]
+    return "\n".join([*lines, *rows, ".e", ""])
+
+
 def _lit_segments(digit: int) -> str:
     return "".join("01"[s in _SEGMENTS[digit]] for s in "abcdefg") if digit < 10 else "-" * 7
 
@@ -92,6 +109,7 @@ def example_files() -> dict[str, str]:
         ),
         "counter.blif": counter(4),
         "cells.lib": example_library(),
+        "vending.kiss2": vending_machine(),
     }
 
 
@@ -102,7 +120,8 @@ def command(folder: Path, as_json: bool) -> None:
     """Write a few small circuits into DIR, which defaults to `examples`.
 
     They are an adder, two symmetric functions, a decoder with don't cares, a counter with
-    latches and a library of standard cells. A file that you have changed is not overwritten.
+    latches, a library of standard cells and a state table. A file that you have changed is not
+    overwritten.
 
     \b
     Example:

@@ -105,12 +105,18 @@ def command(
         unused = () if as_json else ("depth_bound", "delay", "delay_bound")
         figures = {key: value for key, value in figures.items() if key not in unused}
         figures |= figures_of(netlist.timing)
+    if encoding := netlist.encoding:
+        figures |= {"states": encoding.states, "registers": encoding.registers}
+        figures |= {"codes": encoding.codes} if as_json else {}
     by_cell = dict(sorted(netlist.counts.items(), key=lambda item: (-item[1], item[0])))
     figures |= {"seconds": seconds, "verified": netlist.verified}
     report(figures | {"by_cell": by_cell, "steps": netlist.steps} if as_json else figures, as_json)
     if not as_json and len(by_cell) > 1:
         click.echo()
         print_table([("cell", "count"), *by_cell.items()])
+    if not as_json and encoding and encoding.registers:
+        click.echo()
+        print_table([("state", "code"), *encoding.codes.items()])
     if netlist.timing and not netlist.is_met:
         raise InfeasibleError(shortfall(netlist.timing))
 

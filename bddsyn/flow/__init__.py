@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from bddsyn.design.specification import Design, Specification, spec_of
+from bddsyn.errors import InputError
 from bddsyn.flow.flow import as_it_is, synthesise
 from bddsyn.flow.job import Keep
 from bddsyn.flow.options import MapOptions, Period, takes_map_options
@@ -49,6 +50,12 @@ def map_cells(
     With `sdc` or `period`, a Liberty library's registers are chosen too, and the whole design is
     held to its clock. A missed clock raises nothing: see the result's `is_met` and `timing`.
 
+    With `reachable`, the states that the design cannot reach are don't cares, and the netlist is
+    proved equal to it from its first values on, or from one cycle of `reset` in any state.
+
+    A state table is minimised first, and its codes are searched unless `encoding` is `binary`,
+    `gray`, `one-hot` or a file of codes. The result's `encoding` has them.
+
     >>> from bddsyn import parse_expression
     >>> map_cells(parse_expression("(a | b) & (c ^ d)"), "act2")
     <Netlist top: 2 cells, depth 2>
@@ -56,6 +63,16 @@ def map_cells(
     chosen = MapOptions(**options)
     cells = resolve(target, chosen.inverters, chosen.dont_use, spec_of(function).limits)
     chosen.check_target(cells)
+    if spec_of(function).state_table:
+        from bddsyn.sequential.table_mapping import map_table
+
+        return map_table(spec_of(function), cells, chosen, progress, keep)
+    if chosen.encoding != "best":
+        raise InputError(f"{spec_of(function).name} is no state table, so it takes no encoding")
+    if chosen.reachable:
+        from bddsyn.sequential.dont_cares import with_unreachable_states_free
+
+        function = with_unreachable_states_free(spec_of(function), cells, chosen, progress)
     return _mapped(function, cells, chosen, progress, keep)
 
 

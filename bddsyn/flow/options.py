@@ -113,6 +113,19 @@ class MapOptions:
         "The library's model of the wires' load.  [default: that of --sdc, or else the library's]",
         metavar="NAME|none",
     )
+    encoding: str | os.PathLike[str] = _option(
+        "best",
+        "For a state table, search the codes by area, flip-flops included; or follow a rule, or "
+        "a file with lines of STATE BITS.",
+        metavar="best|binary|gray|one-hot|FILE",
+        show_default=True,
+    )
+    reachable: bool = _option(
+        False,
+        "Take unreachable states as don't cares: less area, but the design need not recover from "
+        "an upset. It needs first values or --reset.",
+        is_flag=True,
+    )
 
     def __post_init__(self) -> None:
         check_choice("effort", self.effort, get_args(Effort))
@@ -133,6 +146,8 @@ class MapOptions:
             raise InputError(f"the seed is a whole number, not {self.seed!r}")
         if self.levels is not None and self.effort != "paper":
             raise InputError("levels are those of the tree that the effort paper packs")
+        if not isinstance(self.encoding, str | os.PathLike):
+            raise InputError(f"the encoding is a rule's name or a file, not {self.encoding!r}")
         self._check_clock()
 
     @property

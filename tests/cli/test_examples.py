@@ -8,7 +8,7 @@ def numbers(cli, name):
 
 
 def test_each_example_computes_what_it_says(cli):
-    assert len(cli("examples").out.split()) == 6
+    assert len(cli("examples").out.split()) == 7
     assert numbers(cli, "adder4.blif") == [
         f"{a + b + c:05b}" for a in range(16) for b in range(16) for c in range(2)
     ]
