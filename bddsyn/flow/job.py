@@ -40,6 +40,7 @@ from bddsyn.reporting import Progress, silent
 from bddsyn.rewrite import kernel as rewriting
 from bddsyn.rewrite.graph import ANY_DEPTH
 from bddsyn.timing import kernels as timer
+from bddsyn.timing import path_kernels
 from bddsyn.timing.timer import delay_of, whole_times
 
 Keep = Callable[[MappedNetlist], object]
@@ -259,6 +260,7 @@ def programs_for(
         return []
     programs = [program_of(family), *[timer.PROGRAM] * target.has_delays]
     programs += [clocked.PROGRAM] * options.is_clocked
+    programs += [path_kernels.PROGRAM] * (options.is_clocked or target.has_limits)
     if spec is None or options.is_clocked or is_restructured(spec, options):
         programs += [rewriting.PROGRAM, replay.PROGRAM]
     if spec is None or (len(spec.inputs) > context.MAX_EXHAUSTIVE_INPUTS and options.steps != 0):
@@ -281,8 +283,8 @@ def load_programs(target: Library) -> None:
 
 
 def all_programs() -> list[Program]:
-    others = clocked.PROGRAM, validation.PROGRAM, timer.PROGRAM, rewriting.PROGRAM, replay.PROGRAM
-    return [*map(program_of, get_args(Family)), *others]
+    others = clocked, validation, timer, path_kernels, rewriting, replay
+    return [*map(program_of, get_args(Family)), *(module.PROGRAM for module in others)]
 
 
 _technology = lru_cache(8)(Technology)

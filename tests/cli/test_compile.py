@@ -15,4 +15,7 @@ def test_compile_leaves_nothing_for_the_other_commands_to_compile(cli, monkeypat
         assert cli("map", *wide, "--target", target, "--steps", 1).code == 0
     assert cli("rm", "--table", "e8", "--form", "esop", "--steps", 1).code == 0
     assert cli("measures", *wide).code == 0
-    assert {"SAT", "ESOP", "luts"} <= loaded <= compiled
+    assert cli("examples").code == 0
+    clocked = "--target", library, "--period", 2, "--steps", 100
+    assert cli("map", "examples/vending.kiss2", *clocked).code == 0
+    assert {"SAT", "ESOP", "luts", "paths", "encoding"} <= loaded <= compiled
