@@ -1,5 +1,6 @@
 import json
 import os
+import signal
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,6 +10,12 @@ import pytest
 from bddsyn import cli as command_line
 from bddsyn.bdd.managers import cudd
 from bddsyn.cli.example_library import example_library
+
+
+@pytest.fixture(autouse=True, scope="session")
+def ctrl_c_is_heard():
+    """A background job starts with SIGINT ignored, and so would the programs that it runs."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(params=["cudd", "autoref"])

@@ -70,8 +70,6 @@ def test_an_interrupt_ends_the_circuit_on_its_worker(circuits, monkeypatch):
     monkeypatch.setattr(isolation, "_start", start_a_sleeper)
     options = {"host": LOCAL, "dashboard_address": f"{LOCAL}:0", "protocol": "tcp://"}
     with ExitStack() as stack:
-        handler = signal.signal(signal.SIGINT, signal.default_int_handler)
-        stack.callback(signal.signal, signal.SIGINT, handler)
         local = stack.enter_context(
             distributed.LocalCluster(n_workers=1, processes=False, **options)
         )

@@ -10,9 +10,8 @@ import pytest
 HUGE = 10**23
 # The command, with its progress on stderr as if that were a terminal.
 DRIVER = """
-import signal, sys
+import sys
 from bddsyn.cli import display, main
-signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job would ignore it.
 display.silent = lambda done, state: print(state, file=sys.stderr, flush=True)
 main()
 """

@@ -151,7 +151,7 @@ def test_a_seed_gives_another_netlist():
 
 
 def test_ctrl_c_keeps_the_best_netlist_so_far(caplog):
-    states, handler = [], signal.signal(signal.SIGINT, signal.default_int_handler)
+    states = []
 
     def interrupt(done, state):
         states.append(state)
@@ -159,7 +159,7 @@ def test_ctrl_c_keeps_the_best_netlist_so_far(caplog):
             os.kill(os.getpid(), signal.SIGINT)
 
     netlist = bddsyn.map_cells(adder(3), effort="best", seconds=3600, progress=interrupt)
-    assert signal.signal(signal.SIGINT, handler) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     assert "interrupted" in caplog.text
     pairs = list(itertools.product(range(8), repeat=2))
     assert sums_of(netlist, pairs) == [a + b for a, b in pairs]

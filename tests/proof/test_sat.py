@@ -16,7 +16,6 @@ from bddsyn.network.aig import Aig
 from bddsyn.proof import sat
 from tests.proof.hard import both_products
 
-signal.signal(signal.SIGINT, signal.default_int_handler)
 sat._CONFLICTS_AT_ONCE = 2000
 a, b = both_products(aig := Aig(32), 16)
 problem = sat._Problem(aig, is_hard=sys.argv[1] == "hard")
