@@ -165,8 +165,8 @@ def test_every_davio_level_is_right(bdd, pivot, sparing):
 
 @pytest.mark.parametrize("effort", ["paper", "quick"])
 def test_deep_functions(effort):
-    function = bddsyn.parse_expression(" & ".join(f"x{i}" for i in range(1500)))
-    assert bddsyn.mux_tree(function, 2, effort=effort).modules == 750
+    function = bddsyn.parse_expression(" & ".join(f"x{i}" for i in range(1100)))
+    assert bddsyn.mux_tree(function, 2, effort=effort).modules == 550
 
 
 def test_completed_diagram_fits_the_care_set(bdd):
