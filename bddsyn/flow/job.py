@@ -97,7 +97,8 @@ class Job:
 
     @property
     def is_restructured(self) -> bool:
-        return is_restructured(self.spec, self.options)
+        """Rewriting is wasted on gates that are several times as many as the BDD's."""
+        return is_restructured(self.spec, self.options) and self.source.form in self.forms.first()
 
     @property
     def gate_depth(self) -> int:

@@ -103,10 +103,14 @@ class Balance:
     patience: int = 2
     """How often balancing may fail to come nearer to the bound."""
     work_per_gate: int = SECOND // 3000
+    tolerance: float = 0.1
+    """The pass is skipped if a netlist that is at most this share larger meets the bound."""
 
     def __call__(self, job: Job, pool: Pool) -> Pool:
         search, budget = job.search, job.budget
-        if not (job.mapper and min(map(search.score, pool), key=lambda s: s.cost).negative_slack):
+        best, least = min(map(search.score, pool)), min(search.score(x).cost for x in pool)
+        is_met_cheaply = not best.negative_slack and best.cost <= (1 + self.tolerance) * least
+        if is_met_cheaply or not job.mapper:
             return pool
         small = self.starts.shrink(search, pool, budget.left // 3)
         is_missed = search.score(small).negative_slack

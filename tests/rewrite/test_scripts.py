@@ -101,3 +101,11 @@ def test_a_wide_function_is_restructured_and_a_long_search_changes_representatio
     areas = {row.name: row.area for row in netlist.passes}
     assert areas["Map"] >= areas["Restructure"] >= areas["ChangeRepresentation"] >= netlist.area
     assert bddsyn.verify(function, netlist)
+
+
+def test_gates_that_dwarf_their_bdd_are_not_rewritten():
+    pairs = [f"(x{i} & x{j})" for i in range(34) for j in range(i)]
+    at_least_two = bddsyn.parse_expression(" | ".join(pairs))
+    netlist = bddsyn.map_cells(at_least_two, "lut4", steps=500)
+    assert spec_of(at_least_two).has_own_gates
+    assert "Restructure" not in [row.name for row in netlist.passes]
