@@ -49,7 +49,7 @@ def main() -> None:
         copied = Path(folder, "copies.aag")
         for copies in options.copies:
             gates = side_by_side(common.circuits(options, "designs", "large") * copies, copied)
-            ran = common.run_map(copied, *target, "--jobs", 2)
+            ran = common.run_map(copied, *target, "--jobs", 2, "--max-ports", gates)
             costs = ran["wall"], round(ran["megabytes"]), round(1e6 * ran["wall"] / gates)
             common.print_row([gates, round(ran["area"]), *costs])
 
