@@ -66,6 +66,13 @@ class Offsets(NamedTuple):
     after: Sequence[int] | int = 0
 
 
+class _Selection(NamedTuple):
+    """The literals of a cover, fanins first, and a row with the choice for each."""
+
+    literals: np.ndarray
+    choices: np.ndarray
+
+
 def _in_order(
     source: Aig, outputs: Sequence[int], choices: Mapping[int, int]
 ) -> tuple[Aig, list[int], dict[int, int]]:
@@ -132,19 +139,29 @@ class Mapper:
         """
         aig, originals, image = _in_order(source, outputs, choices)
         roots = [image[root >> 1] ^ root & 1 for root in outputs]
-        graph = self._new_graph(aig, roots)
-        for gate, literal in choices.items():
-            if literal >> 1 in image and image[literal >> 1] < image.get(gate, 0):
-                graph.alternatives[image[gate] >> 1] = image[literal >> 1] ^ literal & 1
-        tuning = self._parameters
+        alternatives = {
+            image[gate] >> 1: image[literal >> 1] ^ literal & 1
+            for gate, literal in choices.items()
+            if literal >> 1 in image and image[literal >> 1] < image.get(gate, 0)
+        }
+        del image
+        selections = self._selections(aig, roots, alternatives, latest)
+        # With choices, the cuts are the peak of a run's memory, so they go before cells are built.
+        for selection in list(selections) if choices else selections:
+            yield self._built(aig, roots, originals, selection)
+
+    def _selections(
+        self, aig: Aig, roots: Sequence[int], alternatives: Mapping[int, int], latest: int | None
+    ) -> Iterator[_Selection]:
+        graph, tuning = self._new_graph(aig, roots), self._parameters
+        for node, literal in alternatives.items():
+            graph.alternatives[node] = literal
         is_large = len(aig) - len(aig.inputs) >= tuning.large
         aims = tuning.large_for_area if is_large else tuning.for_area
         sweeps = (aims if latest is None else tuning.for_time).split()
-        yield self._built(aig, roots, originals, self._chosen(graph, roots, sweeps, latest, True))
+        yield self._chosen(graph, roots, sweeps, latest, True)
         if force_adders(graph, self._technology, aig, roots):
-            yield self._built(
-                aig, roots, originals, self._chosen(graph, roots, sweeps, latest, False)
-            )
+            yield self._chosen(graph, roots, sweeps, latest, False)
 
     def _chosen(
         self,
@@ -153,8 +170,8 @@ class Mapper:
         sweeps: Sequence[str],
         latest: int | None,
         enumerates: bool,
-    ) -> dict[int, list[int]]:
-        """Return the choice for each literal of the best sweep's cover, fanins first."""
+    ) -> _Selection:
+        """Return the best sweep's cover."""
         required, shares, fanouts = map(np.asarray, (graph.required, graph.shares, graph.fanouts))
         run, nodes, outputs = self._technology.program.call, len(graph.fanins), np.array(roots)
         costs = np.append(np.asarray(self._technology.record.costs), 0)
@@ -181,7 +198,7 @@ class Mapper:
             choices = np.asarray(graph.choices)[literals]
             scores.append((reached, int(costs[choices[:, 0]].sum())))
             if scores[-1] == min(scores, key=lambda s: s[::-1] if latest is None else s):
-                kept = literals, choices
+                kept = _Selection(literals, choices)
             sharers = fanouts.copy()
             if self._technology.record.inverts_freely:
                 sharers = np.repeat(fanouts[0::2] + fanouts[1::2], 2)
@@ -189,20 +206,20 @@ class Mapper:
             shares[:] = np.maximum(1, (shares + 2 * sharers) / 3)
             if nodes > _NODES_AT_ONCE and self._is_hurried():
                 break
-        return dict(zip(kept[0].tolist(), kept[1].tolist()))
+        return kept
 
     def _built(
         self,
         aig: Aig,
         roots: Sequence[int],
         originals: Sequence[int],
-        choices: dict[int, list[int]],
+        selection: _Selection,
     ) -> Traced:
         """The graph's literals serve as the numbers of the nodes."""
         builder = Builder(len(aig.inputs))
         nodes = {
             literal: LiveNode(choice[0], choice[1], choice[MATCH_HEADER : MATCH_HEADER + choice[2]])
-            for literal, choice in choices.items()
+            for literal, choice in zip(selection.literals.tolist(), selection.choices.tolist())
         }
         inputs = {literal: 2 * signal for literal, signal in zip(aig.inputs, builder.inputs)}
         outputs = [2 * root for root in roots]
@@ -364,15 +381,15 @@ def _candidates(
 ) -> Iterator[tuple[tuple[int, ...], _Output, _Output]]:
     """Yield the leaves, the sum and the carry of each pair of cuts that could be an adder."""
     cuts, rows = np.asarray(graph.cuts), graph.cuts_per_node
-    nodes, places = np.divmod(np.arange(len(cuts)), rows)
-    is_kept = (places > 0) & (places < np.asarray(graph.cut_counts)[nodes])
+    places, counts = np.arange(rows), np.asarray(graph.cut_counts)
+    is_kept = ((places > 0) & (places < counts[:, None])).ravel()
     chosen = np.flatnonzero(is_kept & (cuts[:, SIZE] == arity) & (cuts[:, FUNCTION] != NONE))
     tables = np.asarray(graph.functions.rows)[cuts[chosen, FUNCTION], 0]
 
     def having(wanted: Sequence[int]) -> Iterator[tuple[tuple[int, ...], _Output]]:
         fits = np.isin(tables, wanted) | np.isin(~tables, wanted)
         leaves = map(tuple, cuts[chosen[fits], LEAVES : LEAVES + arity].tolist())
-        return zip(leaves, zip(nodes[chosen[fits]].tolist(), tables[fits].tolist()))
+        return zip(leaves, zip((chosen[fits] // rows).tolist(), tables[fits].tolist()))
 
     sums = dict(having([_PARITY[arity]]))
     yield from (
