@@ -108,9 +108,11 @@ class Balance:
 
     def __call__(self, job: Job, pool: Pool) -> Pool:
         search, budget = job.search, job.budget
-        best, least = min(map(search.score, pool)), min(search.score(x).cost for x in pool)
-        is_met_cheaply = not best.negative_slack and best.cost <= (1 + self.tolerance) * least
-        if is_met_cheaply or not job.mapper:
+        if not job.mapper:
+            return pool
+        scores = list(map(search.score, pool))
+        best, least = min(scores), min(score.cost for score in scores)
+        if not best.negative_slack and best.cost <= (1 + self.tolerance) * least:
             return pool
         small = self.starts.shrink(search, pool, budget.left // 3)
         is_missed = search.score(small).negative_slack

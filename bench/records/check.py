@@ -18,6 +18,8 @@ from check_bitsliced import count  # noqa: E402
 from check_mapped import check  # noqa: E402
 from common import print_header, print_row, reference  # noqa: E402
 
+RECORDS, SBOXES = reference("records"), reference("sboxes")
+
 
 class Verdict(NamedTuple):
     record: int
@@ -33,7 +35,7 @@ def is_equal_by_abc(spec: Path, netlist: Path) -> bool:
 
 
 def check_netlist(circuit: str, target: str, benchmarks: Path) -> Verdict:
-    row = reference("records")[circuit]
+    row = RECORDS[circuit]
     spec = next((benchmarks / row["set"]).glob(f"{circuit}.*"), None)
     if spec is None:
         sys.exit(f"no {circuit} in {benchmarks}; run scripts/fetch_benchmarks.py")
@@ -44,7 +46,7 @@ def check_netlist(circuit: str, target: str, benchmarks: Path) -> Verdict:
 
 
 def check_sbox(circuit: str, target: str) -> Verdict:
-    row = reference("sboxes")[circuit]
+    row = SBOXES[circuit]
     try:
         size = count(HERE / f"{circuit}-{target}.c", row["table"], target)
     except ValueError as error:
@@ -61,7 +63,7 @@ def main() -> int:
     print_header(["circuit", "target", "record", "here", "equal"])
     for row in rows:
         circuit, target = row["circuit"], row["target"]
-        if circuit in reference("sboxes"):
+        if circuit in SBOXES:
             record, size, is_equal = check_sbox(circuit, target)
         else:
             record, size, is_equal = check_netlist(circuit, target, benchmarks)
