@@ -1,7 +1,7 @@
 """How library code speaks without printing: notes go to a logger, progress to a callback."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 Progress = Callable[[float, str], None]
@@ -41,6 +41,15 @@ def without_note(ending: str) -> Iterator[None]:
 
 def silent(done: float, state: str) -> None:
     """The progress callback of a caller who does not want one."""
+
+
+def some(names: Sequence[str]) -> str:
+    """Name the first of some things, and count the others.
+
+    >>> some(["a", "b", "c"])
+    "'a' and 2 more"
+    """
+    return repr(names[0]) + f" and {len(names) - 1} more" * (len(names) > 1)
 
 
 def printable(text: str) -> str:

@@ -1,6 +1,6 @@
 """What the methods work on: a function held as gates, as BDDs, or as both."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from bddsyn.bdd.collapse import Stop, collapse
@@ -31,8 +31,8 @@ class Specification:
         self.has_own_gates = isinstance(form, Circuit)
         self.state_table = form.table if isinstance(form, Circuit) else None
         """The state table that it was read from, if any."""
-        self.reread: Callable[[Mapping[str, bool]], Circuit] | None = None
-        """Reads its file again, given for some instances by name whether they are to be kept."""
+        self.reread: Callable[..., Circuit] | None = None
+        """Reads its file again, given other values for `kept` and the like of its `Source`."""
         self.order_is_fixed = False
         """Whether the user chose the order of the BDDs, which a tree must then follow too."""
         self.order_is_proved = False

@@ -60,10 +60,9 @@ def _cells_of(design: Design) -> tuple[Ports, Network, dict[int, str]]:
         nodes = named_nodes(ports, network).items()
         names = {signal: name for name, node in nodes for signal in node.signals}
     else:
-        circuit, boundary = spec.circuit, spec.ports.boundary
-        parts = {x.name: False for x in boundary.instances if x.kind in boundary.modules}
-        if parts and spec.reread:  # Paths lead through the modules that synthesis keeps apart.
-            circuit = spec.reread(parts)
+        circuit = (
+            spec.reread(holds_cells=True, keeps_modules=False) if spec.reread else spec.circuit
+        )
         if not circuit.cells:
             raise _unmapped(spec.name)
         ports, network, names = circuit.ports, circuit.cells().network, circuit.cell_names()

@@ -69,7 +69,9 @@ class ClockedJob(Job):
     def miss(self, link: Link, margin: float = 0.6 * MARGIN) -> float:
         """Return the share of the period by which a netlist is late; a violation counts too."""
         times = self.times(link)
-        return max(0.0, margin - times.slack / self.period) + MARGIN * math.log1p(times.violations)
+        return max(0.0, margin - times.headroom / self.period) + MARGIN * math.log1p(
+            times.violations
+        )
 
     def best(self, pool: Pool) -> Link:
         return min(pool, key=lambda link: (self.miss(link), self.times(link).chip_area))

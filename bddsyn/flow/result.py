@@ -90,7 +90,7 @@ class MappedNetlist(Netlist):
     @property
     def is_met(self) -> bool:
         """Whether it meets its clock and the limits on slew, load and fanout, if it had a clock."""
-        return self._timing is None or (self._timing.slack >= 0 and not self._timing.violations)
+        return self._timing is None or self._timing.is_met
 
     @property
     def steps(self) -> int:

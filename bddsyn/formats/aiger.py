@@ -7,13 +7,14 @@ from collections.abc import Iterator, Sequence
 from bddsyn.errors import InputError
 from bddsyn.formats.files import encoded
 from bddsyn.formats.names import Namespace, distinct, note_renamed
-from bddsyn.formats.source import Source, decode, quoted
+from bddsyn.formats.source import Source, quoted
 from bddsyn.network.aig import FALSE, Aig
 from bddsyn.network.boundary import Ports
 from bddsyn.network.circuit import Circuit
 from bddsyn.network.registers import Register
 from bddsyn.network.sequential import Sequential
 from bddsyn.reporting import note
+from bddsyn.text import decode
 
 _SYMBOL = re.compile(r"([ilobILOB])([0-9]+)\s+(.+)")
 _MOST_NUMBER_BITS = 63

@@ -1,10 +1,11 @@
 """From a file or a string to a function."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pkgutil import resolve_name
+from typing import Any
 
 from bddsyn.bdd.managers import Manager
 from bddsyn.design.function import Function, check_arguments, function_from
@@ -106,9 +107,11 @@ def read_source(source: Source, suffix: str, bdd: Manager = None) -> Function:
     return ReadNetlist(function) if circuit.has_instances else function
 
 
-def _reread(source: Source, suffix: str, kept: Mapping[str, bool]) -> Circuit:
+def _reread(source: Source, suffix: str, **changes: Any) -> Circuit:
+    # The file is known to be within its limits, and each cell that is held adds ports.
+    limits = replace(source.limits, ports=source.limits.ports + source.limits.gates)
     with without_notes():
-        return _parse(replace(source, kept=kept), suffix)
+        return _parse(replace(source, limits=limits, **changes), suffix)
 
 
 def parse_expression(

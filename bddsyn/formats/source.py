@@ -1,6 +1,5 @@
 """Input text as people save it, and errors that point into it."""
 
-import codecs
 import os
 import re
 from bisect import bisect_right
@@ -13,6 +12,7 @@ from bddsyn.errors import InputError
 from bddsyn.limits import Limits, enforce
 from bddsyn.network.library import NO_LIBRARY, Library
 from bddsyn.reporting import note, printable
+from bddsyn.text import read_bytes, text_of
 
 _CHUNK = 1 << 20
 _MOST_DIGITS = 18
@@ -45,6 +45,10 @@ class Source:
     """The cells that a netlist may use without defining them."""
     kept: Mapping[str, bool] = field(default_factory=dict, hash=False)
     """For some of the top module's instances, whether they are kept, whatever their marks say."""
+    holds_cells: bool = False
+    """Whether each of the library's cells stays an instance, under its name, and is no logic."""
+    keeps_modules: bool = True
+    """Whether the modules that are marked to be kept stay designs of their own."""
 
     def place(self, line: int) -> str:
         """Return the file and line as messages give them."""
@@ -66,10 +70,7 @@ class Source:
 
     def text(self) -> str:
         """Return the text with plain newlines, and without byte-order or end-of-file marks."""
-        text = decode(self.data).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-        if (position := text.find("\0")) >= 0:
-            raise self.error(text.count("\n", 0, position) + 1, "a NUL byte: this is not text")
-        return text.replace("\ufeff", "").rstrip("\x1a")
+        return text_of(self.data, self.where)
 
     def lines(self, hash_in_names: bool = False) -> Iterator[tuple[int, str]]:
         """Yield the numbered lines that hold more than a `#` comment, stripped.
@@ -117,15 +118,6 @@ class Source:
         note(f"{self.place(line)}: {printable(text)}")
 
 
-def decode(data: bytes) -> str:
-    """Decode UTF-8, UTF-16 with its mark, or else Latin-1."""
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return data.decode("utf-16" if wide else "utf-8")
-    except UnicodeDecodeError:
-        return data.removeprefix(codecs.BOM_UTF8).decode("latin-1")
-
-
 def quoted(text: str) -> str:
     """Return a piece of the input, short enough for a message."""
     return f"'{text}'" if len(text) <= 40 else f"'{text[:40]}…'"
@@ -133,17 +125,7 @@ def quoted(text: str) -> str:
 
 def load(path: Path, limits: Limits, unnamed_input: str = "x") -> Source:
     """Read a file, but no more of it than the limit allows."""
-    chunks, size = [], 0
-    try:
-        enforce(limits, "file_bytes", path.stat().st_size, str(path))
-        with path.open("rb") as file:
-            while chunk := file.read(_CHUNK):  # A pipe does not tell its size.
-                chunks.append(chunk)
-                size += len(chunk)
-                enforce(limits, "file_bytes", size, str(path))
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    return Source(str(path), path.stem, b"".join(chunks), limits, unnamed_input)
+    return Source(str(path), path.stem, read_bytes(path, limits), limits, unnamed_input)
 
 
 def load_included(source: Source, line: int, name: str) -> Source:

@@ -95,6 +95,8 @@ class FixedInstance(NamedTuple):
     """Whether the design itself declares it as one."""
     is_inert: bool = False
     """Whether it can drive nothing, as a filler or an antenna diode."""
+    path: tuple[str, ...] = ()
+    """The instances of modules that it lies in, from the top down. Its name begins with them."""
 
     @property
     def first_bits(self) -> dict[str, Bit]:
@@ -147,6 +149,8 @@ class Boundary:
 
     A bit is None where it was a part of the logic, whose other names are lost.
     """
+    register_names: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """For the net of each register, the names that it has in the module that declares it."""
     modules: Mapping[str, Any] = field(default_factory=dict)
     """The design of each cell type that is a kept part of the hierarchy."""
     supplies: Mapping[str, str] = field(default_factory=dict)

@@ -29,6 +29,8 @@ class Circuit:
     """Returns what its file calls the instance that drives each signal of `cells`."""
     table: StateTable | None = None
     """The state table that it is the logic of, if it was read as one."""
+    has_library_cells: bool = False
+    """Whether its file has some of the logic, or of that of a kept module, in a library's cells."""
 
     @staticmethod
     def of_network(ports: Ports, network: Network) -> "Circuit":

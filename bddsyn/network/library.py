@@ -39,6 +39,8 @@ class Arc(NamedTuple):
     slew: Table
     is_clocked: bool = False
     """Whether the source is a clock, at whose edge a new path starts."""
+    when: int | None = None
+    """The table, over the pins of a logic cell, of the values under which it holds."""
 
 
 class Check(NamedTuple):
@@ -50,8 +52,8 @@ class Check(NamedTuple):
     clock_edge: int
     time: Table
     """By the pin's slew and, in the load's place, the clock's."""
-    is_recovery: bool = False
-    """Whether the pin is an asynchronous set or reset."""
+    kind: Literal["setup", "recovery", "data"] = "setup"
+    """Recovery is that of an asynchronous pin. A check of data is against another signal."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +70,8 @@ class Timing:
     checks: Sequence[Check] = ()
     nominal_loads: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     """What `loads` would be without the ranges of capacitance, whose upper ends it has."""
+    is_latch: bool = False
+    """Whether data pass only while a clock lets them. Through a macro they pass at any time."""
 
     def scaled(self, time: float, load: float) -> "Timing":
         """Return it in other units."""
@@ -109,7 +113,8 @@ class Datasheet(NamedTuple):
     """Its function, if it is plain logic."""
     area: Fraction = Fraction(1)
     use: Literal["free", "barred", "special"] = "free"
-    """Only a free cell is picked. A special one, such as a pad, also stays where it is placed."""
+    """Only a free cell is picked, unless the user allows it. A special one, such as a pad or a
+    delay cell, also stays where it is placed."""
     timing: Timing = Timing()
     directions: Mapping[str, str] = {}
     buses: Mapping[str, range] = {}
@@ -131,6 +136,8 @@ class Library:
     """Whether `ACT1` has its `S1` tied to 0, as in act0."""
     excluded: tuple[str, ...] = ()
     """The cells that the user leaves out."""
+    allowed: tuple[str, ...] = ()
+    """Those that the user lets in, though they are barred or special."""
     wire_loads: Sequence[float] = (0.0, 0.0)
     """What a net adds for 0, 1, 2, … fanouts; beyond the last, it goes on in a straight line."""
     units: tuple[float, float] | None = None
@@ -153,7 +160,8 @@ class Library:
 
     def is_free(self, name: str) -> bool:
         """Tell whether synthesis may pick a cell."""
-        return self.sheets[name].use == "free" and name not in self.excluded
+        is_usable = self.sheets[name].use == "free" or name in self.allowed
+        return is_usable and name not in self.excluded
 
     @cached_property
     def areas(self) -> dict[Cell, Fraction]:

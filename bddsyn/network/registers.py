@@ -65,6 +65,8 @@ class RegisterCell(NamedTuple):
     pins: tuple[str, ...]
     register: Register[Formula]
     outputs: Mapping[str, Formula]
+    has_priority: bool = True
+    """Whether the state is defined while both the set and the reset are on."""
 
     @property
     def is_plain(self) -> bool:
@@ -85,7 +87,7 @@ class RegisterCell(NamedTuple):
         resets = tuple((when, LOW if x == HIGH else HIGH) for when, x in self.register.resets)
         data = Gate("not", (seen(self.register.data),))
         register = self.register._replace(data=data, resets=resets)
-        return RegisterCell(self.pins, register, dict.fromkeys(self.outputs, state))
+        return self._replace(register=register, outputs=dict.fromkeys(self.outputs, state))
 
 
 def stands_for(name: str) -> tuple[str, bool]:
@@ -98,6 +100,15 @@ def stands_for(name: str) -> tuple[str, bool]:
     while name.endswith(INVERTED):
         name, is_inverted = name.removesuffix(INVERTED), not is_inverted
     return name, is_inverted
+
+
+def instance_name_for(net: str) -> str:
+    """Return what timing constraints call the register that drives a net.
+
+    >>> instance_name_for("q[3]")
+    'q_reg[3]'
+    """
+    return re.sub(r"((\[\d+\])*)$", r"_reg\1", net, count=1)
 
 
 @lru_cache(1024)

@@ -135,7 +135,9 @@ def _kept(spec: Specification) -> dict[str, str]:
 
 
 def _read_again(spec: Specification, kept: Mapping[str, bool]) -> Specification:
-    return Specification.of_gates(spec.reread(kept), spec.limits) if kept and spec.reread else spec
+    if not (kept and spec.reread):
+        return spec
+    return Specification.of_gates(spec.reread(kept=kept), spec.limits)
 
 
 def _opened(circuit: Circuit, other: Circuit) -> Sequential:

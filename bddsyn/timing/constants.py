@@ -2,12 +2,13 @@
 
 from collections.abc import Container
 from functools import lru_cache
+from itertools import product
 
 from bddsyn.network import formulas, truth
 from bddsyn.network.cells import Cell, formulas_of
 from bddsyn.network.library import FALL
-from bddsyn.network.mapped import ONE, ZERO
-from bddsyn.timing.nets import Nets
+from bddsyn.network.mapped import ONE, constants_of
+from bddsyn.timing.nets import Nets, Placed
 from bddsyn.timing.sdc.model import Sdc
 
 
@@ -25,49 +26,46 @@ def restricted(
     return None if read else table & 1, read
 
 
-def settle_constants(nets: Nets, sdc: Sdc) -> dict[int, int]:
-    """Return the value of each constant signal, and take the dead pins out of the nets' kinds."""
-    values = {ZERO: 0, ONE: 1}
+def settle_constants(nets: Nets, sdc: Sdc) -> None:
+    """Find `nets.constants`, and take the dead pins out of the nets' kinds."""
+    values = nets.constants
+    for placed in nets.instances:
+        if (cell := nets.library.cell_named(placed.cell)) and not cell.pins:
+            tied = zip(map(placed.signals.get, cell.outputs), constants_of(cell))
+            values |= {signal: value for signal, value in tied if signal}
     for target, value in sdc.cases.items():
-        values |= dict.fromkeys(nets.signals_at([target]), value)
-    for signal in values.keys() - {ZERO, ONE}:
+        values |= {signal: value for signal in nets.signals_at([target]) if signal > ONE}
+    stack = [signal for node in nets.network.nodes if not node.fanins for signal in node.signals]
+    stack += (reader for signal in values for reader in nets.readers.get(signal, ()))
+    for signal in values:
         _keep_pins(nets, signal, ())
-    ties = [signal for node in nets.network.nodes if not node.fanins for signal in node.signals]
-    stack = ties + [reader for signal in values for reader in nets.readers.get(signal, ())]
     while stack:
         signal = stack.pop()
-        if signal not in values and (fixed := _restrict(nets, signal, values)) is not None:
+        if signal not in values and (fixed := _restrict(nets, signal)) is not None:
             values[signal] = fixed
             stack += nets.readers.get(signal, ())
-    _open_latches(nets, values)
+    nets.open([placed for placed in nets.instances if _is_tied_open(nets, placed)], False)
     _disable(nets, sdc)
-    return values
 
 
-def _open_latches(nets: Nets, values: dict[int, int]) -> None:
-    """Time a latch that is always open as plain logic, as where a `case` lacks only a default."""
-    for signal, (placed, drive) in nets.owners.items():
-        checks = placed.model.latched.values()
-        levels = [(values.get(placed.signals.get(x.clock, -1)), x.clock_edge) for x in checks]
-        if levels and all(level == (closing == FALL) for level, closing in levels):
-            nets.owners[signal] = placed, drive._replace(first_logic=drive.clocks)
-            nets.open_latches.add(placed.name)
-    if nets.open_latches:
-        del nets.readers
+def _is_tied_open(nets: Nets, placed: Placed) -> bool:
+    """A latch is so where a `case` lacks only a default."""
+    checks = placed.model.latched.values()
+    levels = [(nets.constants.get(placed.signals.get(x.clock, -1)), x.clock_edge) for x in checks]
+    return bool(levels) and all(level == (closing == FALL) for level, closing in levels)
 
 
-def _restrict(nets: Nets, signal: int, values: dict[int, int]) -> int | None:
-    kind, fanins = nets.kinds[signal], nets.fanins[signal]
-    assert kind
-    known = {pin: values.get(fanins[place]) for pin, place in kind.pins}
+def _restrict(nets: Nets, signal: int) -> int | None:
+    kind, fanins, values = nets.kinds[signal], nets.fanins[signal], nets.constants
+    if kind is None:
+        return values.get(nets.branches[signal])
     if not (cell := nets.library.cell_named(kind.name)):
-        _keep_pins(nets, signal, [pin for pin, value in known.items() if value is None])
+        _keep_pins(nets, signal, [pin for pin, place in kind.pins if fanins[place] not in values])
         return None
-    if signal in nets.owners:
-        signals = nets.owners[signal][0].signals
-        fanins = tuple(signals.get(pin, ZERO) for pin in cell.pins)
-    fixed, read = restricted(cell, kind.output, tuple(map(values.get, fanins)))
-    _keep_pins(nets, signal, read)
+    known = tuple(map(values.get, nets.pins_of(signal, cell).values()))
+    fixed, read = restricted(cell, kind.output, known)
+    nets.kinds[signal] = kind._replace(values=known)
+    _keep_pins(nets, signal, {*read, *cell.outputs} if read else ())
     return fixed
 
 
@@ -80,9 +78,8 @@ def _disable(nets: Nets, sdc: Sdc) -> None:
     for target, source, sink in sdc.disabled:
         placed = nets.named.get(target.name) if target.kind != "port" else None
         ends = [(target.pin, ""), ("", target.pin)] if target.pin else [(source, sink)]
-        for signal, (owner, drive) in nets.owners.items() if placed else ():
-            for start, end in ends if owner is placed else ():
-                if end in ("", drive.kind.output):
-                    _keep_pins(
-                        nets, signal, dict(drive.kind.pins).keys() - {start} if start else ()
-                    )
+        for (signal, drive), (start, end) in product(
+            nets.drives_of(placed) if placed else (), ends
+        ):
+            if end in ("", drive.kind.output):
+                _keep_pins(nets, signal, dict(drive.kind.pins).keys() - {start} if start else ())

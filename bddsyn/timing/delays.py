@@ -52,13 +52,13 @@ class Loads:
                     if pin in placed.outputs:
                         on_outputs.append((placed.outputs[pin], *load, 1))
                     elif pin not in model.drives:
-                        on_signals.append((signal, *load, 1))
+                        on_signals.append((nets.net_of(signal), *load, 1))
                     elif signal in shared:  # Each driver of the net is a load for the others.
                         on_signals.append((signal, *load, 0))
         for name in ports.primary_outputs:
             on_outputs.append((nets.outputs[name], *sdc.loads.get(name, (0, 0)), 1))
         for name in (sdc.loads.keys() & ports.primary_inputs) - set(ports.primary_outputs):
-            on_signals.append((nets.inputs[name], *sdc.loads[name], 0))
+            on_signals.append((nets.inputs[name], *sdc.loads[name], name in ports.boundary.inouts))
         self.on_signals = _summed(on_signals, len(nets.kinds))
         self.on_outputs = _summed(on_outputs, len(network.outputs))
         self.outside = self.on_signals.copy()
@@ -78,11 +78,15 @@ class Delays:
         self._nets, self._sdc, self._tree = nets, sdc, tree
         self._tables, self._count = tables_of(nets.library), len(nets.kinds)
         self._ideal: dict[Pair, int] = {}
+        self._net_of = np.arange(self._count)
+        self._net_of[list(nets.branches)] = list(nets.branches.values())
         self._order, graph = np.array(nets.order(), np.int64), self._graph(loads)
-        self.logic, self.launches, self.latches = self._sorted(self._links(graph))
+        self.logic, self.launches, self.latches = self._sorted(
+            self._with_branches(self._links(graph))
+        )
         """The arcs of plain logic, those from clock pins, and those from a latch's data."""
-        self.slews = self._tables.slews_in(np.asarray(graph.edges))[: self._count]
-        pins = np.asarray(graph.loads)[: self._count]
+        self.slews = self._tables.slews_in(np.asarray(graph.edges))[self._net_of]
+        pins = np.asarray(graph.loads)[self._net_of]
         self.fanouts = pins[:, 2]
         wires = wire_loads(nets.library, self.fanouts)
         self.loads = pins[:, :2] * self._tables.load_unit + wires[:, None]
@@ -108,15 +112,18 @@ class Delays:
         nets, clocks = self._nets, self._sdc.clocks
         kinds, fanins, ideal = list(nets.kinds), list(nets.fanins), {}
         for signal in self._tree.signals:
-            reaching = [[clocks[c].slews[e] for c, e in self._tree.at(signal, x)] for x in (0, 1)]
-            slews = max(reaching[RISE], default=0.0), max(reaching[FALL], default=0.0)
-            ideal[signal] = self._ideal_signal(slews)
-        for signal, (_, drive) in nets.owners.items():
-            pins = fanins[signal]
-            fanins[signal] = (
-                *[ideal.get(s, s) for s in pins[: drive.clocks]],
-                *pins[drive.clocks :],
+            rise, fall = (
+                max(
+                    (clocks[x.edge.clock].slews[edge] for x in self._tree.at(signal, edge)),
+                    default=0,
+                )
+                for edge in (RISE, FALL)
             )
+            ideal[signal] = self._ideal_signal((rise, fall))
+        for signal, (_, drive) in nets.owners.items():
+            gates, others = fanins[signal][: drive.clocks], fanins[signal][drive.clocks :]
+            gates = tuple(ideal.get(gate, nets.net_of(gate)) for gate in gates)
+            fanins[signal] = *gates, *map(nets.net_of, others)
         for port, (kind, slews) in self._sdc.drivers.items():
             if kind and (signal := nets.inputs[port]) not in nets.owners:
                 kinds[signal], fanins[signal] = kind, (self._ideal_signal(slews),) * len(kind.pins)
@@ -140,6 +147,8 @@ class Delays:
         graph.kinds = unrestricted = ints(len(kinds))
         unrestricted[cells] = [numbers[whole_kinds[node.cell.name]] for node in nets.network.nodes]
         graph.loads = total = pin_loads(graph, cells)
+        for node in (node for node in nets.network.nodes if len(node.cell.outputs) > 1):
+            total[list(fanins[node.signal][len(node.fanins) :]), 2] -= 1  # Its own outputs.
         total[: self._count, :2] += tables.loads(loads.outside[:, :2])
         total[: self._count, 2] += loads.outside[:, 2].astype(np.int64)
         total[list(nets.shared)] = total[list(nets.shared.values())]
@@ -170,6 +179,20 @@ class Delays:
         delays = delays * (self._tables.time_unit * self._sdc.derate)
         links = Links(2 * sources + causes, 2 * sinks[drivers] + edges, delays, places, drivers)
         return links.picked(sources < self._count)
+
+    def _with_branches(self, links: Links) -> Links:
+        """Add an arc without delay to each edge of each branch."""
+        live = [branch for branch in self._nets.branches if branch not in self._nets.constants]
+        drivers, edges = np.repeat(np.array(live, np.int64), 2), np.tile([RISE, FALL], len(live))
+        more = (
+            2 * self._net_of[drivers] + edges,
+            2 * drivers + edges,
+            0.0 * edges,
+            0 * edges,
+            drivers,
+        )
+        both = Links(*map(np.concatenate, zip(links, more)))
+        return both.picked(np.argsort(np.argsort(self._order)[both.drivers], kind="stable"))
 
     def _sorted(self, links: Links) -> tuple[Links, Links, Links]:
         clocks, first_logic = ints(self._count), ints(self._count)

@@ -10,14 +10,15 @@ import numpy as np
 
 from bddsyn.network.boundary import Ports
 from bddsyn.network.library import FALL, RISE
-from bddsyn.network.mapped import FIRST_INPUT, Network
+from bddsyn.network.mapped import FIRST_INPUT, ZERO, Network
+from bddsyn.network.registers import yosys_register
 from bddsyn.timing.clocks import ClockTree
 from bddsyn.timing.constants import settle_constants
 from bddsyn.timing.delays import Delays, Loads
 from bddsyn.timing.detours import Detours
 from bddsyn.timing.endpoints import Endpoints
 from bddsyn.timing.nets import NO_OUTPUT, Nets
-from bddsyn.timing.sdc.model import Sdc
+from bddsyn.timing.sdc.model import Sdc, Target
 from bddsyn.timing.search import Search
 from bddsyn.timing.surroundings import Surroundings
 from bddsyn.timing.tables import Kind
@@ -60,14 +61,14 @@ class DesignTimes:
     ) -> None:
         """`names` are those of the logic's instances, by the signals that they drive."""
         self._sdc, self._names = sdc, names or {}
-        self._nets = nets = Nets(ports, network, sdc.library(ports.library))
-        self._constants = settle_constants(nets, sdc)
+        self._nets = nets = Nets(ports, network, sdc.library(ports.library), sdc.points)
+        settle_constants(nets, sdc)
         self._tree, self._loads = ClockTree(nets, sdc), Loads(nets, sdc)
         self._delays = delays = Delays(nets, sdc, self._tree, self._loads)
         self._points = Endpoints(nets, sdc, self._tree, delays)
-        self._search = Search(self._points, delays.logic, 2 * len(nets.kinds))
-        self._found = self._search.arrivals()
-        self._slacks = self._found.slacks.min(axis=0, initial=math.inf).round(_ROUNDING)
+        self._search = search = Search(self._points, delays.logic, 2 * len(nets.kinds))
+        self._found = search.arrivals()
+        self._slacks = search.slacks_before_latches(self._found).round(_ROUNDING)
 
     def __repr__(self) -> str:
         figures = f"period {self.period}, slack {self.slack:.6g}, {self.violations} violations"
@@ -87,20 +88,28 @@ class DesignTimes:
 
     @property
     def slack(self) -> float:
-        """The time to spare on the worst path; infinite if no path is timed."""
+        """The time to spare on the worst path; infinite if no path is timed.
+
+        It is 0 where a path borrows time from a latch.
+        """
         return float(self._slacks.min(initial=math.inf)) + 0.0
 
     @property
+    def headroom(self) -> float:
+        """The slack, counting what latches could still lend."""
+        return float(self._found.slacks.min(initial=math.inf))
+
+    @property
     def is_met(self) -> bool:
-        """Whether every path is in time, and every net within its limits."""
-        return self.slack >= 0 and not self.violations
+        """Whether every register has a clock, every path is in time, and no limit is broken."""
+        return self.slack >= 0 and not self.violations and not self.unclocked
 
     @cached_property
     def negative_slack(self) -> float:
         """By how much the pins and ports that are late are so, in all. It is never below 0."""
         missed: dict[object, float] = {}
         for index in np.flatnonzero(self._slacks < 0).tolist():
-            target = self._points.ends[index].target
+            target = self._points.ends[self._search.ends[index]].target
             missed[target] = max(missed.get(target, 0.0), -float(self._slacks[index]))
         return math.fsum(missed.values())
 
@@ -121,37 +130,55 @@ class DesignTimes:
         return float(nets.library.area_of(known))
 
     @cached_property
+    def unclocked(self) -> tuple[str, ...]:
+        """The registers and macros with a clock pin that no clock reaches, and that can change."""
+        nets, found = self._nets, []
+        for instance, placed in zip(nets.ports.boundary.instances, nets.instances):
+            pins = (placed.signals.get(pin, ZERO) for pin in placed.model.clock_pins)
+            lacks = any(x not in self._tree.signals and x not in nets.constants for x in pins)
+            if (lacks and placed.name not in nets.open_latches) or yosys_register(instance.kind):
+                found.append(placed.name)
+        return (*found, *nets.ports.states)
+
+    @cached_property
     def untimed(self) -> dict[str, int]:
         """How many instances of each cell have no clock, or no timing in the library."""
-        nets, found = self._nets, Counter[str]()
-        for instance, placed in zip(nets.ports.boundary.instances, nets.instances):
-            clocks = (placed.signals.get(pin) for pin in placed.model.clock_pins)
-            lacks_clock = placed.model.is_register and self._tree.signals.isdisjoint(clocks)
-            lacks_clock &= placed.name not in nets.open_latches
-            if lacks_clock or not (placed.cell in nets.library.sheets or instance.is_inert):
-                found[placed.cell] += 1
-        if nets.ports.latches:
-            found["unmapped register"] = len(nets.ports.latches)
-        return dict(found)
+        ports, unclocked, found = self._nets.ports, set(self.unclocked), Counter[str]()
+        for instance in ports.boundary.instances:
+            is_known = instance.kind in ports.library.sheets or instance.is_inert
+            found[instance.kind] += instance.name in unclocked or not is_known
+        found["unmapped register"] = len(ports.latches)
+        return dict(+found)
+
+    @cached_property
+    def untimed_ports(self) -> tuple[str, ...]:
+        """The ports that are no clocks or constants, and that no delay or exception is about."""
+        nets, sdc = self._nets, self._sdc
+        named = {point for rule in sdc.rules for point, _ in (*rule.starts, *rule.ends)}
+        inputs = {name: nets.inputs[name] for name in nets.ports.primary_inputs}
+        found: dict[str, None] = {}
+        for signals, delays in (inputs, sdc.input_delays), (nets.at_outputs, sdc.output_delays):
+            timed = {key.port for key in delays} | {*nets.ports.boundary.supplies.values()}
+            for name, signal in signals.items():
+                is_exempt = signal in self._tree.sources or signal in nets.constants
+                if not (is_exempt or name in timed or Target("port", name) in named):
+                    found[name] = None
+        return tuple(found)
 
     @cached_property
     def path(self) -> tuple[PathStep, ...]:
         """The path with the least slack, from a port, a register or an open latch on."""
         if self.slack == math.inf:
             return ()
-        slacks, links = self._found.slacks, self._delays.logic
-        row, column = divmod(int(slacks.argmin()), slacks.shape[1])
-        times, end = self._found.times[row], self._points.ends[column]
-        events = [end.event]
-        is_tight = times[links.sources] + links.delays == times[links.sinks]
-        before = dict(zip(links.sinks[is_tight].tolist(), links.sources[is_tight].tolist()))
-        while events[-1] in before:
-            events.append(before[events[-1]])
-        launch = self._points.rules.time_of(self._search.tags[row].clock)
-        steps, last = [], 0.0
-        for event in reversed(events):
-            steps.append(self._step(event, times[event] - last, launch + times[event]))
-            last = times[event]
+        search, times, slacks = self._search, self._found.times, self._slacks
+        node, end = search.nodes[slacks.argmin()], self._points.ends[search.ends[slacks.argmin()]]
+        launch = self._points.rules.time_of(search.graph.tags[search.graph.rows[node]].pulse)
+        steps, last = list[PathStep](), 0.0
+        for step in search.path_to(node, times):
+            event = int(search.graph.events[step])
+            if not steps or event >> 1 not in self._nets.branches:
+                steps.append(self._step(event, times[step] - last, launch + times[step]))
+            last = times[step]
         _, name, pin = end.target
         cell = self._nets.named[name].cell if pin and name in self._nets.named else name * bool(pin)
         final = self._step(end.event, end.margin, launch + last + end.margin)
@@ -159,7 +186,7 @@ class DesignTimes:
 
     def _step(self, event: int, delay: float, arrival: float) -> PathStep:
         nets, delays, (signal, edge) = self._nets, self._delays, divmod(event, 2)
-        kind = nets.kinds[signal]
+        kind = nets.kinds[signal := nets.net_of(signal)]
         point = kind.output if kind else nets.ports.inputs[signal - FIRST_INPUT]
         if (
             name := nets.owners[signal][0].name
@@ -175,7 +202,9 @@ class DesignTimes:
     @cached_property
     def _ideal(self) -> set[int]:
         """Tie cells count too, as a placer gives each pin its own."""
-        return ideal_signals(self._nets, self._sdc, self._tree.signals | self._constants.keys())
+        return ideal_signals(
+            self._nets, self._sdc, self._tree.signals | self._nets.constants.keys()
+        )
 
     @cached_property
     def _slew_limits(self) -> np.ndarray:
@@ -187,8 +216,9 @@ class DesignTimes:
         nets, sdc = self._nets, self._sdc
         inputs = range(FIRST_INPUT, nets.network.first_cell)
         is_ideal = np.array([signal in self._ideal for signal in inputs], bool)
-        launches = [self._points.rules.time_of(tag.clock) for tag in self._search.tags]
-        latest = (self._found.times + np.c_[launches]).max(axis=0, initial=-math.inf)
+        graph, latest = self._search.graph, np.full(2 * len(nets.kinds), -math.inf)
+        launches = np.array([self._points.rules.time_of(tag.pulse) for tag in graph.tags])
+        np.maximum.at(latest, graph.events, self._found.times + launches[graph.rows])
         arrivals = latest.reshape(-1, 2)[inputs.start : inputs.stop]
         slacks, slopes, ends = self._output_slacks()
         detours = Detours(nets, self._delays.logic, latest)
@@ -221,10 +251,12 @@ class DesignTimes:
         """Return the slacks and slopes of the ends on outputs, and the other ends' by signal."""
         shape = len(self._nets.network.outputs), len((RISE, FALL))
         slacks, slopes, others = np.full(shape, math.inf), np.zeros(shape), dict[int, float]()
-        at_ends = self._search.slacks_beyond_latches(self._found).min(axis=0, initial=math.inf)
+        at_checks = self._search.slacks_beyond_latches(self._found)
+        at_ends = self._search.by_end(at_checks, len(self._points.ends))
         for end, slack in zip(self._points.ends, at_ends.tolist()):
             if end.output == NO_OUTPUT:
-                others[end.event >> 1] = min(slack, others.get(end.event >> 1, math.inf))
+                net = self._nets.net_of(end.event >> 1)
+                others[net] = min(slack, others.get(net, math.inf))
             elif slack < slacks[place := (end.output, end.event & 1)]:
                 slacks[place], slopes[place] = slack, end.slope
         return slacks, slopes, others

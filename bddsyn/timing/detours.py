@@ -27,7 +27,7 @@ class Detours:
             placed, drive = nets.owners[driver]
             output = placed.outputs.get(drive.kind.pins[position][0])
             lead = float(arrivals[sink] - arrivals[source] - delay)
-            self._arcs.append((source >> 1, output, sink >> 1, lead))
+            self._arcs.append((nets.net_of(source >> 1), output, sink >> 1, lead))
         self._first_cell = nets.network.first_cell
 
     def slacks(self, ends: Mapping[int, float]) -> dict[int, float]:

@@ -7,7 +7,7 @@ from bddsyn.jit import IntRows, Ints, Program, Record
 
 NEVER = 1 << 40
 """A time or a cost beyond any real one."""
-SHARE_BITS = 10
+SHARE_BITS = 16
 """A place on an axis is a segment and a share of it, in units of 2 ** -SHARE_BITS."""
 ARRIVAL, SEGMENT, SHARE = range(3)
 EDGE_FIELDS = 3

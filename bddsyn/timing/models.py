@@ -31,14 +31,17 @@ class Model(NamedTuple):
 
 @lru_cache(1 << 12)
 def model_of(name: str, timing: Timing) -> Model:
-    """A latch shows by a pin that has both a setup time, and a path to an output of that clock."""
+    """A latch's data have both a setup time, and a path to an output of that clock."""
     sources: dict[str, dict[str, bool]] = {}
     for arc in timing.arcs:
         pins = sources.setdefault(arc.sink, {})
         pins[arc.source] = arc.is_clocked or pins.get(arc.source, False)
-    setups = {check.pin: check for check in timing.checks if not check.is_recovery}
+    setups = {check.pin: check for check in timing.checks if check.kind == "setup"}
     drives, latched = dict[str, Drive](), dict[str, Check]()
-    clock_pins = {check.clock for check in timing.checks}
+    setups = setups if timing.is_latch else {}
+    # A register's set and reset are checked against each other, and neither is a clock.
+    checked = {check.pin for check in timing.checks}
+    clock_pins = {x.clock for x in timing.checks if x.kind != "data" or x.clock not in checked}
     for output, pins in sources.items():
         clocks = [pin for pin, is_clocked in pins.items() if is_clocked]
         data = [pin for pin in pins if pin in setups and setups[pin].clock in clocks]

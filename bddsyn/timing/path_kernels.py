@@ -1,6 +1,6 @@
 """The delay of every arc of a design, and the longest paths along such arcs."""
 
-from bddsyn.jit import Floats, IntRows, Ints, Program
+from bddsyn.jit import Floats, IntRows, Ints, Program, Record
 from bddsyn.timing.kernels import Graph, look_up, place_on, time_cell, wire_load
 
 
@@ -21,10 +21,44 @@ def list_arcs(graph: Graph, order: Ints, scratch: Ints, found: IntRows) -> None:
                 row += 1
 
 
+class Fanouts(Record):
+    """The arcs that leave each event, and what the last search from some events has found."""
+
+    starts: Ints
+    """Where each event's part of `arcs` starts."""
+    arcs: Ints
+    sinks: Ints
+    """By arc; negative where the search does not go on."""
+    stamps: Ints
+    stamp: int
+    events: Ints
+    event_count: int
+    reached: Ints
+    arc_count: int
+
+
+def reach(fanouts: Fanouts, seeds: int) -> None:
+    """Add to the first `seeds` events all that they lead to, and list the arcs that leave them."""
+    events, stamp = fanouts.events, fanouts.stamp + 1
+    for position in range(seeds):
+        fanouts.stamps[events[position]] = stamp
+    position, count, arcs = 0, seeds, 0
+    while position < count:
+        for place in range(fanouts.starts[events[position]], fanouts.starts[events[position] + 1]):
+            sink = fanouts.sinks[fanouts.arcs[place]]
+            fanouts.reached[arcs] = fanouts.arcs[place]
+            arcs += 1
+            if sink >= 0 and fanouts.stamps[sink] != stamp:
+                fanouts.stamps[sink], events[count] = stamp, sink
+                count += 1
+        position += 1
+    fanouts.stamp, fanouts.event_count, fanouts.arc_count = stamp, count, arcs
+
+
 def lengthen(sources: Ints, sinks: Ints, delays: Floats, times: Floats) -> None:
     """Raise each time to that of the longest path to it. The arcs are in topological order."""
     for arc in range(len(sources)):
         times[sinks[arc]] = max(times[sinks[arc]], times[sources[arc]] + delays[arc])
 
 
-PROGRAM = Program("paths", [list_arcs, lengthen])
+PROGRAM = Program("paths", [list_arcs, reach, lengthen])

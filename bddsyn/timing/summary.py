@@ -2,17 +2,21 @@
 
 import math
 
-from bddsyn.reporting import note, printable
+from bddsyn.reporting import note, printable, some
 from bddsyn.timing.design import DesignTimes
 
 _MOST_KINDS_NOTED = 6
 
 
 def figures_of(times: DesignTimes) -> dict[str, float | None]:
-    """Return the four figures as JSON can hold them: the slack is None if no path is timed."""
+    """Return the figures as JSON can hold them: the slack is None if no path is timed."""
     slack = float(f"{times.slack:.6g}") if times.slack < math.inf else None
     figures = {"chip_area": times.chip_area, "period": times.period}
-    return figures | {"slack": slack, "violations": times.violations}
+    return figures | {
+        "slack": slack,
+        "violations": times.violations,
+        "untimed_ports": len(times.untimed_ports),
+    }
 
 
 def shortfall(times: DesignTimes) -> str:
@@ -23,6 +27,8 @@ def shortfall(times: DesignTimes) -> str:
         causes.append(f"the path from {first} to {last} is late by {-times.slack:.4g}")
     if count := times.violations:
         causes.append(f"{count} violation{'s' * (count > 1)} of the limits on slew, load or fanout")
+    if times.unclocked:
+        causes.append(f"no clock reaches {some(times.unclocked)}")
     return "the constraints are not met: " + "; ".join(causes) if causes else ""
 
 
@@ -32,5 +38,7 @@ def note_gaps(times: DesignTimes) -> None:
     if listed := [f"{count} {printable(kind)}" for kind, count in kinds]:
         listed[_MOST_KINDS_NOTED:] = ["…"] * (len(listed) > _MOST_KINDS_NOTED)
         note(f"not timed, for lack of a clock or of delays in the library: {', '.join(listed)}")
+    if times.untimed_ports:
+        note(f"not timed, for lack of an input or output delay: {some(times.untimed_ports)}")
     if times.slack == math.inf:
         note("the constraints time no path: that takes a clock at both its ends, or set_max_delay")

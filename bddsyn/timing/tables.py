@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bddsyn.jit import ints
-from bddsyn.network.cells import Cell
-from bddsyn.network.library import FALL, RISE, Arc, Library, Table, Timing
+from bddsyn.network import truth
+from bddsyn.network.cells import Cell, formulas_of
+from bddsyn.network.formulas import table_of
+from bddsyn.network.library import FALL, RISE, Arc, Datasheet, Library, Table, Timing
 from bddsyn.timing.kernels import EDGE_FIELDS, SEGMENT, SHARE, SHARE_BITS, Arcs
 from bddsyn.timing.wires import wire_delays, with_tail
 
@@ -29,10 +31,32 @@ class Kind(NamedTuple):
     output: str
     pins: tuple[tuple[str, int], ...]
     """Each pin that is not tied to a constant, and its place among the fanins."""
+    values: tuple[int | None, ...] = ()
+    """Of each pin of a logic cell, if constants leave only some of the others' arcs."""
 
     @staticmethod
     def of(cell: Cell, output: int = 0) -> "Kind":
         return Kind(cell.name, cell.outputs[output], tuple(zip(cell.pins, range(len(cell.pins)))))
+
+
+def live_arcs(kind: Kind, sheet: Datasheet | None) -> list[Arc]:
+    """Return the arcs into a kind's output whose condition and sense its constants allow."""
+    arcs = [arc for arc in sheet.timing.arcs if arc.sink == kind.output] if sheet else []
+    if not (kind.values and sheet and (cell := sheet.cell)):
+        return arcs
+    count, ones = len(cell.pins), truth.ones(len(cell.pins))
+    table, possible = table_of(formulas_of(cell)[cell.outputs.index(kind.output)], count), ones
+    for pin, value in zip(truth.variables(count), kind.values):
+        possible &= ones if value is None else pin if value else ones ^ pin
+
+    def holds(arc: Arc) -> bool:
+        if arc.source not in cell.pins:
+            return True
+        low, high = truth.cofactors(table, cell.pins.index(arc.source), count)
+        follows = high & ~low if arc.source_edge == arc.edge else low & ~high
+        return bool(follows & possible) and (arc.when is None or bool(arc.when & possible))
+
+    return list(filter(holds, arcs))
 
 
 class _Block(NamedTuple):
@@ -124,7 +148,7 @@ class Tables:
     def _arcs(self, kind: Kind) -> list[Arc]:
         """Return the arcs from a kind's pins, also those that lead through another output."""
         pins, every = dict(kind.pins), self._timing(kind).arcs
-        own = [arc for arc in every if arc.sink == kind.output]
+        own = live_arcs(kind, self._library.sheets.get(kind.name))
         return [arc for arc in own if arc.source in pins] + [
             self._chained(first, second)
             for second in own

@@ -37,7 +37,8 @@ def pin_slew_limits(nets: Nets) -> np.ndarray:
     for placed in nets.instances:
         for pin, limit in placed.model.timing.slew_limits.items():
             if pin in placed.signals and pin not in placed.model.drives:
-                limits[placed.signals[pin]] = min(limit, limits[placed.signals[pin]])
+                net = nets.net_of(placed.signals[pin])
+                limits[net] = min(limit, limits[net])
     return np.array(limits)
 
 
@@ -60,8 +61,8 @@ def count_violations(
     limits = np.minimum(_driver_limits(nets, sdc), [sdc.limit(kind) for kind in _KINDS])
     limits[:, 0] = np.minimum(limits[:, 0], slew_limits)
     for (kind, target), limit in sdc.limits.items():
-        for signal in nets.signals_at([target]):
+        for signal in map(nets.net_of, nets.signals_at([target])):
             limits[signal, _KINDS.index(kind)] = min(limit, limits[signal, _KINDS.index(kind)])
-    limits[[*exempt, *nets.shared]] = math.inf
+    limits[[*exempt, *nets.shared, *nets.branches]] = math.inf
     values = np.column_stack([delays.slews.max(axis=1), delays.loads.max(axis=1), delays.fanouts])
     return int((values > limits).sum())

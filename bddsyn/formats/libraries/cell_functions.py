@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from typing import Literal
 
 from bddsyn.formats.source import Source, quoted
 from bddsyn.network import truth
@@ -15,6 +16,10 @@ TOKEN = re.compile(r"[^\s()!~'*&+|^]+|\S")
 CONSTANTS = {"0": 0, "1": 1, "CONST0": 0, "CONST1": 1}
 _OPERATORS = "()!~'*&+|^"
 _DEEPEST = 100
+# Libraries leave it to each flow to keep these cells out, and mark them only by their names.
+_SPECIAL = re.compile(r"(?i)(^|_)(lpflow|probe|(macro_)?spare)")
+_DELAY = re.compile(r"(?i)dly|delay|hold|(^|_)(del|hb)[a-z]?\d")
+_CLOCK = re.compile(r"(?i)(^|_)(clk|d?c?ck[a-z])")
 
 
 def number_in(source: Source, line: int, text: str) -> float:
@@ -66,6 +71,18 @@ def is_usable(cell: Cell) -> bool:
     tables = [table_of(formula, count) for formula in formulas_of(cell)]
     halves = (truth.cofactors(table, pin, count) for table in tables for pin in range(count))
     return len(tables) == 1 or (len(tables) == 2 and all(low != high for low, high in halves))
+
+
+def use_by_name(name: str, cell: Cell | None) -> Literal["free", "barred", "special"]:
+    """Return `Datasheet.use` as far as a cell's name and logic tell it.
+
+    >>> from bddsyn.network.cells import NOT
+    >>> [use_by_name(name, NOT) for name in ("inv_1", "clkinv_1", "DLY2_X1")]
+    ['free', 'barred', 'special']
+    """
+    if _SPECIAL.search(name) or (cell and len(cell.pins) == 1 and _DELAY.search(name)):
+        return "special"
+    return "barred" if cell and (_CLOCK.search(name) or not is_usable(cell)) else "free"
 
 
 class _Parser:

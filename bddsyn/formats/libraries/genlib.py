@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from bddsyn.formats.libraries.cell_functions import (
     area_in,
-    is_usable,
     names_in,
     number_in,
     tables_of,
+    use_by_name,
 )
 from bddsyn.formats.source import Source, quoted
 from bddsyn.network.cells import MAX_TABLE_PINS, cell_of_tables
@@ -55,7 +55,7 @@ def read_genlib(source: Source) -> Library:
         if len(pins) <= MAX_TABLE_PINS:
             cell = cell_of_tables(name, pins, tables_of(source, name, pins, functions), "library")
             largest, timing = max(g.area for g in outputs.values()), _timing(source, pins, outputs)
-            sheets[name] = Datasheet(cell, largest, "free" if is_usable(cell) else "barred", timing)
+            sheets[name] = Datasheet(cell, largest, use_by_name(name, cell), timing)
     return Library(source.name, sheets, digest=hashlib.sha256(source.data).hexdigest())
 
 

@@ -6,9 +6,9 @@ from functools import reduce
 
 from bddsyn.formats.libraries.cell_functions import (
     area_in,
-    is_usable,
     names_in,
     tables_of,
+    use_by_name,
 )
 from bddsyn.formats.libraries.liberty_syntax import Group, parse_groups
 from bddsyn.formats.libraries.liberty_timing import TimingReader, number_of, wire_model_of
@@ -31,8 +31,7 @@ _SPECIAL = (
     "switch_cell_type",
     "retention_cell",
 )
-# Some libraries leave it to each flow to keep these out.
-_SPECIAL_BY_NAME = re.compile(r"(?i)(^|_)(lpflow|probe|(macro_)?spare)")
+_SCAN_PIN = re.compile(r"(?i)sc[de]|[st][ei]|scan.*")
 _RESETS = {"clear": LOW, "preset": HIGH}
 _UNIT = re.compile(r"(?i)([0-9.]+)[\s,]*([fpnum]?)[sf]")
 _OHMS = re.compile(r"(?i)(\d+)\s*(k?)ohm")
@@ -65,8 +64,11 @@ def _has(group: Group, key: str) -> bool:
     return group.get(key, "false").lower() != "false"
 
 
-def _is_special(cell: Group) -> bool:
-    return any(_has(cell, key) for key in _SPECIAL) or bool(_SPECIAL_BY_NAME.search(cell.name))
+def _is_scan_register(cell: Group) -> bool:
+    pins = _pins(cell)
+    kinds = (pin.get(key) for pin in pins.values() for key in ("nextstate_type", "signal_type"))
+    is_marked = any(cell.named("test_cell")) or any("scan" in kind for kind in kinds)
+    return is_marked or sum(bool(_SCAN_PIN.fullmatch(name)) for name in pins) > 1
 
 
 def _functions(cell: Group) -> tuple[list[str], dict[str, tuple[int, str]]] | None:
@@ -119,14 +121,17 @@ def _register_of(cell: Group) -> RegisterCell | None:
     if not set(outputs.values()) <= {count - 1, Gate("not", (count - 1,))}:
         return None
     resets = [(formula[f".{key}"], value) for key, value in _RESETS.items() if group.get(key)]
-    resets = resets[::-1] if group.get("clear_preset_var1") == "H" else resets
+    if_both = group.get("clear_preset_var1")
+    resets = resets[::-1] if if_both == "H" else resets
     clock, data = (formula[f".{key}"] for key in keys)
     triggers = ("ah", "al") if is_latch else ("re", "fe")
     trigger = triggers[0]
     if isinstance(clock, Gate) and clock.operator == "not":
         trigger, clock = triggers[1], clock.operands[0]
     register = Register[Formula](count - 1, data, UNKNOWN, trigger, clock, tuple(resets))
-    return RegisterCell(tuple(inputs), register, outputs)
+    # Many cells show the same value on both outputs then, so only the state's own can be trusted.
+    is_defined = if_both in ("L", "H") and count - 1 in outputs.values()
+    return RegisterCell(tuple(inputs), register, outputs, is_defined or len(resets) < 2)
 
 
 class _Reader:
@@ -171,14 +176,17 @@ class _Reader:
 
     def _sheet(self, group: Group, has_areas: bool) -> Datasheet:
         cell, register, buses = _logic_of(group), _register_of(group), self._buses(group)
-        is_barred = _has(group, "dont_use") or bool(cell and not is_usable(cell))
+        is_barred = _has(group, "dont_use") or bool(register and _is_scan_register(group))
         if (cell or register) and has_areas and not group.get("area"):
             group.source.note(group.line, f"{quoted(group.name)} has no area, so it is not used")
             is_barred = True
+        use = use_by_name(group.name, cell)
+        if any(_has(group, key) for key in _SPECIAL):
+            use = "special"
         return Datasheet(
             cell,
             area_in(group.source, group.line, group.get("area", "0")),
-            "special" if _is_special(group) else "barred" if is_barred else "free",
+            "barred" if is_barred and use == "free" else use,
             self._timings.timing(group, cell, buses),
             {name: _direction(pin) for name, pin in _pins(group).items()},
             buses,

@@ -3,19 +3,22 @@
 import re
 from collections.abc import Iterator, Mapping
 from itertools import product
+from typing import Literal
 
-from bddsyn.formats.libraries.cell_functions import edges_into, number_in
+from bddsyn.formats.libraries.cell_functions import edges_into, names_in, number_in, tables_of
 from bddsyn.formats.libraries.liberty_syntax import Group
 from bddsyn.network.cells import Cell
 from bddsyn.network.library import FALL, RISE, Arc, Check, Table, Timing, WireModel
 
 _EDGES = {RISE: "rise", FALL: "fall"}
 _CLOCK_EDGES = {"rising_edge": RISE, "falling_edge": FALL}
-_CHECKS = {
-    "setup_rising": RISE,
-    "setup_falling": FALL,
-    "recovery_rising": RISE,
-    "recovery_falling": FALL,
+_CHECKS: dict[str, tuple[Literal["setup", "recovery", "data"], int]] = {
+    "setup_rising": ("setup", RISE),
+    "setup_falling": ("setup", FALL),
+    "recovery_rising": ("recovery", RISE),
+    "recovery_falling": ("recovery", FALL),
+    "non_seq_setup_rising": ("data", RISE),
+    "non_seq_setup_falling": ("data", FALL),
 }
 _LIMITS = "max_transition", "max_capacitance", "max_fanout"
 _NOTHING = Table((0.0,), (0.0,), (0.0,))
@@ -74,6 +77,14 @@ def _causes(timing: Group, edge: int) -> list[int]:
     return senses.get(timing.get("timing_sense"), [])
 
 
+def _condition(timing: Group, cell: Cell | None) -> int | None:
+    """Return the table of a group's `when`, if that is about the inputs of a logic cell."""
+    text = timing.get("when")
+    if not (text and cell and set(names_in(text)) <= set(cell.pins)):
+        return None
+    return tables_of(timing.source, cell.name, cell.pins, {"": (timing.line, text)})[""]
+
+
 class TimingReader:
     """Reads cells under one library's templates and defaults."""
 
@@ -98,7 +109,8 @@ class TimingReader:
         loads = {name: _highest(pin, nominal[name]) for name, pin in pins.items()}
         loads = {n: pair for n, pair in loads.items() if any(pair) or not _is_output(pins[n])}
         slews, most_loads, fanouts = (self._limits(pins, key) for key in _LIMITS)
-        return Timing(loads, arcs, slews, most_loads, fanouts, checks, nominal)
+        is_latch = any(inner.kind in ("latch", "latch_bank") for inner in group.groups)
+        return Timing(loads, arcs, slews, most_loads, fanouts, checks, nominal, is_latch)
 
     def _load(self, pin: Group) -> tuple[float, float]:
         default = self._defaults.get(f"default_{pin.get('direction')}_pin_cap", "0")
@@ -117,18 +129,20 @@ class TimingReader:
         return limits
 
     def _checks(self, timing: Group, pin: str, clocks: list[str]) -> Iterator[Check]:
-        tables, kind = {group.kind: group for group in timing.groups}, timing.get("timing_type")
+        tables = {group.kind: group for group in timing.groups}
+        kind, clock_edge = _CHECKS[timing.get("timing_type")]
         for (edge, word), clock in product(_EDGES.items(), clocks):
             time = self._table(tables.get(f"{word}_constraint"))
             if time is _NOTHING and (fixed := timing.get(f"intrinsic_{word}")):
                 time = Table((0.0,), (0.0,), (number_of(timing, fixed),))
             if time is not _NOTHING:
-                yield Check(pin, edge, clock, _CHECKS[kind], time, kind.startswith("recovery"))
+                yield Check(pin, edge, clock, clock_edge, time, kind)
 
     def _arcs(self, timing: Group, sink: str, pins: list[str], cell: Cell | None) -> Iterator[Arc]:
         tables, kind = {group.kind: group for group in timing.groups}, timing.get("timing_type")
         if kind.startswith(("hold", "removal", "min", "non_seq", "nochange", "skew")):
             return
+        when = _condition(timing, cell)
         for edge, word in _EDGES.items():
             delay, slew = (
                 self._table(tables.get(k)) for k in (f"cell_{word}", f"{word}_transition")
@@ -144,7 +158,7 @@ class TimingReader:
                 elif not causes:
                     causes = [RISE, FALL]
                 for cause in causes:
-                    yield Arc(pin, cause, sink, edge, delay, slew, kind in _CLOCK_EDGES)
+                    yield Arc(pin, cause, sink, edge, delay, slew, kind in _CLOCK_EDGES, when)
 
     def _table(self, group: Group | None) -> Table:
         if group is None:

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Mapping
 from dataclasses import replace
 
 from bddsyn.design.function import Function, function_from
+from bddsyn.design.specification import spec_of
 from bddsyn.formats.names import Namespace, distinct, note_renamed
 from bddsyn.formats.source import quoted
 from bddsyn.formats.structure.hierarchy import Linked, link, undefined
@@ -18,6 +19,7 @@ from bddsyn.formats.structure.instances import (
     summary,
 )
 from bddsyn.formats.structure.modules import Module, Net, shown
+from bddsyn.formats.structure.register_names import register_names
 from bddsyn.formats.structure.scopes import Scope, build
 from bddsyn.formats.structure.tracing import Tracer
 from bddsyn.network.aig import FALSE, TRUE, Aig
@@ -93,7 +95,7 @@ class _Flattener:
         feeding = len(self.outputs) - len(names)
         latches = self._latches(initial)
         boundary = self._boundary(dict(zip((net for net, _ in primary), names)), initial)
-        if not self.outputs:
+        if not self.outputs and not instances:
             raise top.source.error(top.line, f"{quoted(top.name)} has no outputs")
         ports = Ports(
             top.name,
@@ -114,7 +116,10 @@ class _Flattener:
         has_instances = bool(cells) and self.tracer.has_instances
         cell_names = self.tracer.names(self.aig, self.outputs.values())
         free = [FALSE] * len(on)
-        return Circuit(ports, self.aig, on, free, None, cells, has_instances, cell_names)
+        circuit = Circuit(ports, self.aig, on, free, None, cells, has_instances, cell_names)
+        parts = (spec_of(part).circuit for part in boundary.modules.values())
+        has_cells = self.root.linked.has_cells or any(part.has_library_cells for part in parts)
+        return replace(circuit, has_library_cells=has_cells)
 
     def _add_output(self, name: str, scope: Scope, net: Net, line: int) -> None:
         build(self.aig, scope, net, line, self.tracer.add)
@@ -165,6 +170,7 @@ class _Flattener:
             inouts=inouts,
             initial={name: initial[name] for name in driven if name in initial},
             wires=[*ports, *state_wires(self.scopes, states, {wire.name for wire in ports})],
+            register_names=register_names(self.scopes, states),
             modules=self._parts(),
             supplies=self._supplies(names),
             json={"memories": memories_of(self.scopes)},

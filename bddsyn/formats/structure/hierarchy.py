@@ -47,6 +47,8 @@ class Linked:
     """For a net that an instance drives, the instance's index and its own name for the net."""
     supplies: dict[str, set[Net]] = field(default_factory=dict)
     """The nets on the power pins of each name, of the cells that are logic."""
+    has_cells: bool = False
+    """Whether some of its logic is in a library's cells."""
 
 
 def _declared(directions: Mapping[str, str], buses: Mapping[str, range]) -> Declaration:
@@ -128,6 +130,9 @@ class _Linker:
             model = None if use.is_black_box and not defined else self._model(source, use, depth)
             if isinstance(model, Linked) and _is_kept(source, use, model.module, depth):
                 use, model = use._replace(kept=model.module), _ports_of(model.module)
+            if isinstance(model, Linked) and use.model in source.library.sheets:
+                linked.has_cells = True
+                model = _ports_of(model.module) if source.holds_cells else model
             if isinstance(model, Linked):
                 _add_child(linked, use, model)
             else:
@@ -159,6 +164,8 @@ def _is_kept(source: Source, use: Use, model: Module, depth: int) -> bool:
     """Tell whether an instance is marked to stay, or is a cell such as a pad that must."""
     if depth == 0 and use.name in source.kept:
         return source.kept[use.name]
+    if not source.keeps_modules and use.model not in source.library.sheets:
+        return False
     is_special = (
         use.model in source.library.sheets and source.library.sheets[use.model].use == "special"
     )
@@ -183,6 +190,7 @@ def _add_child(parent: Linked, use: Use, child: Linked) -> None:
         raise source.error(use.line, f"{quoted(use.model)} takes no parameters")
     parent.size += child.size
     parent.stateful += child.stateful
+    parent.has_cells |= child.has_cells
     parent.depth = max(parent.depth, child.depth + 1)
     source.enforce("gates", parent.size)
     parent.children.append(Child(use, child, _connect(parent, use, child.module)))

@@ -66,11 +66,9 @@ class InstanceFinder:
                 pins.append(Pin(str(pin), _direction(use, pin), bits, indices, pin in use.signed))
             name = (space.claim if use.is_named else space.fresh)(scope.path + use.name)
             parameters, attributes = _parameters(scope, use), use.attributes or {}
-            is_inert = _is_inert(scope, use)
             flags = use.is_named, use.is_verilog_instance, bool(use.kept), use.is_black_box
-            instances.append(
-                FixedInstance(name, kind_of(use), pins, parameters, attributes, *flags, is_inert)
-            )
+            instance = FixedInstance(name, kind_of(use), pins, parameters, attributes, *flags)
+            instances.append(instance._replace(is_inert=_is_inert(scope, use), path=scope.names))
         return instances
 
     def _bit(

@@ -23,9 +23,14 @@ class Scope:
         self.children = [Scope(child.linked, (self, child)) for child in linked.children]
 
     @property
+    def names(self) -> tuple[str, ...]:
+        """Those of the instances that lead to this scope."""
+        return (*self.parent[0].names, self.parent[1].use.name) if self.parent else ()
+
+    @property
     def path(self) -> str:
         """What flattening puts before the names in this scope."""
-        return f"{self.parent[0].path}{self.parent[1].use.name}." if self.parent else ""
+        return "".join(f"{name}." for name in self.names)
 
     def stateful_scopes(self) -> "list[Scope]":
         """Return this scope and those in it with registers or fixed instances, parents first."""

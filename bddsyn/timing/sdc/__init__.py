@@ -1,6 +1,7 @@
 """Timing constraints, from an SDC file or from a period alone."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -25,18 +26,26 @@ def constraints_for(
     sdc: str | os.PathLike[str] | None = None,
     period: float | None = None,
     wire_load: str | None = None,
+    renames: bool = False,
 ) -> Sdc:
-    """Return a design's constraints. `period` and `wire_load` win over what the file says."""
+    """Return a design's constraints. `period` and `wire_load` win over what the file says.
+
+    With `renames`, the design is still to be mapped, and the result says what that must keep.
+    """
     found = Sdc()
     if sdc is not None or period is not None:
         check_timed(ports.library)
     if sdc is not None:
         from bddsyn.timing.sdc.commands import read_sdc
 
-        found = read_sdc(Path(sdc), ports)
+        found = read_sdc(Path(sdc), ports, renames)
     if wire_load is not None:
         found = replace(found, wire_load=wire_load)
     found.library(ports.library)  # Refuses an unknown model.
+    is_bounded = any(rule.kind == "delay" for rule in found.rules)
+    if found.clockless_delay and not is_bounded and (found.clocks or period is None):
+        cause = "a port's delay times nothing without -clock, unless set_max_delay is given"
+        raise InputError(f"{found.clockless_delay}: {cause}")
     if period is None:
         return found
     periods = {clock.period for clock in found.clocks.values() if clock.master is None}
@@ -48,13 +57,15 @@ def constraints_for(
 
 
 def _with_one_clock(sdc: Sdc, ports: Ports, period: float) -> Sdc:
-    def no_delays(names: tuple[str, ...]) -> dict[PortDelay, float]:
+    def delays(names: tuple[str, ...], given: Mapping[PortDelay, float]) -> dict[PortDelay, float]:
         clock = ClockEdge(_CLOCK, RISE)
-        return {PortDelay(name, edge, clock): 0.0 for name in names for edge in (RISE, FALL)}
+        found = {PortDelay(name, edge, clock): 0.0 for name in names for edge in (RISE, FALL)}
+        return found | {PortDelay(key.port, key.edge, clock): time for key, time in given.items()}
 
+    inouts = (name for name in ports.primary_inputs if name in ports.boundary.inouts)
     return replace(
         sdc,
         clocks={_CLOCK: Clock(period, (0.0, 0.5), sources=None)},
-        input_delays=no_delays(ports.primary_inputs),
-        output_delays=no_delays(ports.primary_outputs),
+        input_delays=delays(ports.primary_inputs, sdc.input_delays),
+        output_delays=delays((*ports.primary_outputs, *inouts), sdc.output_delays),
     )

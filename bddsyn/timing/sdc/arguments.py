@@ -8,6 +8,8 @@ from bddsyn.errors import InputError
 from bddsyn.network.library import FALL, RISE
 
 _OPTION = re.compile(r"-[A-Za-z_]+")
+_LARGEST = 1e15
+"""Beyond this, a sum of times loses whole units."""
 
 
 class UnsupportedError(Exception):
@@ -25,8 +27,8 @@ def number(text: str, least: float = -math.inf) -> float:
         value = float(text)
     except ValueError:
         value = math.nan
-    if not math.isfinite(value):
-        raise InputError(f"expected a number, not '{text}'")
+    if not abs(value) <= _LARGEST:
+        raise InputError(f"expected a number{' below 1e15' * math.isfinite(value)}, not '{text}'")
     if value < least:
         raise InputError(f"expected a number of at least {least:g}, not {text}")
     return value
@@ -35,7 +37,8 @@ def number(text: str, least: float = -math.inf) -> float:
 class Arguments:
     """Words that were parsed by a usage such as `-clock= -max delay ports?`.
 
-    An option with `=` takes a value, and one with `!` is not supported. `?` marks what is optional.
+    An option with `=` takes a value, and `?` marks what is optional. Options with `!` are not
+    supported; `unsupported` lists those that are given.
     """
 
     def __init__(self, usage: str, words: Sequence[str]) -> None:
@@ -43,6 +46,8 @@ class Arguments:
         options |= {"-comment": "-comment=", "-quiet": "-quiet", "-verbose": "-verbose"}
         places = [part for part in usage.split() if not part.startswith("-")]
         self._values: dict[str, list[str]] = {}
+        self.in_order: list[tuple[str, str]] = []
+        self.unsupported: list[str] = []
         rest, plain = iter(words), []
         for word in rest:
             if not _OPTION.fullmatch(word):
@@ -52,10 +57,11 @@ class Arguments:
             if len(found := own or completions(word, options)) != 1:
                 raise InputError(f"{word} is {'ambiguous' if found else 'not one of its options'}")
             if options[name := found[0]].endswith("!"):
-                raise UnsupportedError(name)
-            if (value := next(rest, None) if options[name].endswith("=") else "") is None:
+                self.unsupported.append(name)
+            if (value := next(rest, None) if "=" in options[name] else "") is None:
                 raise InputError(f"{name} needs a value")
             self._values.setdefault(name, []).append(value)
+            self.in_order.append((name, value))
         if not sum(not place.endswith("?") for place in places) <= len(plain) <= len(places):
             wanted = " ".join(f"[{p[:-1]}]" if p.endswith("?") else p for p in places).upper()
             raise InputError(

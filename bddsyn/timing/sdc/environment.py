@@ -13,59 +13,101 @@ from bddsyn.timing.sdc.model import (
     Limit,
     LimitKind,
     PortDelay,
+    Target,
     with_value,
 )
-from bddsyn.timing.sdc.reader import Reader, command
+from bddsyn.timing.sdc.objects import Search
+from bddsyn.timing.sdc.reader import Reader, command, never
 from bddsyn.timing.tables import Kind
 
 _CORNERS = "-rise -fall -min -max"
 _DELAY = (
-    f"{_CORNERS} -clock= -clock_fall -add_delay -level_sensitive! -reference_pin! "
+    f"{_CORNERS} -clock= -clock_fall -add_delay -level_sensitive! -reference_pin=! "
     "-source_latency_included -network_latency_included delay ports"
 )
+_NO_DELAY = f"{_CORNERS} -clock= -clock_fall ports"
 _UNITS = "-time= -capacitance= -resistance= -voltage= -current= -power= -distance= -digits="
 _UNIT = re.compile(r"(?i)([0-9.]*)\s*([fpnum]?)[sf]")
 _PREFIXES = {"f": 1e-15, "p": 1e-12, "n": 1e-9, "u": 1e-6, "m": 1e-3, "": 1.0}
 
 
 def _ports(reader: Reader, given: Arguments, is_output: bool) -> list[str]:
-    """Return the ports of one direction, or none if the command is only for the shortest paths."""
-    names = [target.name for target in reader.only(given["ports"], "port")]
+    """Return the ports of one direction."""
     fitting = reader.objects.outputs if is_output else reader.objects.inputs
-    if not fitting.issuperset(names):
-        reader.note(f"it is left out on ports that are no {'outputs' if is_output else 'inputs'}")
-    return [name for name in names if name in fitting and given.is_for_setup]
+    has_none = all(reader.clocks_at.get(Target("port", name)) for name in fitting)
+    names = [target.name for target in reader.only(given["ports"], "port", may_be_empty=has_none)]
+    found = [name for name in names if name in fitting]
+    if len(found) < len(names):
+        reader.leave_out(f"a port is no {'output' if is_output else 'input'}", not found)
+    return found
+
+
+def _clock_edge(reader: Reader, given: Arguments) -> ClockEdge | None:
+    if "-clock" not in given:
+        return None
+    return ClockEdge(reader.clock_named(given["-clock"]), FALL if "-clock_fall" in given else RISE)
 
 
 @command("set_input_delay", _DELAY, is_output=False)
 @command("set_output_delay", _DELAY, is_output=True)
 def _set_port_delay(reader: Reader, given: Arguments, is_output: bool) -> None:
-    delay, edge = reader.time(given["delay"]), None
-    if "-clock" in given:
-        edge = ClockEdge(
-            reader.clock_named(given["-clock"]), FALL if "-clock_fall" in given else RISE
-        )
-    else:
-        reader.note("without -clock, only set_max_delay times these ports")
-    if "-source_latency_included" in given or "-network_latency_included" in given:
-        reader.note("the clock's latency is added all the same")
+    delay, clock = reader.time(given["delay"]), _clock_edge(reader, given)
+    if clock is None and given.is_for_setup:
+        reader.settings.setdefault("clockless_delay", reader.tcl.place)
+    has_source, has_network = (
+        f"-{part}_latency_included" in given for part in ("source", "network")
+    )
     by_port = reader.output_delays if is_output else reader.input_delays
     for port in _ports(reader, given, is_output):
-        known, is_added = by_port.get(port, {}), "-add_delay" in given
-        by_port[port] = known = {k: v for k, v in known.items() if is_added or k.clock == edge}
-        for key in (PortDelay(port, side, edge) for side in given.edges):
-            known[key] = max(delay, known.get(key, delay)) if is_added else delay
+        known, edges = by_port.get(port, {}), given.edges * given.is_for_setup
+        same = {
+            key: PortDelay(port, key.edge, clock, has_source, has_network)
+            for key in known
+            if key.clock == clock
+        }
+        known = {same.get(key, key): time for key, time in known.items()}
+        if "-add_delay" not in given:
+            kept = (key for key in known if key.clock == clock and key.edge not in edges)
+            known = {key: known[key] for key in kept}
+        for key in (PortDelay(port, edge, clock, has_source, has_network) for edge in edges):
+            known[key] = max(delay, known.get(key, delay))
+        by_port[port] = known
+
+
+@command("unset_input_delay", _NO_DELAY, never, is_output=False)
+@command("remove_input_delay", _NO_DELAY, never, is_output=False)
+@command("unset_output_delay", _NO_DELAY, never, is_output=True)
+@command("remove_output_delay", _NO_DELAY, never, is_output=True)
+def _unset_port_delay(reader: Reader, given: Arguments, is_output: bool) -> None:
+    clock, by_port = _clock_edge(reader, given), reader.input_delays
+    by_port = reader.output_delays if is_output else by_port
+    edges = given.edges * given.is_for_setup
+    for known in (by_port.get(port, {}) for port in _ports(reader, given, is_output)):
+        for key in [key for key in known if key.clock == clock and key.edge in edges]:
+            del known[key]
+
+
+@command("set_drive", f"{_CORNERS} resistance ports")
+def _set_drive(reader: Reader, given: Arguments) -> None:
+    if number(given["resistance"]):
+        raise UnsupportedError("a resistance in place of set_driving_cell")
+
+
+@command("set_operating_conditions", "-analysis_type= -library= -min= -max=! name?")
+def _set_operating_conditions(reader: Reader, given: Arguments) -> None:
+    if "name" in given:
+        raise UnsupportedError("scaling a library to other conditions")
 
 
 @command(
     "set_driving_cell",
     "-lib_cell= -library= -pin= -from_pin= -input_transition_rise= -input_transition_fall= "
-    "-min -max -dont_scale -no_design_rule -rise! -fall! -multiply_by! ports",
+    "-min -max -dont_scale -no_design_rule -rise! -fall! -multiply_by=! ports",
 )
 def _set_driving_cell(reader: Reader, given: Arguments) -> None:
-    name = given["-lib_cell"].rpartition("/")[2]
-    if name not in reader.library.sheets:
-        raise InputError(f"the library has no cell {name}")
+    if not (cells := reader.query(given["-lib_cell"], Search("lib_cell"))):
+        raise InputError(f"the library has no cell {given['-lib_cell']}")
+    name = cells[0].name
     drives = model_of(name, reader.library.sheets[name].timing).drives
     if not drives:
         raise InputError(f"{name} has no output with a delay")
@@ -76,7 +118,7 @@ def _set_driving_cell(reader: Reader, given: Arguments) -> None:
         reader.time(given.get(f"-input_transition_{e}", "0"), 0) for e in ("rise", "fall")
     )
     driver = Driver(Kind(name, output, ((source, 0),)), (rise, fall))
-    reader.drivers |= dict.fromkeys(_ports(reader, given, False), driver)
+    reader.drivers |= dict.fromkeys(_ports(reader, given, False) * given.is_for_setup, driver)
 
 
 @command("set_input_transition", f"{_CORNERS} -clock= -clock_fall slew ports")
@@ -84,15 +126,16 @@ def _set_input_transition(reader: Reader, given: Arguments) -> None:
     slew = reader.time(given["slew"], 0)
     for port in _ports(reader, given, False):
         known = reader.drivers.get(port, Driver())
-        slews = with_value((0.0, 0.0) if known.kind else known.slews, given.edges, slew)
-        reader.drivers[port] = Driver(None, slews)
+        if given.is_for_setup and not known.kind:  # A driving cell wins, whichever comes first.
+            reader.drivers[port] = Driver(None, with_value(known.slews, given.edges, slew))
 
 
 @command("set_load", f"{_CORNERS} -pin_load -wire_load -subtract_pin_load load objects")
 def _set_load(reader: Reader, given: Arguments) -> None:
     load = number(given["load"], 0) * reader.load_scale
     loads = reader.wire_loads if "-wire_load" in given else reader.pin_loads
-    for port in reader.only(given["objects"], "port") if given.is_for_setup else ():
+    ports = reader.only(given["objects"], "port", may_be_empty=not reader.objects.outputs)
+    for port in ports if given.is_for_setup else ():
         loads[port.name] = with_value(loads.get(port.name, (0.0, 0.0)), given.edges, load)
 
 
@@ -110,20 +153,22 @@ def _set_limit(reader: Reader, given: Arguments, kind: LimitKind) -> None:
         reader.limits[Limit(kind, target)] = limit
 
 
-@command("set_ideal_network", "-no_propagate objects")
-@command("set_ideal_net", "objects")
+@command("set_ideal_network", "-no_propagate objects", never)
+@command("set_ideal_net", "objects", never)
 def _set_ideal_network(reader: Reader, given: Arguments) -> None:
-    reader.ideal.update(reader.only(given["objects"], "port pin"))
+    for target in reader.only(given["objects"], "port pin net"):
+        reader.ideal.update(reader.objects.passed_pins(target))
 
 
 @command(
     "set_timing_derate",
     "-early -late -min -max -clock -data -cell_delay -net_delay -cell_check -rise! -fall! "
     "factor objects?",
+    lambda given: given.covers("-late", "-early") and number(given["factor"]) > 1,
 )
 def _set_timing_derate(reader: Reader, given: Arguments) -> None:
     if "objects" in given and reader.find(given["objects"], "design cell") != [DESIGN]:
-        raise UnsupportedError("cells")
+        raise UnsupportedError("a factor for some cells")
     factor = number(given["factor"], 0)
     # Ideal clocks and the wires take no time, so their factors change nothing.
     if given.is_for_setup and given.covers("-late", "-early") and given.covers("-data", "-clock"):

@@ -1,38 +1,31 @@
 """Running a file in a safe Tcl interpreter, in which some commands are Python's.
 
-Such an interpreter cannot start programs, open sockets or write files.
+Such an interpreter cannot start programs, open sockets or write files. It lives in a process of its
+own, `tcl_server.py`, because Tcl ends its process when a value outgrows the memory.
 """
 
-import codecs
-import math
+import json
 import os
-import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import subprocess
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
-from bddsyn.errors import InputError
-from bddsyn.limits import DEFAULT_LIMITS, enforce
+from bddsyn.errors import InputError, LimitError
 from bddsyn.reporting import note, printable
+from bddsyn.text import read_text
 
 Result = str | Sequence[str] | None
 Handler = Callable[[str, Sequence[str]], Result]
 """Takes a command's name and its arguments."""
 
-SECONDS = 10
-"""How long one statement may run."""
 _DEEPEST = 20
 _LONGEST_MESSAGE = 300
-_SETUP = r"""
-interp create -safe sdc
-foreach name {after vwait interp} { interp hide sdc $name }
-proc dispatch {args} {
-    lassign [python {*}$args] code result
-    return -code $code $result
-}
-interp alias sdc unknown {} dispatch
-interp alias sdc puts {} list
-interp alias sdc foreach_in_collection sdc foreach
-"""
+_OK, _RETURN = 0, 2
+"""Two of Tcl's codes."""
+_SPECIAL = frozenset('{}"\\')
 _NO_TCL = (
     "an SDC file needs Python's tkinter: install it, as by apt install python3-tk, "
     "or give --period in place of the file"
@@ -43,34 +36,36 @@ class Interpreter:
     """Commands that Tcl lacks go to `handle`. Use it in a `with` statement."""
 
     def __init__(self, handle: Handler) -> None:
-        try:
-            # The class `Tk` would run the start-up files in the user's home.
-            from tkinter import TclError, _tkinter  # type: ignore[attr-defined]
-        except ImportError:
-            raise InputError(_NO_TCL) from None
-        self._handle, self._error = handle, TclError
-        self._tcl = _tkinter.create(None, "bddsyn", "Tk", False, False, False)
+        self._handle = handle
         self._places: list[tuple[Path, int]] = []
         self._noted: set[str] = set()
-        self._raised: BaseException | None = None
-        self._tcl.createcommand("python", self._called)
-        self._tcl.eval(_SETUP)
-        self._in_child("array", "set", "env", tuple(x for pair in _environment() for x in pair))
+        self._failure: InputError | None = None
+        """That of a file which another has sourced, with its own place."""
+        self.statement = ""
+        """The one that is running."""
 
     def __enter__(self) -> "Interpreter":
+        try:
+            import_module("tkinter")
+        except ImportError:
+            raise InputError(_NO_TCL) from None
+        server, pipe = Path(__file__).with_name("tcl_server.py"), subprocess.PIPE
+        command = [sys.executable, "-I", "-S", str(server)]
+        self._server = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
         return self
 
     def __exit__(self, *_: object) -> None:
-        # Tcl aborts if it is freed by another thread, as the collector of cycles might do.
-        self._tcl.deletecommand("python")
-        del self._tcl
+        self._server.kill()
+        self._server.communicate()
 
     def split(self, text: str) -> Sequence[str]:
         """Return the items of a list."""
-        try:
-            return list(self._tcl.splitlist(text))
-        except self._error as error:
-            raise InputError(str(error)) from None
+        if _SPECIAL.isdisjoint(text):
+            return text.split()
+        code, result = self._ask("split", text)
+        if code != _OK:
+            raise InputError(result)
+        return list(result)
 
     def note(self, text: str) -> None:
         """Tell the user something about the present line, but not again for a later one."""
@@ -80,64 +75,48 @@ class Interpreter:
 
     def run(self, path: Path) -> None:
         """Run a file one statement at a time, so that an error has its line."""
-        for line, statement in self._statements(_text_of(path)):
-            self._places.append((path, line))
-            code, message = self._evaluate(statement)
-            if self._raised and not (code == 0 and isinstance(self._raised, InputError)):
-                raise self._raised
-            if code not in (0, 2):
-                self._raised = InputError(self._at(message or "break or continue outside a loop"))
-                raise self._raised
-            self._raised = None
-            self._places.pop()
-            if code == 2:  # A `return` ends the file.
-                return
+        self._places.append((path, 1))
+        for line, statement in self._ask("statements", read_text(path))[1]:
+            self._places[-1], self.statement, self._failure = (path, line), statement, None
+            code, message = self._ask("evaluate", self.statement, str(path), len(self._places) == 1)
+            if code == _RETURN:
+                break
+            if code != _OK:
+                cause = message or "break or continue outside a loop"
+                self._failure = self._failure or InputError(self._at(cause))
+                raise self._failure
+        self._places.pop()
+
+    @property
+    def place(self) -> str:
+        """The present file and line."""
+        return "{}:{}".format(*self._places[-1])
 
     def _at(self, text: str) -> str:
-        path, line = self._places[-1]
-        return f"{path}:{line}: {printable(' '.join(text.split())[:_LONGEST_MESSAGE])}"
+        return f"{self.place}: {printable(' '.join(text.split())[:_LONGEST_MESSAGE])}"
 
-    def _statements(self, text: str) -> Iterator[tuple[int, str]]:
-        held, first = "", 1
-        for number, line in enumerate(text.split("\n"), 1):
-            # Editors leave blanks after a backslash, where nobody sees them.
-            held += (line.rstrip() if line.rstrip().endswith("\\") else line) + "\n"
-            if self._tcl.getboolean(self._tcl.call("info", "complete", held)):
-                yield first, held
-                held, first = "", number + 1
-        if held:
-            yield first, held
-
-    def _in_child(self, *words: object) -> str:
-        return str(self._tcl.call("interp", "eval", "sdc", words))
-
-    def _evaluate(self, statement: str) -> tuple[int, str]:
-        """Return Tcl's code, which is 0 if all went well, and the result."""
-        if len(self._places) == 1:
-            deadline = math.ceil(time.time()) + SECONDS
-            self._tcl.call("interp", "limit", "sdc", "time", "-seconds", deadline)
-        try:
-            self._in_child("info", "script", str(self._places[-1][0]))
-            code = int(self._in_child("catch", statement, "::bddsyn_result"))
-            return code, self._in_child("set", "::bddsyn_result") if code else ""
-        except self._error as error:
-            if "limit exceeded" in str(error):
-                return 1, f"it still runs after {SECONDS} s; is a loop endless?"
-            return 1, str(error)
+    def _ask(self, *request: object) -> tuple[int, Any]:
+        """Return the server's code and result, and run the commands that it calls meanwhile."""
+        server = self._server
+        assert server.stdin and server.stdout
+        while True:
+            server.stdin.write(json.dumps(request).encode() + b"\n")
+            server.stdin.flush()
+            if not (line := server.stdout.readline()):
+                raise LimitError(self._at("Tcl ran out of memory; does a value grow without end?"))
+            code, result = json.loads(line)
+            if code != "call":
+                return code, result
+            request = ("return", *self._called(*result))
 
     def _called(self, name: str, *words: str) -> tuple[str, Result]:
-        """No exception can pass through Tcl, so it is handed over as a code and a message."""
         depth = len(self._places)
         try:
             own = {"source": self._source, "read_sdc": self._source, "file": _file}.get(name)
-            result = own(words) if own else self._handle(name, words)
+            return "ok", (own(words) if own else self._handle(name, words)) or ""
         except InputError as error:
             del self._places[depth:]
             return "error", str(error)
-        except BaseException as error:
-            self._raised = error
-            return "error", ""
-        return "ok", result if isinstance(result, str) else tuple(result or ())
 
     def _source(self, words: Sequence[str]) -> None:
         if not words:
@@ -148,10 +127,6 @@ class Interpreter:
         if (path := next(filter(os.path.isfile, places), None)) is None:
             raise InputError(f"the file {words[-1]} is not beside this one, or in this folder")
         self.run(path)
-
-
-def _environment() -> Iterator[tuple[str, str]]:
-    return ((k, v) for k, v in os.environ.items() if (k + v).isprintable())
 
 
 def _file(words: Sequence[str]) -> str:
@@ -166,17 +141,3 @@ def _file(words: Sequence[str]) -> str:
     if len(words) < 2 or words[0] not in actions:
         raise InputError(f"file takes one of {', '.join(actions)}, and a path")
     return str(actions[words[0]](Path(*words[1:])))
-
-
-def _text_of(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            data = file.read(DEFAULT_LIMITS.file_bytes + 1)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    enforce(DEFAULT_LIMITS, "file_bytes", len(data), str(path))
-    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = data.decode("utf-16" if is_wide else "utf-8-sig", "replace")
-    if "\0" in text:
-        raise InputError(f"{path}: a NUL byte: this is not text")
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")

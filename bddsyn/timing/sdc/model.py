@@ -3,11 +3,11 @@
 import math
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple
 
 from bddsyn.errors import check_choice
-from bddsyn.network.library import Library, WireModel
+from bddsyn.network.library import FALL, RISE, Library, WireModel
 from bddsyn.timing.tables import Kind
 
 Pair = tuple[float, float]
@@ -24,7 +24,7 @@ def with_value(pair: Pair, places: Container[int], value: float) -> Pair:
 class Target(NamedTuple):
     """What a constraint is about. Only the names of ports and instances outlast synthesis."""
 
-    kind: Literal["port", "cell", "pin", "clock", "design"]
+    kind: Literal["port", "cell", "pin", "net", "clock", "design", "module", "lib_cell", "lib_pin"]
     name: str = ""
     pin: str = ""
 
@@ -37,8 +37,15 @@ class ClockEdge(NamedTuple):
     edge: int
 
 
-Mark = Target | ClockEdge
-"""What one end of a path is known by."""
+Mark = tuple[Target, int]
+"""An edge at a point of a path, or of one of its clocks."""
+
+
+class Latency(NamedTuple):
+    """When a clock's edges arrive: at the earliest, which captures, and at the latest."""
+
+    early: Pair = (0.0, 0.0)
+    late: Pair = (0.0, 0.0)
 
 
 class Clock(NamedTuple):
@@ -48,15 +55,9 @@ class Clock(NamedTuple):
     sources: tuple[Target, ...] | None = ()
     """A virtual clock has no source. None stands for whatever clocks the registers."""
     slews: Pair = (0.0, 0.0)
-    source_latency: Pair = (0.0, 0.0)
-    network_latency: Pair = (0.0, 0.0)
-    """The earliest, which captures, and the latest, which launches."""
-    uncertainty: float = 0.0
+    capture_slews: Pair = (0.0, 0.0)
     master: str | None = None
     """The clock that it is generated from."""
-
-    def latency(self, is_late: bool) -> float:
-        return self.source_latency[is_late] + self.network_latency[is_late]
 
 
 class PortDelay(NamedTuple):
@@ -65,6 +66,9 @@ class PortDelay(NamedTuple):
     port: str
     edge: int
     clock: ClockEdge | None
+    has_source_latency: bool = False
+    has_network_latency: bool = False
+    """Whether the time includes these latencies of the clock."""
 
 
 class Driver(NamedTuple):
@@ -75,12 +79,24 @@ class Driver(NamedTuple):
 
 
 class Rule(NamedTuple):
-    """An exception for the paths that start in each set of `starts`, and end in each of `ends`."""
+    """An exception for the paths from a start, through each set in turn, to an end.
 
-    kind: Literal["false", "delay", "cycles", "launch cycles", "uncertainty"]
-    starts: tuple[frozenset[Mark], ...]
-    ends: tuple[frozenset[Mark], ...]
+    No starts, or no ends, stands for any.
+    """
+
+    kind: Literal["false", "delay", "cycles"]
     value: float = 0.0
+    starts: frozenset[Mark] = frozenset()
+    throughs: tuple[frozenset[Mark], ...] = ()
+    ends: frozenset[Mark] = frozenset()
+    end_edges: tuple[int, ...] = (RISE, FALL)
+    priority: tuple[bool, ...] = ()
+    """Among the rules of its kind: the more exactly it names its paths, the higher."""
+    wording: frozenset[str] = frozenset()
+    """The options that name edges, and the kinds of object that gave the `throughs`."""
+    counts_launches: bool = False
+    """Whether the cycles are those of the launching clock."""
+    ignores_latency: bool = False
 
 
 class Limit(NamedTuple):
@@ -93,6 +109,15 @@ class Sdc:
     """What the timer knows of a design's clocks and ports."""
 
     clocks: Mapping[str, Clock] = field(default_factory=dict)
+    source_latencies: Mapping[Target, Latency] = field(default_factory=dict)
+    network_latencies: Mapping[Target, Latency] = field(default_factory=dict)
+    uncertainties: Mapping[Target, float] = field(default_factory=dict)
+    """Each of a clock, or of all clocks from a port or a pin on."""
+    crossing_uncertainties: Mapping[tuple[ClockEdge, ClockEdge], float] = field(
+        default_factory=dict
+    )
+    clock_groups: Sequence[Sequence[frozenset[str]]] = ()
+    """No path is timed between two groups of one list. A lone group stands against all others."""
     input_delays: Mapping[PortDelay, float] = field(default_factory=dict)
     output_delays: Mapping[PortDelay, float] = field(default_factory=dict)
     drivers: Mapping[str, Driver] = field(default_factory=dict)
@@ -111,6 +136,30 @@ class Sdc:
     """The factors of the cells' delays, and of their setup times."""
     gating_setup: float = 0.0
     wire_load: str | None = None
+    clockless_delay: str = field(default="", compare=False)
+    """The file and line of the first delay of a port that names no clock."""
+    dont_use: frozenset[str] = frozenset()
+    """The cells that synthesis must not pick."""
+    dont_touch: frozenset[str] = frozenset()
+    """The instances that it must not change."""
+    spellings: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """What the file calls some instances, where the design as it was read has another name."""
+
+    @cached_property
+    def points(self) -> set[Target]:
+        """The ports and pins at which something happens to a clock or a path that passes."""
+        throughs = (target for rule in self.rules for marks in rule.throughs for target, _ in marks)
+        sources = (source for clock in self.clocks.values() for source in clock.sources or ())
+        settings = *self.source_latencies, *self.network_latencies, *self.uncertainties
+        named = {*throughs, *sources, *settings, *self.cases, *self.ideal}
+        return {target for target in named if target.kind in ("port", "pin")}
+
+    @property
+    def needed_instances(self) -> set[str]:
+        """Those that must outlast synthesis, for the constraints to mean the same afterwards."""
+        named = {*self.points, *(limit.target for limit in self.limits)}
+        named.update(target for target, _, _ in self.disabled)
+        return {target.name for target in named if target.kind != "port"} | self.dont_touch
 
     @property
     def period(self) -> float | None:
