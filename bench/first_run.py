@@ -25,7 +25,7 @@ def export(commit: str, folder: Path) -> dict[str, Any]:
     subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
     subprocess.run([sys.executable, "-m", "compileall", "-q", folder / "bddsyn"], check=True)
     cache = str(folder / "cache")
-    environment = {"PYTHONPATH": str(folder), "BDDSYN_CACHE": cache, "NUMBA_CACHE_DIR": cache}
+    environment = {"PYTHONPATH": str(folder), "BDDSYN_CACHE": cache}
     settings = {"cwd": folder, "env": os.environ | environment}
     common.run_bddsyn("examples", **settings)
     return settings

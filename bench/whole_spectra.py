@@ -13,7 +13,7 @@ def main():
     for path in circuits(options, "mcnc", "mcnc-large"):
         for kind in ("arithmetic", "adding"):
             with tempfile.TemporaryDirectory() as empty:
-                os.environ["NUMBA_CACHE_DIR"] = empty
+                os.environ["BDDSYN_CACHE"] = empty
                 found = run_bddsyn("spectrum", path, "--kind", kind)
             count = sum(len(output["values"]) for output in found["outputs"])
             print_row([path.stem, kind, count, found["wall"], round(found["megabytes"])])

@@ -37,9 +37,9 @@ class AndXorForm(Netlist):
     """A netlist of `AND2`, `XOR2` and `NOT` cells in which each output is an XOR of products."""
 
     def __init__(
-        self, ports: Ports, wiring: Network, cover: Cover, polarity: str | None, optimal: bool
+        self, ports: Ports, network: Network, cover: Cover, polarity: str | None, optimal: bool
     ) -> None:
-        super().__init__(ports, wiring)
+        super().__init__(ports, network)
         self._cover, self._polarity, self._optimal = cover, polarity, optimal
 
     @property

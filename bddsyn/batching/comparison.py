@@ -53,6 +53,15 @@ def _columns(path: Path) -> list[tuple[str, Figures]]:
         if circuit and lines.setdefault(circuit, line) != line:
             raise InputError(f"{path}:{line}: {printable(circuit)} is on line {lines[circuit]} too")
         for place, text in named.items():
+            is_plain = sheet.delimiter == "," or len(sheet.sure_marks) == 1
+            if (
+                "." in text
+                and sheet.is_grouped(text)
+                and sheet.decimal_mark == ","
+                and not is_plain
+            ):
+                cause = "could have a decimal point or a mark for thousands; use a comma or neither"
+                raise InputError(f"{path}:{line}: {text.strip()} {cause}")
             if (value := sheet.number(text)) is not None:
                 columns[place][circuit] = value
             elif any(map(str.isdigit, text)):

@@ -6,8 +6,9 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
+from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, get_args
+from typing import Any, Literal, get_args
 
 from bddsyn.errors import InputError
 from bddsyn.formats.files import encoded, write_all
@@ -90,18 +91,36 @@ _NEGATIVE = re.compile(r"-\d+(\.\d+|(\.\d+)?e-\d+)")
 """A slack must stay a number."""
 
 
-class Sheet(NamedTuple):
+@dataclass(frozen=True)
+class Sheet:
     header: list[str]
     rows: dict[int, list[str]]
     """By the line on which each ends."""
     delimiter: str
 
+    @staticmethod
+    def is_grouped(text: str) -> bool:
+        """Tell whether a figure's one mark could be either, as in 2.450."""
+        return bool(re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", text.strip()))
+
+    @cached_property
+    def decimal_mark(self) -> str:
+        """That of the figures that leave no doubt; else a point, or after semicolons a comma."""
+        return min(self.sure_marks, default="," if self.delimiter == ";" else ".", key=",".__eq__)
+
+    @cached_property
+    def sure_marks(self) -> set[str]:
+        texts = (x.strip() for row in self.rows.values() for x in row if not self.is_grouped(x))
+        return {found[1] for x in texts if (found := re.fullmatch(r"[-+]?\d*([.,])\d+", x))}
+
     def number(self, text: str) -> int | float | None:
-        """Read a figure. Where semicolons divide the columns, a comma is the decimal mark."""
+        """Read a figure. The other mark than the decimal one groups thousands."""
         text = "".join(text.split())
-        if self.delimiter != ";" and _THOUSANDS.fullmatch(text):
+        if self.decimal_mark != "," and _THOUSANDS.fullmatch(text):
             text = text.replace(",", "")
-        elif _THOUSANDS_WITH_POINTS.fullmatch(text):
+        elif _THOUSANDS_WITH_POINTS.fullmatch(text) or (
+            self.decimal_mark == "," and self.is_grouped(text)
+        ):
             text = text.replace(".", "")
         if not _NUMBER.fullmatch(text := text.replace(",", ".")):
             return None

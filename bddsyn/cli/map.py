@@ -104,7 +104,7 @@ def command(
         # The bounds are the clock's, and the logic's own delay leaves out registers and ports.
         unused = () if as_json else ("depth_bound", "delay", "delay_bound")
         figures = {key: value for key, value in figures.items() if key not in unused}
-        figures |= figures_of(netlist.timing)
+        figures |= figures_of(netlist.timing) | {"untimed_ports": len(netlist.timing.untimed_ports)}
     if encoding := netlist.encoding:
         figures |= {"states": encoding.states, "registers": encoding.registers}
         figures |= {"codes": encoding.codes} if as_json else {}

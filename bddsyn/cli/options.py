@@ -15,6 +15,7 @@ from bddsyn.bdd.managers import CUDD_INSTALLED
 from bddsyn.design.function import Function
 from bddsyn.design.naming import View
 from bddsyn.design.netlist import Netlist
+from bddsyn.errors import InputError
 from bddsyn.formats.libraries import Paths, is_library
 from bddsyn.formats.sboxes import parse_sbox
 from bddsyn.limits import Limits
@@ -162,11 +163,17 @@ def load(
     return inline[0](limits=limits)
 
 
-def _note_overwrites(inputs: Iterable[Path | str | None], outputs: Iterable[Path] | None) -> None:
-    for written, read in product(outputs or (), filter(None, inputs)):
+def refuse_overwrites(inputs: Iterable[Path | str | None], outputs: Iterable[Path] | None) -> None:
+    """`inputs` may be lists between commas, and `@FILE`."""
+    texts = [str(text) for text in inputs if text]
+    parts = (part.strip().removeprefix("@") for text in texts for part in text.split(","))
+    for written, read in product(outputs or (), [*texts, *parts]):
         with suppress(OSError, ValueError):  # Either may be no file.
             if written.samefile(read):
-                note(f"{written} is an input too, and the result will replace it")
+                break
+    else:
+        return
+    raise InputError(f"{written} is an input too, and would be lost; write to another file")
 
 
 def function_argument(callback: Callback) -> Callback:
@@ -187,8 +194,12 @@ def function_argument(callback: Callback) -> Callback:
         target = options.get("target", "")
         libraries = [*filter(None, [library]), *filter(is_library, [target])]
         function = load(file, inline, limits, libraries or None)
-        inputs = [file, *(reader.args[0] for reader in inline), target, *options.get("modules", ())]
-        _note_overwrites(inputs, options.get("paths"))
+        inputs = [file, library, *(reader.args[0] for reader in inline), target]
+        inputs += (options.get(name) for name in ("sdc", "encoding"))
+        inputs += (
+            text for name in ("modules", "dont_use", "allow") for text in options.get(name, ())
+        )
+        refuse_overwrites(inputs, options.get("paths"))
         return callback(function=function, **options)
 
     return with_function

@@ -46,7 +46,8 @@ def command(
 ) -> None:
     """Time a netlist of a library's cells, and show its critical path.
 
-    The exit code is 1 if a path is late, or a net is past a limit on slew, load or fanout.
+    The exit code is 1 if a path is late, no clock reaches a register, or a net is past a limit on
+    slew, load or fanout.
 
     \b
     Example:
@@ -55,10 +56,11 @@ def command(
     """
     netlist = formats.read(file, library=library, limits=limits)
     times = time_netlist(netlist, sdc=sdc, period=period, wire_load=wire_load)
+    figures = figures_of(times) | {"untimed_ports": len(times.untimed_ports)}
     if as_json:
-        report({**figures_of(times), "path": [step._asdict() for step in times.path]}, as_json)
+        report({**figures, "path": [step._asdict() for step in times.path]}, as_json)
     else:
-        report(figures_of(times), as_json)
+        report(figures, as_json)
         if times.path:
             click.echo()
             _print_path(times.path)

@@ -38,6 +38,11 @@ from bddsyn.reporting import without_note
     "differ, but the states must fit BDDs.",
 )
 @start_options
+@click.option(
+    "--drop-initial-values",
+    is_flag=True,
+    help="Let a library's flip-flop stand for a register whose initial value no reset replaces.",
+)
 @library_option
 @inline_options
 @json_option
@@ -48,6 +53,7 @@ def command(
     sequential: bool,
     reset: tuple[str, ...],
     initial: int | None,
+    drop_initial_values: bool,
     library: str | None,
     inline: Inline,
     as_json: bool,
@@ -71,7 +77,13 @@ def command(
         spec = load(files[0] if len(files) == 2 else None, inline, limits, library)
         netlist = formats.read(files[-1], library=library, limits=limits)
     verdict = verify(
-        spec, netlist, match=match, sequential=sequential, reset=reset, initial=initial
+        spec,
+        netlist,
+        match=match,
+        sequential=sequential,
+        reset=reset,
+        initial=initial,
+        drop_initial_values=drop_initial_values,
     )
     figures: dict[str, object] = {"equivalent": verdict.equivalent}
     if verdict.latch is not None:

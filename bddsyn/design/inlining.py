@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from bddsyn.design.netlist import Netlist, contents_of
+from bddsyn.design.specification import spec_of
 from bddsyn.network.boundary import Bit, FixedInstance, Level, Pin, Ports
-from bddsyn.network.mapped import FIRST_INPUT, Network, Node
+from bddsyn.network.mapped import FIRST_INPUT, Network, with_gap
 
 
 def inlined(ports: Ports, network: Network) -> tuple[Ports, Network]:
@@ -17,7 +18,9 @@ def inlined(ports: Ports, network: Network) -> tuple[Ports, Network]:
         return ports, network
     for instance in boundary.instances:
         part = boundary.modules.get(instance.kind)
-        inner = _contents(instance, part) if isinstance(part, Netlist) else None
+        inner = (
+            _contents(instance, *inlined(*contents_of(part))) if isinstance(part, Netlist) else None
+        )
         instances += [instance] if inner is None else inner
     known = {*ports.inputs, *ports.outputs, *Level}
     bits = (bit for instance in instances for pin in instance.pins for bit in pin.bits)
@@ -25,12 +28,26 @@ def inlined(ports: Ports, network: Network) -> tuple[Ports, Network]:
     boundary = replace(boundary, instances=instances, driven=boundary.driven + len(added))
     at = len(ports.inputs) - len(ports.latches)
     inputs = (*ports.inputs[:at], *added, *ports.inputs[at:])
-    return replace(ports, inputs=inputs, boundary=boundary), _with_gap(network, at, len(added))
+    return replace(ports, inputs=inputs, boundary=boundary), with_gap(network, at, len(added))
 
 
-def _contents(outer: FixedInstance, part: Netlist) -> list[FixedInstance] | None:
+def with_parts_opened(ports: Ports) -> Ports:
+    """Return the ports with the instances of their kept modules too, as constraints see them."""
+    instances = list(ports.boundary.instances)
+    for outer in ports.boundary.instances:
+        if part := ports.boundary.modules.get(outer.kind):
+            inner = with_parts_opened(spec_of(part).ports)
+            instances.remove(outer)
+            first = FIRST_INPUT + len(inner.inputs)
+            unknown = Network(
+                len(inner.inputs), (), tuple(range(first, first + len(inner.outputs)))
+            )
+            instances += _contents(outer, inner, unknown) or [outer]
+    return replace(ports, boundary=replace(ports.boundary, instances=instances))
+
+
+def _contents(outer: FixedInstance, ports: Ports, network: Network) -> list[FixedInstance] | None:
     """Return the instances inside a module; None if two of its ports share a net."""
-    ports, network = inlined(*contents_of(part))
     labels = {wire.name: wire.bits for wire in ports.boundary.wires if wire.direction}
     outside = {
         name: bit
@@ -56,14 +73,4 @@ def _contents(outer: FixedInstance, part: Netlist) -> list[FixedInstance] | None
         pins = [Pin(pin, "input", [net(fanin)]) for pin, fanin in zip(cell.pins, fanins)]
         pins += (Pin(pin, "output", [net(x)]) for x, pin in enumerate(cell.outputs, first))
         found.append(FixedInstance(str(number), cell.name, pins, {}, {}, False, True))
-    return [instance._replace(name=f"{outer.name}/{instance.name}") for instance in found]
-
-
-def _with_gap(network: Network, at: int, count: int) -> Network:
-    """Insert some inputs that nothing reads."""
-
-    def moved(signal: int) -> int:
-        return signal + count * (signal >= FIRST_INPUT + at)
-
-    nodes = (Node(cell, tuple(map(moved, pins)), moved(x)) for cell, pins, x in network.nodes)
-    return Network(network.input_count + count, tuple(nodes), tuple(map(moved, network.outputs)))
+    return [x._replace(name=f"{outer.name}/{x.name}", path=(outer.name, *x.path)) for x in found]

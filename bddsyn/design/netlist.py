@@ -17,7 +17,7 @@ from bddsyn.design.specification import Design, Specification, distinct_names, p
 from bddsyn.errors import InfeasibleError, InputError
 from bddsyn.limits import DEFAULT_LIMITS, Limits
 from bddsyn.network.boundary import Ports
-from bddsyn.network.cells import Cell, seen_at
+from bddsyn.network.cells import Cell
 from bddsyn.network.circuit import Circuit
 from bddsyn.network.library import NO_LIBRARY
 from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Network
@@ -44,8 +44,8 @@ class Netlist(Design):
     proved equal to their specifications on the care set. One that was read has none.
     """
 
-    def __init__(self, ports: Ports, wiring: Network) -> None:
-        self._ports, self._network = ports, wiring
+    def __init__(self, ports: Ports, network: Network) -> None:
+        self._ports, self._network = ports, network
 
     @property
     def verified(self) -> bool:
@@ -109,8 +109,7 @@ class Netlist(Design):
         nets, used, found = self._nets, used_signals(self._network), []
         for name, node in named_nodes(self._ports, self._network).items():
             pins = zip((*node.cell.pins, *node.cell.outputs), (*node.fanins, *node.signals))
-            cell = seen_at(node.cell, min(used.intersection(node.signals)) - node.signal)
-            found.append(Instance(name, cell, {pin: nets[s] for pin, s in pins if s in used}))
+            found.append(Instance(name, node.cell, {pin: nets[s] for pin, s in pins if s in used}))
         return tuple(found)
 
     @property
@@ -176,8 +175,8 @@ class Netlist(Design):
         """Return the netlist as a graph with one edge for each pin, keyed by the pin's name.
 
         The nodes are `("constant", 0)`, `("input", name)`, `("cell", number)` and
-        `("output", name)`. A cell's node has the attributes `cell`, `name` and `net`, and an edge
-        has `pin`. An adder has a node for each output that is used, and they share a `name`.
+        `("output", name)`. A cell's node has the attributes `cell`, `name` and `net`, which is
+        that of its first output in use. An edge has `pin`, and from an adder also its `output`.
         """
         return graph_of(self._ports, self._network)
 
@@ -198,8 +197,8 @@ class Netlist(Design):
         """Return the netlist of a graph like that of `to_networkx`, proved equal to `function`.
 
         A new cell is any node whose `cell` is a `Cell`, or a name such as `NOT`, `ACT1` or `MUX2`.
-        A name may also be that of a cell of the netlist's library, or of the files `library`; the
-        attribute `output` picks one of several output pins. Cells that no output needs are dropped,
+        A name may also be that of a cell of the netlist's library, or of the files `library`. An
+        edge's `output` picks one of several output pins. Cells that no output needs are dropped,
         and equal cells on the same nets are merged. Raises `InputError` for a malformed graph, and
         `InfeasibleError` if it computes something else.
         """

@@ -48,6 +48,12 @@ class Specification:
     def of_gates(cls, circuit: Circuit, limits: Limits) -> "Specification":
         return cls(circuit.ports, circuit, limits)
 
+    def with_circuit(self, circuit: Circuit) -> "Specification":
+        """Return the specification of gates that were made from its own; itself for those."""
+        if circuit is self.circuit:
+            return self
+        return _variant(self, circuit)
+
     @property
     def circuit(self) -> Circuit:
         """The function as gates: its file's structure, or else its BDD as multiplexers."""
@@ -183,6 +189,7 @@ def in_order(spec: Specification, names: Iterable[str]) -> Specification:
         raise InputError(f"the variable order must list every input, and lacks {lacking!r}")
     ordered = _variant(spec, replace(spec.circuit, order=order))
     ordered.order_is_fixed = ordered.keeps_order = True
+    ordered.reread = spec.reread
     return ordered
 
 

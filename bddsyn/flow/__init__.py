@@ -3,13 +3,17 @@
 from dataclasses import replace
 from typing import Any
 
+from bddsyn.design.function import Function
+from bddsyn.design.inlining import with_parts_opened
 from bddsyn.design.specification import Design, Specification, spec_of
 from bddsyn.errors import InputError
 from bddsyn.flow.flow import as_it_is, synthesise
 from bddsyn.flow.job import Keep
 from bddsyn.flow.options import MapOptions, Period, takes_map_options
 from bddsyn.flow.packing import published_cover
+from bddsyn.flow.preparation import prepared, with_any_registers
 from bddsyn.flow.result import MappedNetlist
+from bddsyn.network.controls import controls_of
 from bddsyn.network.library import Library
 from bddsyn.proof.loops import with_safe_dont_cares
 from bddsyn.reporting import Progress, silent, without_notes
@@ -61,7 +65,9 @@ def map_cells(
     <Netlist top: 2 cells, depth 2>
     """
     chosen = MapOptions(**options)
-    cells = resolve(target, chosen.inverters, chosen.dont_use, spec_of(function).limits)
+    cells = resolve(
+        target, chosen.inverters, chosen.dont_use, spec_of(function).limits, chosen.allow
+    )
     chosen.check_target(cells)
     if spec_of(function).state_table:
         from bddsyn.sequential.table_mapping import map_table
@@ -69,10 +75,12 @@ def map_cells(
         return map_table(spec_of(function), cells, chosen, progress, keep)
     if chosen.encoding != "best":
         raise InputError(f"{spec_of(function).name} is no state table, so it takes no encoding")
+    spec, cells = prepared(spec_of(function), cells, chosen, progress)
+    function = function if spec is spec_of(function) else Function(spec)
     if chosen.reachable:
         from bddsyn.sequential.dont_cares import with_unreachable_states_free
 
-        function = with_unreachable_states_free(spec_of(function), cells, chosen, progress)
+        function = with_unreachable_states_free(spec_of(function), chosen, progress)
     return _mapped(function, cells, chosen, progress, keep)
 
 
@@ -80,31 +88,34 @@ def _mapped(
     function: Design, target: Library, options: MapOptions, progress: Progress, keep: Keep | None
 ) -> MappedNetlist:
     spec = with_safe_dont_cares(spec_of(function))
+    if spec.ports.boundary.modules and keep:
+        with without_notes():  # Something whole must be at hand before any module is searched.
+            keep(_mapped(function, target, replace(options, seconds=None, steps=0), progress, None))
     if spec.ports.boundary.modules and options.is_clocked:
-        return _clocked_with_parts(spec, target, options, progress)
+        return _clocked_with_parts(spec, target, options, progress, keep)
     if spec.ports.boundary.modules:
         spec, options = _with_mapped_parts(spec, target, options, options, progress)
     if options.effort == "paper":
         packed = published_cover(function, spec, target, options.levels)
-        return as_it_is(spec, target, options, packed)
+        return as_it_is(spec, spec, target, options, packed)
     return synthesise(spec, target, options, progress, keep=keep)
 
 
 def _clocked_with_parts(
-    spec: Specification, target: Library, options: MapOptions, progress: Progress
+    spec: Specification, target: Library, options: MapOptions, progress: Progress, keep: Keep | None
 ) -> MappedNetlist:
     """Give each kept module the whole period, and if that misses the clock, its shortest."""
     periods: list[Period] = ["min"]
     if options.period != "min":
-        ports = replace(spec.ports, library=target.joined(spec.ports.library))
         with without_notes():
+            ports = with_parts_opened(with_any_registers(spec.circuit, target).ports)
             periods.insert(0, constraints_for(ports, options.sdc, options.period).period or "min")
     options = replace(options, seconds=options.seconds and options.seconds / len(periods))
     for period in periods:
         # Each output needs a cell of its own, for the timer to follow paths through it.
         inner = replace(options, sdc=None, period=period, buffer_ports=True)
         around, left = _with_mapped_parts(spec, target, options, inner, progress)
-        if (netlist := synthesise(around, target, left, progress)).is_met:
+        if (netlist := synthesise(around, target, left, progress, keep=keep)).is_met:
             break
     return netlist
 
@@ -119,11 +130,14 @@ def _with_mapped_parts(
     def seconds(size: int) -> float | None:
         return options.seconds and options.seconds * size / (len(circuit.aig) + sum(sizes.values()))
 
-    inner = replace(inner, levels=None, reset=())
-    parts = {
-        name: _mapped(part, target, replace(inner, seconds=seconds(sizes[name])), progress, None)
-        for name, part in boundary.modules.items()
-    }
+    inner, parts = replace(inner, levels=None, reset=()), {}
+    controls = controls_of(circuit).in_parts
+    for name, part in boundary.modules.items():
+        own = spec_of(part).circuit.with_boundary(control_outputs=frozenset(controls[name]))
+        part = Function(spec_of(part).with_circuit(own))
+        parts[name] = _mapped(
+            part, target, replace(inner, seconds=seconds(sizes[name])), progress, None
+        )
     ports = replace(spec.ports, boundary=replace(boundary, modules=parts))
     around = Specification.of_gates(replace(circuit, ports=ports), spec.limits)
     return around, replace(options, seconds=seconds(len(circuit.aig)))

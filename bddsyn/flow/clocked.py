@@ -11,6 +11,7 @@ from bddsyn.design.netlist import Netlist, contents_of
 from bddsyn.flow.job import Job, Pool, technology_of
 from bddsyn.flow.restructuring import mapped_with_choices, rewritten
 from bddsyn.flow.result import Bounds, MappedNetlist
+from bddsyn.mapper.control_cones import with_cones_back
 from bddsyn.network.boundary import Ports
 from bddsyn.network.mapped import Network
 from bddsyn.optimise.annealer import Cooling
@@ -121,9 +122,10 @@ class ClockedJob(Job):
     def _proved(self, link: Link) -> MappedNetlist:
         """A register of another size has the same pins and function, as `resized` has checked."""
         network, times = contents_of(super()._proved(link))[1], self.times(link)
+        ports = with_cones_back(self.ports_of(link), link.network)[0]
         if self.options.period == "min":
-            times = _timed(self.ports_of(link), network, self.sdc.with_period(_above(times)))
-        proved = Netlist(self.ports_of(link), network)
+            times = _timed(ports, network, self.sdc.with_period(_above(times)))
+        proved = Netlist(ports, network)
         netlist = MappedNetlist(proved, self.target, Bounds(), steps=self.budget.steps)
         netlist._timing = times
         return netlist

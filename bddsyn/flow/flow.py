@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from bddsyn.design.function import Function
+from bddsyn.design.inlining import with_parts_opened
+from bddsyn.design.netlist import contents_of
 from bddsyn.design.specification import Specification
 from bddsyn.flow import ice40, passes
 from bddsyn.flow.annealing import Anneal, ProbeResets, TieIdlePins, quick_work
@@ -17,22 +18,18 @@ from bddsyn.flow.clocked import (
 from bddsyn.flow.free_inverters import AnnealWithFreeInverters
 from bddsyn.flow.job import Job, Keep, Pass, Pool, load_together, programs_for, technology_of
 from bddsyn.flow.options import MapOptions
+from bddsyn.flow.preparation import proved_equal, with_registers
 from bddsyn.flow.restructuring import ChangeRepresentation, Restructure
-from bddsyn.flow.result import MappedNetlist, bounds_for, check_bounds, finished
+from bddsyn.flow.result import MappedNetlist, bounds_for, check_bounds, finished, steady
+from bddsyn.mapper.control_cones import with_cones_held
 from bddsyn.mapper.expansion import expand
-from bddsyn.mapper.mapper import Mapper
-from bddsyn.network.aig import Aig
-from bddsyn.network.circuit import Circuit
 from bddsyn.network.library import Library
 from bddsyn.network.mapped import Network
 from bddsyn.optimise.budget import STEP
 from bddsyn.optimise.cell_types import family_of
-from bddsyn.optimise.technology import Technology
-from bddsyn.proof.equivalence import prove, wrong_result
-from bddsyn.proof.verification import verify
+from bddsyn.proof.equivalence import prove
 from bddsyn.reporting import Progress, silent
 from bddsyn.technology.register_pins import with_separate_pins
-from bddsyn.technology.registers import with_library_registers
 from bddsyn.timing.sdc import constraints_for
 
 _FEW_PINS, _MANY_PINS = 3, 8
@@ -51,14 +48,15 @@ def synthesise(
 ) -> MappedNetlist:
     """Return a small, proved netlist. `starts` compete with the mappings that are made here."""
     if family_of(target) is None:
-        starts = starts or [expand(spec, target)]
-        return as_it_is(spec, target, options, min(starts, key=lambda n: target.area_of(n.counts)))
+        held = spec.with_circuit(with_cones_held(spec.circuit, target, None, spec.limits))
+        best = min(starts or [expand(held, target)], key=lambda n: target.area_of(n.counts))
+        return as_it_is(spec, held, target, options, best)
     if options.is_clocked:
         return for_clock(spec, target, options, progress, keep)
     if options.wire_load is not None:
         target = constraints_for(spec.ports, None, None, options.wire_load).library(target)
     if target.has_limits and spec.ports.boundary.instances:
-        spec = _proved_equal(spec, with_separate_pins(spec.circuit, _MANY_PINS))
+        spec = proved_equal(spec, with_separate_pins(spec.circuit, _MANY_PINS))
     load_together(programs_for(target, spec, options), progress)
     job = Job(spec, technology_of(target, progress), options, progress, keep)
     with job.budget.stopping_on_interrupt():
@@ -84,10 +82,11 @@ def for_clock(
 ) -> MappedNetlist:
     """Return the smallest netlist that meets the clock, or else the one that comes nearest."""
     load_together(programs_for(target, source, options), progress)
-    spec = with_registers(source, technology_of(target, progress), options.period != "min")
+    spec = with_registers(source, technology_of(target, progress), options)
+    spec = proved_equal(spec, with_separate_pins(spec.circuit, _FEW_PINS))
     period = None if isinstance(options.period, str) else options.period
     period = period or (None if options.sdc else 1.0)  # For `min`, any clock will do at first.
-    sdc = constraints_for(spec.ports, options.sdc, period, options.wire_load)
+    sdc = constraints_for(with_parts_opened(spec.ports), options.sdc, period, options.wire_load)
     job = ClockedJob(spec, technology_of(sdc.library(target)), options, progress, keep)
     job.hold_to(sdc, sdc.period or 1.0)
     with job.budget.stopping_on_interrupt():
@@ -111,28 +110,6 @@ def clocked_schedule(options: MapOptions) -> list[Pass[ClockedJob]]:
         AimAt(1.003),
         CloseTiming(),
     ]
-
-
-def with_registers(
-    source: Specification, technology: Technology, absorbs: bool = True
-) -> Specification:
-    """Return the design with the library's registers, proved equal to it register by register."""
-    mapper = Mapper(technology)
-
-    def price(aig: Aig, roots: Sequence[int]) -> float:
-        return float(technology.target.area_of(mapper.cover(aig, roots).network.counts))
-
-    circuit = with_library_registers(source.circuit, technology.target, price, absorbs)
-    return _proved_equal(source, with_separate_pins(circuit, _FEW_PINS))
-
-
-def _proved_equal(source: Specification, circuit: Circuit) -> Specification:
-    if circuit is source.circuit:
-        return source
-    spec = Specification.of_gates(circuit, source.limits)
-    if not (verdict := verify(Function(source), Function(spec))):
-        raise wrong_result(source, f"at {verdict.output}")
-    return spec
 
 
 def smallest(target: Library, pool: Pool) -> Network:
@@ -170,9 +147,15 @@ def schedule(job: Job, quick: int, cells: int) -> list[Pass[Job]]:
 
 
 def as_it_is(
-    spec: Specification, target: Library, options: MapOptions, network: Network
+    source: Specification,
+    spec: Specification,
+    target: Library,
+    options: MapOptions,
+    network: Network,
 ) -> MappedNetlist:
-    """Prove a network of modules that is not to be optimised."""
+    """Prove a network of modules that is not to be optimised. `spec` may have cones held."""
     network = finished(spec, target, network, options.buffer_ports)
-    bounds = bounds_for(target, options, network)
-    return check_bounds(MappedNetlist(prove(spec, network), target, bounds))
+    netlist = steady(source, prove(spec, network))
+    return check_bounds(
+        MappedNetlist(netlist, target, bounds_for(target, options, contents_of(netlist)[1]))
+    )

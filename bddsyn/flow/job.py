@@ -15,10 +15,19 @@ from bddsyn.design.specification import Specification
 from bddsyn.errors import InfeasibleError, LimitError
 from bddsyn.flow.options import MapOptions
 from bddsyn.flow.resets import Resets
-from bddsyn.flow.result import Bounds, MappedNetlist, Statistics, bounds_for, finished, is_by_load
+from bddsyn.flow.result import (
+    Bounds,
+    MappedNetlist,
+    Statistics,
+    bounds_for,
+    finished,
+    is_by_load,
+    steady,
+)
 from bddsyn.jit import Program
 from bddsyn.limits import cores
 from bddsyn.mapper import matching
+from bddsyn.mapper.control_cones import with_cones_held, with_steady_controls
 from bddsyn.mapper.expansion import is_complete
 from bddsyn.mapper.initial import Forms
 from bddsyn.mapper.mapper import Mapper
@@ -77,7 +86,7 @@ class Job:
         progress: Progress,
         keep: Keep | None = None,
     ) -> None:
-        self.spec, self.technology, self.target = spec, technology, technology.target
+        self.design, self.technology, self.target = spec, technology, technology.target
         self.options, self.progress, self._keeper = options, progress, _Keeper(keep)
         jobs, by_load = options.jobs or cores(), is_by_load(self.target, options)
         self.budget = Budget(options.seconds, options.steps is not None, jobs, progress)
@@ -85,7 +94,14 @@ class Job:
         """None if the cells cannot express every function."""
         if is_complete(self.target):
             self.mapper = Mapper(technology, by_load, self.budget.is_stopped, progress)
-        self.source, self.resets = Link.of(spec), Resets(spec, options)
+        held = (
+            with_cones_held(spec.circuit, self.target, self.mapper, spec.limits)
+            if spec.has_own_gates
+            else None
+        )
+        self.spec = spec = spec.with_circuit(held) if held else spec
+        """The design, with the cones of its control pins set aside."""
+        self.source, self.resets = Link.of(spec), Resets(spec, options, self.budget.is_stopped)
         self.statistics: list[Statistics] = []
         self._least: Score | None = None
         self._hold_to(Bounds())
@@ -175,7 +191,7 @@ class Job:
         self.progress(1, "proving")
         began, best = time.perf_counter(), self.best(pool)
         netlist = self._proved(best)
-        self.resets.note_leaks(contents_of(netlist)[1])
+        self.resets.note_leaks(self.finished(best.network))
         self._note("Prove", [best], began)
         netlist._passes = tuple(self.statistics)
         return netlist
@@ -196,6 +212,7 @@ class Job:
 
     def finished(self, network: Network) -> Network:
         mended = self.resets.mended(network, self.target)
+        mended = with_steady_controls(self.spec, mended, self.target)
         return finished(self.spec, self.target, mended, self.options.buffer_ports)
 
     def _proved(self, link: Link) -> MappedNetlist:
@@ -208,11 +225,12 @@ class Job:
         if last is not link.network:
             link.prove(self.progress)
             link = link.then(last)
-            # A default bound gives way to the cells that were added last.
-            if options.max_delay is None and options.max_depth is None:
-                depth = None if depth is None else max(depth, last.depth)
-                delay = None if delay is None else max(delay, delay_of(last, self.target) or 0)
-        netlist = link.netlist(self.progress)
+        netlist = steady(self.design, link.netlist(self.progress))
+        # A default bound gives way to the cells that were added last.
+        if options.max_delay is None and options.max_depth is None:
+            last = contents_of(netlist)[1]
+            depth = None if depth is None else max(depth, last.depth)
+            delay = None if delay is None else max(delay, delay_of(last, self.target) or 0)
         return MappedNetlist(netlist, self.target, Bounds(depth, delay), steps=self.budget.steps)
 
 

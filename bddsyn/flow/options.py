@@ -126,6 +126,19 @@ class MapOptions:
         "an upset. It needs first values or --reset.",
         is_flag=True,
     )
+    allow: Sequence[str] = _option(
+        (),
+        "Let in the cells that a glob matches, though flows keep them out: scan flip-flops, and "
+        "clock, delay and hold cells; may be repeated.",
+        metavar="PATTERN",
+        multiple=True,
+    )
+    drop_initial_values: bool = _option(
+        False,
+        "Under a clock, go on though no reset replaces the initial values that a library's "
+        "flip-flops lack; the chip then starts in any state.",
+        is_flag=True,
+    )
 
     def __post_init__(self) -> None:
         check_choice("effort", self.effort, get_args(Effort))

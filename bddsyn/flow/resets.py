@@ -5,14 +5,13 @@
 
 import logging
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import islice, zip_longest
 from weakref import WeakSet
 
 import numpy as np
 
 from bddsyn.design.specification import Specification
-from bddsyn.errors import InputError
 from bddsyn.flow.options import MapOptions
 from bddsyn.jit import BLOCK_WORDS
 from bddsyn.mapper.mending import made_known
@@ -23,6 +22,7 @@ from bddsyn.network.mapped import Network
 from bddsyn.proof import power_up
 from bddsyn.proof.chain import Gates
 from bddsyn.proof.power_up import BLIND, BRIEF, RESET_CYCLES, Trace, bits_of
+from bddsyn.proof.resets import find_resets, named_resets
 from bddsyn.proof.unknowns import Machine, as_simulated, known
 from bddsyn.reporting import note, printable
 
@@ -38,14 +38,19 @@ _log = logging.getLogger("bddsyn.passes")
 class Resets:
     """What three-valued simulation shows of one design. Threads may share it."""
 
-    def __init__(self, spec: Specification, options: MapOptions) -> None:
+    def __init__(
+        self, spec: Specification, options: MapOptions, is_stopped: Callable[[], bool]
+    ) -> None:
         self.patterns: np.ndarray | None = None
         """For `Context.ternary`; None if there is nothing to guard."""
         self._sound = WeakSet[Network]()
         self._lessons, self._sample = deque[np.ndarray](maxlen=_MOST_LESSONS), list[np.ndarray]()
         self.levels: dict[str, int] = {}
         """The active level of each reset, named or found."""
-        ports, named = spec.ports, _named(spec, options.reset)
+        ports, named = (
+            spec.ports,
+            named_resets(spec.circuit, options.reset) if options.reset else {},
+        )
         if not (ports.latches or any(map(ports.register_in, ports.boundary.instances))):
             return
         self._source, self._machine = spec.circuit, (machine := Machine(spec.circuit))
@@ -53,7 +58,7 @@ class Resets:
             return
         # The promise is about the design, so it does not follow the seed of the search.
         rng = np.random.default_rng(0)
-        resets = power_up.find_resets(machine, named, rng)
+        resets = find_resets(machine, named)
         self.levels = {spec.inputs[index]: level for index, level in resets.items()}
         found = ", ".join(f"{name}={level}" for name, level in self.levels.items())
         _log.info("resets: %s", printable(found) or "none found")
@@ -179,14 +184,3 @@ class Resets:
 def _any(rows: np.ndarray) -> np.ndarray:
     """Return for each cycle the runs in which any row is set."""
     return np.asarray(np.bitwise_or.reduce(rows, axis=1))
-
-
-def _named(spec: Specification, texts: Sequence[str]) -> dict[int, int]:
-    """Return the active level of each reset that the user names, by its place among the inputs."""
-    levels, inputs = {}, spec.ports.primary_inputs
-    for text in texts:
-        name, _, level = text.rpartition("=")
-        if name not in inputs:
-            raise InputError(f"{spec.name} has no one-bit input {name!r} to take as a reset")
-        levels[inputs.index(name)] = int(level)
-    return levels

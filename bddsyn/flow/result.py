@@ -7,10 +7,13 @@ from bddsyn.design.netlist import Netlist, contents_of
 from bddsyn.design.specification import Specification
 from bddsyn.errors import InfeasibleError, InputError
 from bddsyn.flow.options import MapOptions
+from bddsyn.mapper.control_cones import with_cones_back
 from bddsyn.network.boundary import Ports
 from bddsyn.network.cells import Cell
 from bddsyn.network.library import Library
 from bddsyn.network.mapped import FIRST_INPUT, Builder, Network, constants_of
+from bddsyn.proof.equivalence import wrong_result
+from bddsyn.proof.hazards import hazardous_controls
 from bddsyn.proof.loops import without_new_loops
 from bddsyn.technology.small_gates import A, small_gates_of
 from bddsyn.timing import delay_of
@@ -30,6 +33,14 @@ def finished(spec: Specification, target: Library, network: Network, buffer_port
     if buffer_ports:
         network = _with_port_buffers(spec.ports, target, network)
     return network.with_ties(target.tie_cells, spec.ports.boundary.constants)
+
+
+def steady(source: Specification, proved: Netlist) -> Netlist:
+    """Put the cones of control pins back, and prove that they are as steady as the source's."""
+    ports, network = with_cones_back(*contents_of(proved))
+    if places := hazardous_controls(source.circuit, network, source.limits):
+        raise wrong_result(source, f"on the way to a control pin, at {ports.outputs[places[0]]}")
+    return Netlist(ports, network.proved())
 
 
 class Statistics(NamedTuple):
@@ -61,7 +72,6 @@ class MappedNetlist(Netlist):
         proved: Netlist,
         target: Library,
         bounds: Bounds,
-        delay: float | None = None,
         steps: int = 0,
     ) -> None:
         ports, network = contents_of(proved)
@@ -70,7 +80,7 @@ class MappedNetlist(Netlist):
         self._passes: tuple[Statistics, ...] = ()
         self._timing: DesignTimes | None = None
         self._encoding: Encoding | None = None
-        vars(self)["delay"] = delay_of(network, target) if delay is None else delay
+        vars(self)["delay"] = delay_of(network, target)
 
     @property
     def passes(self) -> tuple[Statistics, ...]:

@@ -56,8 +56,10 @@ def python_text(ports: Ports, network: Network) -> str:
     code = _code_of(ports, network)
     zero = "inputs[0] ^ inputs[0]" if code.inputs else "0"
     lines = [
-        *(f"# {line}".rstrip() for line in _description(ports, "inputs", "result")),
+        # In the first two lines, a name such as `coding:utf-7` would choose the file's encoding.
         "# A word is a NumPy array or an integer. For integers, give the width in bits.",
+        "#",
+        *(f"# {line}".rstrip() for line in _description(ports, "inputs", "result")),
         "",
         "",
         f"def {code.name}(inputs, width=None):",

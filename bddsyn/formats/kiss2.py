@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from bddsyn.formats.cubes import bit_columns
+from bddsyn.formats.names import distinct, note_renamed, plain_word
 from bddsyn.formats.source import Source, quoted
 from bddsyn.network.circuit import Circuit
 from bddsyn.network.state_logic import binary_codes, encoded
@@ -12,7 +13,9 @@ _ANY_STATE = ("*", "-", "ANY")
 _SYNONYMS = {".inputs": ".ilb", ".outputs": ".ob", ".olb": ".ob"}
 _COUNTS = (".i", ".o", ".p", ".s")
 _ENDS = (".e", ".end", ".end_kiss")
-_IGNORED = (".start_kiss", ".kiss", ".type", ".latch_order", ".code")
+_IGNORED = (".start_kiss", ".kiss", ".type", ".latch_order", ".code", ".clock")
+_NO_RESET = "s-1"
+"""What Yosys's `fsm_export` gives as the reset state of a machine that has none."""
 _MARKS = str.maketrans("2xX~", "----")
 
 
@@ -90,6 +93,8 @@ class _Reader:
         if len(states) == 1 and not self.counts[".o"]:
             raise self.source.error(1, "the table has one state and no output")
         line, reset = self.header.get(".r", (1, [states[0]]))
+        if reset == [_NO_RESET] and _NO_RESET not in states:
+            reset = [states[0]]
         if len(reset) != 1 or reset[0] not in states:
             raise self.source.error(line, f"no row names the state {quoted(' '.join(reset))}")
         for keyword, what, found in ((".p", "rows", len(self.rows)), (".s", "states", len(states))):
@@ -148,11 +153,18 @@ def read_kiss2(source: Source) -> Circuit:
 def kiss2_text(table: StateTable) -> str:
     """Return a file that reads back as the same machine."""
     lines = [f".i {len(table.inputs)}", f".o {len(table.outputs)}"]
+    ports = distinct(list(map(plain_word, table.inputs + table.outputs)))
     if table.names_inputs and table.inputs:
-        lines.append(" ".join([".ilb", *table.inputs]))
+        lines.append(" ".join([".ilb", *ports[: len(table.inputs)]]))
     if table.names_outputs and table.outputs:
-        lines.append(" ".join([".ob", *table.outputs]))
-    lines += [f".p {len(table.rows)}", f".s {len(table.states)}", f".r {table.reset}"]
-    for cube, state, after, values in table.rows:
-        lines.append(f"{cube} {state or '*'} {after or '*'} {values}".strip())
+        lines.append(" ".join([".ob", *ports[len(table.inputs) :]]))
+    # A row without inputs starts with a state, which must not pass for a keyword.
+    words = (plain_word(x) for x in table.states)
+    words = ("_" * (x in _ANY_STATE or x.startswith(".")) + x for x in words)
+    names: dict[str | None, str] = {None: "*", **dict(zip(table.states, distinct(list(words))))}
+    before, after = [*table.inputs, *table.outputs, *table.states], [*ports, *[*names.values()][1:]]
+    note_renamed("KISS2 cannot hold a name", before, after)
+    lines += [f".p {len(table.rows)}", f".s {len(table.states)}", f".r {names[table.reset]}"]
+    for cube, state, following, values in table.rows:
+        lines.append(f"{cube} {names[state]} {names[following]} {values}".strip())
     return "\n".join([*lines, ".e", ""])

@@ -56,8 +56,10 @@ def _read_sbox(source: Source, base: int | None) -> Circuit:
     else:
         values = [_in_base(source, word, base or 16) for word in words]
         bare = [text for _, text in words if text[:2].lower() != "0x"]
-        if base is None and all(map(str.isdigit, bare)) and any(int(w, 16) > 9 for w in bare):
-            source.note(1, "the entries look decimal, but are hexadecimal without --sbox-base 10")
+        is_plain = base is None and len(bare) == len(words)
+        if is_plain and all(map(str.isdigit, bare)) and any(int(w, 16) > 9 for w in bare):
+            cause = "the entries could be decimal or hexadecimal; give --sbox-base 10 or 16"
+            raise source.error(next(line for line, text in words if int(text, 16) > 9), cause)
     if len(values) < 2 or len(values).bit_count() != 1:
         raise source.error(1, f"an S-box has 2, 4, 8, … entries, not {len(values)}")
     width = max(max(values).bit_length(), 1)

@@ -45,6 +45,8 @@ class Source:
     """The cells that a netlist may use without defining them."""
     kept: Mapping[str, bool] = field(default_factory=dict, hash=False)
     """For some of the top module's instances, whether they are kept, whatever their marks say."""
+    kept_cells: frozenset[tuple[str, str]] = frozenset()
+    """The name and the cell of further instances that are kept, in whichever module."""
     holds_cells: bool = False
     """Whether each of the library's cells stays an instance, under its name, and is no logic."""
     keeps_modules: bool = True

@@ -18,6 +18,7 @@ from bddsyn.network.boundary import (
 )
 from bddsyn.network.cells import Cell, packaging_of, standard_cell
 from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Network, Node
+from bddsyn.network.registers import yosys_register
 from bddsyn.reporting import note, printable
 
 _BIT = re.compile(r"(.+)\[(0|[1-9][0-9]{0,8})\]")
@@ -74,13 +75,25 @@ class Wires:
         self.space = Namespace(ports.names)
         wanted = [wire.name for wire in self.all]
         order = sorted(range(len(wanted)), key=lambda i: self.all[i].direction != "input")
-        names = {index: self.space.legalise(wanted[index], legal) for index in order}
+        names = {i: self.space.legalise(wanted[i], legal) for i in order if self.all[i].direction}
+        # Constraints find a register by its instance, so an inner net of that name gives way.
+        instances = ports.boundary.instances
+        self._instances = {
+            x.name: self.space.legalise(x.name, legal)
+            for x in instances
+            if not yosys_register(x.kind)
+        }
+        names |= {i: self.space.legalise(wanted[i], legal) for i in order if i not in names}
         self.all = [wire._replace(name=names[index]) for index, wire in enumerate(self.all)]
         # A register behind a buffered port of its name gives way, and that name is still there.
         kept = {wire.name for wire in self.all if wire.direction == "output"}
         shown = [i for i, wire in enumerate(self.all) if wire.direction or wanted[i] not in kept]
         before, after = [wanted[i] for i in shown], [names[i] for i in shown]
         note_renamed(f"{form} cannot hold a name", before, after)
+
+    def instance(self, name: str, legal: Callable[[str], str] = str) -> str:
+        """Return the written name of an instance."""
+        return self._instances.get(name) or self.space.legalise(name, legal)
 
     def input(self, name: str) -> int:
         return self._inputs[name]

@@ -65,10 +65,25 @@ def holds_cells(path: PathLike) -> bool:
 def check_fits(design: Design, paths: Iterable[PathLike]) -> None:
     """Refuse, before a long search, a format that cannot hold the registers or instances."""
     spec, suffixes = spec_of(design), {as_path(path).suffix.lower() for path in paths}
+    for suffix in suffixes:
+        _check_holds(spec.ports, suffix)
     if not suffixes.isdisjoint(_CODE):
         check_combinational(spec.ports)
     if suffixes & {".aig", ".aag"} and (spec.ports.boundary.instances or spec.ports.latches):
         aiger_bytes(spec.circuit, binary=True)
+
+
+def _check_holds(ports: Ports, suffix: str) -> None:
+    """Refuse a format in which a two-way port would be an input, or a memory be lost."""
+    boundary = ports.boundary
+    if boundary.inouts and suffix not in (".blif", *_WITH_BUSES, *PICTURE_SUFFIXES):
+        cause = f"cannot hold the two-way or floating port {min(boundary.inouts)!r}"
+        raise InputError(f"a {suffix} file {cause}; write Verilog, JSON or BLIF")
+    if (memories := boundary.json.get("memories")) and suffix in (".v", ".blif"):
+        cause = f"cannot hold the memory {min(memories)!r} apart from its ports"
+        raise InputError(f"a {suffix} file {cause}; run memory_collect in Yosys, or write JSON")
+    for part in boundary.modules.values():
+        _check_holds(spec_of(part).ports, suffix)
 
 
 def check_view(view: View, design: Design, paths: Iterable[PathLike]) -> None:
@@ -117,6 +132,7 @@ def netlist_content(
     netlist: Netlist, suffix: str, *, buses: bool = False, view: View = WHOLE
 ) -> str | bytes:
     """Return what a file with one of `NETLIST_SUFFIXES` holds."""
+    _check_holds(contents_of(netlist)[0], suffix)
     if suffix == ".blif":
         return blif_text(_with_parts(*contents_of(netlist)))
     if suffix in _WITH_BUSES:
@@ -233,6 +249,7 @@ def _suffix(path: Path) -> str:
 
 
 def _content(spec: Specification, suffix: str, buses: bool) -> str | bytes:
+    _check_holds(spec.ports, suffix)
     if suffix in GATE_SUFFIXES:
         return gates_content(spec, suffix, buses=buses)
     if spec.ports.latches or spec.ports.boundary.instances:

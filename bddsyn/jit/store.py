@@ -16,7 +16,7 @@ _SUM_BYTES = 32
 
 
 def _folders() -> list[Path]:
-    if chosen := os.environ.get(FOLDER_VARIABLE) or os.environ.get("NUMBA_CACHE_DIR"):
+    if chosen := os.environ.get(FOLDER_VARIABLE):
         folders = [Path(chosen)]
     else:
         home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")

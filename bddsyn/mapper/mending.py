@@ -30,7 +30,7 @@ def made_known(network: Network, source: Gates, patterns: np.ndarray, target: Li
         _forced(patch, old, source.aig, source.roots[port], rails, _number(lost[port]))
         for port, old in zip(ports, patch.inputs[count:])
     ]
-    if (cells := _gate_by_gate(patch, roots, target)) is None:
+    if (cells := gate_by_gate(patch, roots, target)) is None:
         return network
     builder = Builder(count, keeps_copies=True)
     outputs = builder.splice(network, builder.inputs)
@@ -87,7 +87,7 @@ def _reasons(
     return reasons
 
 
-def _gate_by_gate(aig: Aig, roots: Sequence[int], target: Library) -> Network | None:
+def gate_by_gate(aig: Aig, roots: Sequence[int], target: Library) -> Network | None:
     """Return cells that follow the gates closely, as a mapping might lose what they know."""
     if target.style not in ("luts", "gates"):
         return small_gates_of(target).rebuild(aig, roots)

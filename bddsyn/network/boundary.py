@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any, Generic, NamedTuple, TypeVar
 
+from bddsyn.network.cells import Cell
 from bddsyn.network.library import NO_LIBRARY, Library
 from bddsyn.network.registers import Register, RegisterCell, yosys_register
 
@@ -97,6 +98,13 @@ class FixedInstance(NamedTuple):
     """Whether it can drive nothing, as a filler or an antenna diode."""
     path: tuple[str, ...] = ()
     """The instances of modules that it lies in, from the top down. Its name begins with them."""
+    cell: Cell | None = None
+    """Its function, if it is logic that synthesis has set aside for a while."""
+
+    @property
+    def own_name(self) -> str:
+        """What the module that it lies in calls it."""
+        return self.name[sum(len(name) + 1 for name in self.path) :]
 
     @property
     def first_bits(self) -> dict[str, Bit]:
@@ -153,6 +161,8 @@ class Boundary:
     """For the net of each register, the names that it has in the module that declares it."""
     modules: Mapping[str, Any] = field(default_factory=dict)
     """The design of each cell type that is a kept part of the hierarchy."""
+    control_outputs: frozenset[str] = frozenset()
+    """The primary outputs that are known to lead to a clock or an asynchronous pin elsewhere."""
     supplies: Mapping[str, str] = field(default_factory=dict)
     """The input that the cells' power pins of each name are connected to."""
     json: Mapping[str, Any] = field(default_factory=dict)

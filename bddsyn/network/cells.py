@@ -20,9 +20,9 @@ class Packaging(NamedTuple):
     role: Literal["module", "library", "logic", "free"] = "module"
     """A module is defined in the file, and a library's cell elsewhere. Logic is written in place,
     and so is what is free, which neither counts as a cell nor adds depth."""
-    output: str = "Y"
-    outputs: tuple[tuple[str, Formula], ...] = ()
-    """Each output pin and its function, if there are several, as of an adder."""
+    outputs: tuple[str, ...] = ("Y",)
+    others: tuple[Formula, ...] = ()
+    """The functions of the outputs after the first, as an adder has one."""
     table: int = 0
     """Tells LUTs of one name apart."""
 
@@ -46,14 +46,9 @@ class Cell:
         return hash(self.name) + self._packaging.table
 
     @property
-    def output(self) -> str:
-        """The name of the output pin."""
-        return self._packaging.output
-
-    @cached_property
     def outputs(self) -> tuple[str, ...]:
-        """The names of all output pins. An adder has two; `output` and `table` are of one."""
-        return tuple(pin for pin, _ in self._packaging.outputs) or (self.output,)
+        """The names of the output pins. An adder has two."""
+        return self._packaging.outputs
 
     @classmethod
     def from_table(cls, name: str, table: str, pins: Sequence[str] | None = None) -> "Cell":
@@ -65,11 +60,7 @@ class Cell:
         names = tuple(f"I{index}" for index in range(count)) if pins is None else tuple(pins)
         if len(names) != count or len(set(names)) != count or "Y" in names:
             raise InputError(f"cell {name}: it needs {count} distinct input pins, none named Y")
-        products = [
-            Gate("and", tuple(map(formulas.literal_formula, cube)))
-            for cube in truth.irredundant_cover(int(table[::-1], 2), count)
-        ]
-        return cls(name, names, Gate("or", tuple(products)))
+        return cls(name, names, formulas.sum_of_products(int(table[::-1], 2), count))
 
     @classmethod
     def from_bdd(cls, name: str, node: Any, pins: Sequence[str] | None = None) -> "Cell":
@@ -90,7 +81,7 @@ class Cell:
 
     @cached_property
     def table(self) -> str:
-        """The values as 0s and 1s, minterm 0 first."""
+        """The values of the first output as 0s and 1s, minterm 0 first."""
         count = len(self.pins)
         check_width(self.name, count)
         return truth.to_text(formulas.table_of(self._formula, count), count)
@@ -105,20 +96,13 @@ def cell_of_tables(
     name: str, pins: Sequence[str], tables: Mapping[str, int], role: Literal["module", "library"]
 ) -> Cell:
     """Return the cell whose output pins have these tables, which are as in `truth`."""
-    outputs = tuple((y, formulas.short_formula(table, len(pins))) for y, table in tables.items())
-    output, formula = outputs[0]
-    return Cell(name, tuple(pins), formula, Packaging(role, output, outputs * (len(outputs) > 1)))
-
-
-def seen_at(cell: Cell, output: int) -> Cell:
-    """Return the cell with `output` and `table` those of one output pin. A network has pin 0's."""
-    packaging = cell._packaging._replace(output=cell.outputs[output])
-    return Cell(cell.name, cell.pins, formulas_of(cell)[output], packaging)
+    first, *others = (formulas.short_formula(table, len(pins)) for table in tables.values())
+    return Cell(name, tuple(pins), first, Packaging(role, tuple(tables), tuple(others)))
 
 
 def formulas_of(cell: Cell) -> list[Formula]:
     """Return the function of each output pin."""
-    return [formula for _, formula in cell._packaging.outputs] or [cell._formula]
+    return [cell._formula, *cell._packaging.others]
 
 
 def formula_of(cell: Cell) -> Formula:

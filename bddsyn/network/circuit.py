@@ -1,8 +1,9 @@
 """A design as the readers give it: named ports around an and-inverter graph."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 from bddsyn.network.aig import FALSE, TRUE, Aig
 from bddsyn.network.boundary import Ports
@@ -31,6 +32,11 @@ class Circuit:
     """The state table that it is the logic of, if it was read as one."""
     has_library_cells: bool = False
     """Whether its file has some of the logic, or of that of a kept module, in a library's cells."""
+
+    def with_boundary(self, **changes: Any) -> "Circuit":
+        """Return the circuit with other values for some fields of its `Boundary`."""
+        boundary = replace(self.ports.boundary, **changes)
+        return replace(self, ports=replace(self.ports, boundary=boundary))
 
     @staticmethod
     def of_network(ports: Ports, network: Network) -> "Circuit":

@@ -51,6 +51,19 @@ def table_of(formula: Formula, count: int) -> int:
     return evaluate(formula, truth.variables(count), truth.ones(count))
 
 
+def pins_in(formula: Formula | None) -> set[int]:
+    """Return the pins that a formula reads."""
+    if formula is None or isinstance(formula, int):
+        return set() if formula is None else {formula}
+    return set().union(*map(pins_in, formula.operands))
+
+
+def sum_of_products(table: int, count: int) -> Formula:
+    """Return an irredundant sum of prime products."""
+    cubes = truth.irredundant_cover(table, count)
+    return Gate("or", tuple(Gate("and", tuple(map(literal_formula, cube))) for cube in cubes))
+
+
 def renamed(formula: Formula, pins: Sequence[int]) -> Formula:
     """Return the formula with `pins[i]` in place of pin i."""
     if isinstance(formula, int):

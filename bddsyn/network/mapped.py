@@ -130,6 +130,16 @@ class Traced(NamedTuple):
     literals: Mapping[int, int]
 
 
+def with_gap(network: Network, at: int, count: int) -> Network:
+    """Return the network with some more inputs, which nothing reads, before input `at`."""
+
+    def moved(signal: int) -> int:
+        return signal + count * (signal >= FIRST_INPUT + at)
+
+    nodes = (Node(cell, tuple(map(moved, pins)), moved(x)) for cell, pins, x in network.nodes)
+    return Network(network.input_count + count, tuple(nodes), tuple(map(moved, network.outputs)))
+
+
 def constants_of(tie: Cell) -> list[int]:
     """Return the value at each output of a cell without pins."""
     return [formulas.table_of(formula, 0) for formula in formulas_of(tie)]

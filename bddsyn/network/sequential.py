@@ -8,14 +8,19 @@ from itertools import product
 from bddsyn.network import formulas
 from bddsyn.network.aig import FALSE, TRUE, Aig
 from bddsyn.network.boundary import Bit, FixedInstance, Level
+from bddsyn.network.cells import formulas_of
 from bddsyn.network.circuit import Circuit
+from bddsyn.network.formulas import Formula, Gate
 from bddsyn.network.registers import INVERTED, UNKNOWN, Register, RegisterCell
 
 
 class Sequential:
-    """A circuit in a new graph, whose inputs are `inputs`, then `nets`, then the states."""
+    """A circuit in a new graph, whose inputs are `inputs`, then `nets`, then the states.
 
-    def __init__(self, circuit: Circuit) -> None:
+    With `opens_cells`, the instances of logic cells count as logic, and their nets go unused.
+    """
+
+    def __init__(self, circuit: Circuit, opens_cells: bool = False) -> None:
         ports = self.ports = circuit.ports
         driven = ports.inputs[len(ports.primary_inputs) :][: ports.boundary.driven]
         self.instances: list[FixedInstance] = []
@@ -32,7 +37,7 @@ class Sequential:
         self.inputs = {name: sources[name] for name in ports.primary_inputs}
         self.nets = {name: sources[name] for name in nets}
         """What the other instances drive."""
-        self._copy(circuit, sources)
+        self._copy(circuit, sources, opens_cells)
         self.registers: dict[str, Register[int]] = {}
         self.free: dict[str, int] = {}
         """Where each register's data do not matter."""
@@ -94,7 +99,7 @@ class Sequential:
                 name = unused(min(nets) + INVERTED, taken)  # The cell shows only its inverse.
             self.holders[name or unused(instance.name, taken)] = instance
 
-    def _copy(self, circuit: Circuit, sources: Mapping[str, int]) -> None:
+    def _copy(self, circuit: Circuit, sources: Mapping[str, int], opens_cells: bool) -> None:
         ports, self._inputs = circuit.ports, dict(sources)
         for name, instance in self.holders.items():
             cell, bits = self._cell(instance), instance.first_bits
@@ -102,18 +107,46 @@ class Sequential:
             for pin, formula in cell.outputs.items():
                 if isinstance(net := bits.get(pin), str):
                     self._inputs[net] = formulas.build(formula, self.aig, values)
+        if opens_cells:
+            self._open_cells(circuit)
         inputs = [self._inputs[name] for name in ports.inputs]
         roots = self.aig.copy_from(circuit.aig, [*circuit.on, *circuit.dont_care], inputs)
         self.outputs = dict(zip(ports.outputs, zip(roots, roots[len(ports.outputs) :])))
         """The literal of each output of the logic, and that of its don't cares."""
 
+    def _open_cells(self, circuit: Circuit) -> None:
+        """Build the net of each logic cell after all that it reads. A loop stays cut."""
+        ports, old = circuit.ports, circuit.aig
+        literals: dict[Bit, int] = {Level.HIGH: TRUE, **dict(zip(ports.outputs, circuit.on))}
+        literals |= dict(zip(ports.inputs, old.inputs))
+        cells: dict[int, tuple[Formula, list[int]]] = {}
+        for instance in self.instances:
+            cell, bits = (
+                instance.cell or ports.library.cell_named(instance.kind),
+                instance.first_bits,
+            )
+            for pin, formula in zip(cell.outputs, formulas_of(cell)) if cell else ():
+                if cell and bits.get(pin) in self.nets:
+                    pins = [literals.get(bits.get(name, Level.LOW), FALSE) for name in cell.pins]
+                    cells[literals[bits[pin]] >> 1] = formula, pins
+        image = dict(enumerate([FALSE, *(self._inputs[name] for name in ports.inputs)]))
+        stack, seen = [(node, False) for node in cells], set()
+        while stack:
+            node, is_ready = stack.pop()
+            formula, pins = cells.get(node, (Gate("and", (0, 1)), list(old.fanins[node])))
+            if is_ready:
+                if all(pin >> 1 in image for pin in pins):
+                    values = [image[pin >> 1] ^ pin & 1 for pin in pins]
+                    image[node] = formulas.build(formula, self.aig, values)
+            elif node not in seen and (node in cells or old.is_and(node)):
+                seen.add(node)
+                stack += [(node, True), *((pin >> 1, False) for pin in pins)]
+        self._inputs |= {ports.inputs[node - 1]: image[node] for node in cells}
+
     def _initial(self, name: str, instance: FixedInstance) -> int:
-        """Return a register's first value, which may be given on the net of its inverse."""
-        given, net = self.ports.boundary.initial, name.removesuffix(INVERTED)
-        is_output = net in map(instance.first_bits.get, self._cell(instance).outputs)
-        if name not in given and is_output and given.get(net) in (0, 1):
-            return 1 - given[net]
-        return given.get(name, UNKNOWN)
+        """Return a register's first value. A library's cell has none, whatever attributes say."""
+        is_cell = instance.kind in self.ports.library.sheets
+        return UNKNOWN if is_cell else self.ports.boundary.initial.get(name, UNKNOWN)
 
     def _add_held(self, name: str, instance: FixedInstance, state: int) -> None:
         aig, cell, bits = self.aig, self._cell(instance), instance.first_bits

@@ -11,7 +11,7 @@ from bddsyn.bdd.collapse import build, structural_order, variable_name
 from bddsyn.bdd.managers import Node, new_manager, node_guard
 from bddsyn.design.netlist import Netlist
 from bddsyn.design.specification import Specification
-from bddsyn.errors import BddsynError, LimitError
+from bddsyn.errors import BddsynError, InfeasibleError, LimitError
 from bddsyn.limits import Limits
 from bddsyn.network import truth
 from bddsyn.network.aig import FALSE, Aig
@@ -49,7 +49,16 @@ def wrong_result(spec: Specification, where: str) -> BddsynError:
 
 
 def prove(spec: Specification, network: Network, progress: Progress = silent) -> Netlist:
-    """Return the network as a netlist, once it is proved equal to `spec` on the care set."""
+    """Return the network as a netlist, once it is proved equal to `spec` on the care set.
+
+    Raises `InfeasibleError` if it could glitch where `spec` leads steadily to a control pin.
+    """
+    from bddsyn.proof.hazards import hazardous_controls  # It asks this module for witnesses.
+
+    has_controls = spec.ports.latches or spec.ports.boundary.instances
+    if has_controls and (places := hazardous_controls(spec.circuit, network, spec.limits)):
+        cause = "leads to a clock or an asynchronous pin, and could glitch in this form"
+        raise InfeasibleError(f"{spec.name}: {spec.outputs[places[0]]!r} {cause}; use map")
     is_large_tree = network.levels and len(network.nodes) > _LARGE_TREE
     if is_large_tree and tree_matches(spec, network):
         return Netlist(spec.ports, network.proved())

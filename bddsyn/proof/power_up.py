@@ -1,6 +1,5 @@
 """Random runs of a design from its unknown first state, through a reset and beyond."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -13,11 +12,14 @@ Levels = Mapping[int, int]
 """The active level of some resets, by their place among the primary inputs."""
 
 RESET_CYCLES = 8
+MOST_RESETS = BLOCK_WORDS - 1
+"""A block has a word for each alone, and one for all."""
 RUNS = 64 * BLOCK_WORDS
 """Each run is one bit of a block."""
 BLIND, BRIEF = 0x01, 0xF0
 """In each word: the run whose other inputs are x under reset, and those reset for one cycle."""
-_MOST_CYCLES, _MOST_CANDIDATES, _MOST_RESETS = 160, 16, BLOCK_WORDS - 1
+_MOST_CYCLES = 160
+"""Enough for a small processor to fill its pipeline, and to load some of its registers."""
 
 
 class Trace(NamedTuple):
@@ -30,14 +32,11 @@ class Trace(NamedTuple):
 
 
 def first_state(machine: Machine, words: int = BLOCK_WORDS) -> np.ndarray:
-    """Return x for each register, unless it has a first value; a library's cell keeps none."""
-    design = machine.design
-    names = design.names[machine.free_count :]
-    state = np.zeros((2 * len(names), words), np.int64)
-    for index, name in enumerate(names):
-        holder, initial = design.holders.get(name), design.registers[name].initial
-        if initial in (0, 1) and not (holder and holder.kind in design.ports.library.sheets):
-            state[2 * index + initial] = -1
+    """Return x for each register, unless it has a first value."""
+    state = np.zeros((2 * len(machine.registers), words), np.int64)
+    for index, register in enumerate(machine.registers.values()):
+        if register.initial in (0, 1):
+            state[2 * index + register.initial] = -1
     return state
 
 
@@ -51,38 +50,6 @@ def run(machine: Machine, free: np.ndarray, ends_when_known: bool = False) -> Tr
         states.append(state)
         outputs.append(shown)
     return Trace(free[: len(outputs)], np.array(states), np.array(outputs))
-
-
-def find_resets(machine: Machine, named: Levels, rng: np.random.Generator) -> dict[int, int]:
-    """Add to the named resets, in turn, the input that gives the most registers a fixed value."""
-    found, candidates = dict(named), _candidates(machine)
-    while len(found) < _MOST_RESETS:
-        trials = [found | {x: level} for x in candidates if x not in found for level in (0, 1)]
-        free = _rows(_random(rng, RESET_CYCLES, machine.free_count, 1 + len(trials)))
-        for word, levels in enumerate([found, *trials]):
-            _hold(free[:, :, word], levels, -1)
-        # All cycles count: by the last, a reset that comes at random has done nearly as much.
-        fixed = (run(machine, free).states == -1).sum(axis=(0, 1))
-        # Data fix the registers that they flow into at either level, and a reset at only one.
-        gains = fixed[1:] - np.maximum(fixed[0], fixed[1:].reshape(-1, 2)[:, ::-1].ravel())
-        if gains.max(initial=0) < RESET_CYCLES * (1 + len(found)) // 2:
-            break
-        found = trials[gains.argmax()]
-    return found
-
-
-def _candidates(machine: Machine) -> list[int]:
-    """Return the one-bit inputs that the most gates read."""
-    design = machine.design
-    buses = {
-        bit
-        for wire in design.ports.boundary.wires
-        if wire.direction and len(wire.bits) > 1
-        for bit in wire.bits
-    }
-    reads = Counter(literal >> 1 for pair in design.aig.fanins for literal in pair)
-    single = [i for i, name in enumerate(design.inputs) if name not in buses]
-    return sorted(single, key=lambda index: -reads[index + 1])[:_MOST_CANDIDATES]
 
 
 def stimulus(machine: Machine, resets: Levels, rng: np.random.Generator) -> np.ndarray:

@@ -70,13 +70,13 @@ class Machine:
     """A design from one cycle to the next. Every flip-flop is taken to be clocked in each cycle."""
 
     def __init__(self, circuit: Circuit) -> None:
-        design = self.design = Sequential(circuit)
+        design = self.design = Sequential(circuit, opens_cells=True)
         aig, ports = design.aig, circuit.ports
         self.free_count = len(design.inputs) + len(design.nets)
         """How many signals come from outside: the primary inputs, and then those of macros."""
+        self.registers = {name: design.registers[name] for name in design.names[self.free_count :]}
         following = []
-        for name in design.names[self.free_count :]:
-            register = design.registers[name]
+        for register in self.registers.values():
             is_forced, value = forced(aig, register)
             loaded = register.state if register.is_latch else register.data
             following.append(aig.mux(is_forced, loaded, value))
@@ -118,12 +118,7 @@ def _models(cell: Cell) -> list[Formula]:
     tables = [formulas.table_of(formula, count) for formula in formulas_of(cell)]
     if packaging.table:
         return [_tree(table, 0, count) for table in tables]
-    covers = (truth.irredundant_cover(table, count) for table in tables)
-    return [Gate("or", tuple(map(_product, cover))) for cover in covers]
-
-
-def _product(cube: truth.Cube) -> Formula:
-    return Gate("and", tuple(map(formulas.literal_formula, cube)))
+    return [formulas.sum_of_products(table, count) for table in tables]
 
 
 def _tree(table: int, pin: int, count: int) -> Formula:

@@ -5,7 +5,7 @@ is a check in that miter: a literal of each side, and the verdict if the two can
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import permutations, starmap
@@ -16,11 +16,12 @@ from bddsyn.errors import InputError, check_choice
 from bddsyn.network.aig import FALSE, Aig
 from bddsyn.network.boundary import NO_BOUNDARY, Bit, FixedInstance, Level
 from bddsyn.network.circuit import Circuit
-from bddsyn.network.registers import Register, stands_for
+from bddsyn.network.registers import Register, instance_name_for, stands_for
 from bddsyn.network.sequential import Sequential, forced, inverse_of
 from bddsyn.proof import instances
 from bddsyn.proof.equivalence import find_witness
 from bddsyn.proof.instances import Group, Match, MatchedBy, Matcher, Names, check_complete
+from bddsyn.proof.resets import lost_first_values
 from bddsyn.reporting import note
 
 _INITIAL = ("starts as 0", "starts as 1", "has no initial value", "has no initial value")
@@ -70,6 +71,7 @@ def verify(
     sequential: bool = False,
     reset: Sequence[str] = (),
     initial: int | None = None,
+    drop_initial_values: bool = False,
 ) -> Verdict:
     """Decide whether `netlist` equals `spec` wherever `spec` cares.
 
@@ -79,6 +81,9 @@ def verify(
     of a library count as latches. Other instances that are not logic must agree in cell type,
     parameters and connections. Raises `InputError` if a port has no partner, and `LimitError` if
     the question stays undecided: a limit never passes for a proof.
+
+    A library's flip-flop has no initial value. It may stand for a register with one only if a
+    reset sets that register, be it found or named in `reset`, or with `drop_initial_values`.
 
     With `sequential`, only the outputs must agree, in every cycle from the first state on and
     whatever the registers are; a difference has a shortest `trace`. `reset` and `initial` then say
@@ -95,19 +100,25 @@ def verify(
         from bddsyn.sequential.equivalence import verify_over_time
 
         return verify_over_time(spec_of(spec), spec_of(netlist), match, reset, initial)
-    if reset or initial is not None:
-        raise InputError("--reset and --initial need --sequential")
+    if initial is not None:
+        raise InputError("--initial needs --sequential")
     wanted, given = _keeping_the_same(spec_of(spec), spec_of(netlist))
     boundary = wanted.ports.boundary
     for name, part in boundary.modules.items():
         partner = given.ports.boundary.modules.get(name)
-        if partner and not (inner := verify(part, partner, match=match)):
+        if partner and not (
+            inner := verify(part, partner, match=match, drop_initial_values=drop_initial_values)
+        ):
             instance = next(x.name for x in boundary.instances if x.kind == name)
             reason = f"its module {name} differs at {inner.output}"
             return replace(inner, latch=None, instance=instance, reason=reason)
     ours, theirs = _opened(wanted.circuit, given.circuit), _opened(given.circuit, wanted.circuit)
     matcher = Matcher(match)
-    verdict = _Miter(ours, theirs, matcher).decide(wanted)
+    has_cells = any(_library_cell(theirs, name) for name in theirs.registers)
+    needed = (
+        lost_first_values(wanted.circuit, reset) if has_cells and not drop_initial_values else []
+    )
+    verdict = _Miter(ours, theirs, matcher, set(needed)).decide(wanted)
     return replace(verdict, matched_by=matcher.matched_by)
 
 
@@ -232,8 +243,11 @@ def _strays(
 class _Miter:
     """The checks on two designs, and the pairs of inputs that they share."""
 
-    def __init__(self, ours: Sequential, theirs: Sequential, matcher: Matcher) -> None:
-        self._ours, self._theirs, self._matcher = ours, theirs, matcher
+    def __init__(
+        self, ours: Sequential, theirs: Sequential, matcher: Matcher, needed: Container[str]
+    ) -> None:
+        """`needed` are our registers whose first values a library's cell must not drop."""
+        self._ours, self._theirs, self._matcher, self._needed = ours, theirs, matcher, needed
         self._sides = ours, theirs
         self._shared: dict[int, int] = {}
         """Our literal for each input of their graph that has a partner."""
@@ -328,7 +342,8 @@ class _Miter:
         for name, register in design.registers.items():
             is_named, [own] = self._matcher.names(name, name in design.ports.made_up_inputs)
             cell = _library_cell(design, name)
-            first = [("instance", cell.name)] if cell and cell.is_named else []
+            label = cell.name if cell else instance_name_for(name)
+            first = [("instance", label)] if (cell.is_named if cell else is_named) else []
             aliases = sorted(design.aliases[name] | ({stands_for(name)[0]} - {name}))
             keys = first, own, aliases, driven[register.state]
             group[name] = Names(is_named, keys)
@@ -361,7 +376,8 @@ class _Miter:
         def check(reason: str, x: int, y: int) -> _Check:
             return _Check(differs(name, reason=reason), (x, FALSE), (y, FALSE))
 
-        if a.initial in (0, 1) and a.initial != b.initial:
+        may_drop = _library_cell(theirs, partner) and name not in self._needed
+        if a.initial in (0, 1) and a.initial != b.initial and not may_drop:
             reason = _CONTRAST.format(_INITIAL[a.initial], _INITIAL[b.initial])
             yield _Check(differs(name, {}, reason=reason))
         first, second = _clocking(ours, a), _clocking(theirs, b)

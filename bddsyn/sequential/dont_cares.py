@@ -12,13 +12,10 @@ from bddsyn.bdd.managers import node_guard
 from bddsyn.design.function import Function
 from bddsyn.design.specification import Specification
 from bddsyn.errors import InputError
-from bddsyn.flow.flow import with_registers
-from bddsyn.flow.job import technology_of
 from bddsyn.flow.options import MapOptions
 from bddsyn.limits import Limits
 from bddsyn.network.aig import FALSE, TRUE, Aig
 from bddsyn.network.circuit import Circuit
-from bddsyn.network.library import Library
 from bddsyn.network.sequential import Sequential
 from bddsyn.proof.equivalence import find_witness, wrong_result
 from bddsyn.reporting import Progress, note
@@ -28,7 +25,7 @@ from bddsyn.sequential.traversal import Traversal
 
 
 def with_unreachable_states_free(
-    spec: Specification, target: Library, options: MapOptions, progress: Progress
+    spec: Specification, options: MapOptions, progress: Progress
 ) -> Function:
     """Return the design with don't cares in the states that it cannot reach, except under reset."""
     machine = machine_of(spec.circuit)
@@ -37,21 +34,14 @@ def with_unreachable_states_free(
         return Function(spec)
     resets = reset_levels(options.reset, machine)
     if not resets and set(machine.first) == {None}:
-        raise InputError(
-            f"{spec.name}: no register has a first value, so --reachable needs --reset"
-        )
-    if options.is_clocked:
-        # Choosing cells would drop the don't cares of the data, and may invert registers.
-        spec = with_registers(spec, technology_of(target, progress), options.period != "min")
-        machine = machine_of(spec.circuit)
+        cause = f"no register {'keeps' if options.is_clocked else 'has'} a first value"
+        raise InputError(f"{spec.name}: {cause}, so --reachable needs --reset")
     system = system_of(machine, resets, pulses=True)
     if resets and None in machine.first:
         system = replace(system, first=FALSE)  # Nothing is promised before the reset.
     invariant = _reached(system, spec.limits, progress)
     if not is_invariant(system, invariant, spec.limits):
         raise wrong_result(spec, "in its reachable states")
-    if options.is_clocked and not resets:
-        note("the netlist is right only from the design's first values; --reset would lift that")
     freed = Specification.of_gates(_freed(spec.circuit, machine, invariant, resets), spec.limits)
     freed.order_is_fixed = spec.order_is_fixed
     return Function(freed)

@@ -66,7 +66,7 @@ def support(aig: Aig, roots: Sequence[int]) -> set[int]:
 def flattened(spec: Specification) -> Circuit:
     """Return a design's gates with its kept modules and cells opened, as they are no secret."""
     kept = {x.name: False for x in spec.ports.boundary.instances if x.is_kept}
-    return spec.reread(kept) if kept and spec.reread else spec.circuit
+    return spec.reread(kept=kept) if kept and spec.reread else spec.circuit
 
 
 def machine_of(circuit: Circuit) -> Machine:

@@ -40,6 +40,8 @@ class Usage(NamedTuple):
     output: str
     setups: Mapping[str, float] = {}
     """Roughly, by pin."""
+    has_priority: bool = True
+    """Whether the first of `resets` does win. If not, the two must never be on together."""
 
 
 def usages_in(library: Library) -> list[Usage]:
@@ -53,7 +55,8 @@ def usages_in(library: Library) -> list[Usage]:
                 resets = tuple((value, x.is_active_low) for value, x in usage.resets.items())
                 phases = frozenset(x for x in usage.data_pins.values() if x > TRUE)
                 key = usage.is_latch, usage.clock.is_active_low, resets, usage.mode, phases
-                best.setdefault(key, usage._replace(setups=setups))
+                usage = usage._replace(setups=setups, has_priority=sheet.register.has_priority)
+                best.setdefault(key, usage)
     return list(best.values())
 
 

@@ -9,7 +9,7 @@ from bddsyn.errors import InfeasibleError
 from bddsyn.network.aig import FALSE, TRUE, Aig
 from bddsyn.network.library import Library
 from bddsyn.network.registers import Register
-from bddsyn.network.sequential import forced, inverse_of
+from bddsyn.network.sequential import inverse_of
 from bddsyn.technology.register_cells import HIGH_DATA, LOW_DATA, SELECT, Usage, usages_in
 
 Price = Callable[[Aig, Sequence[int]], float]
@@ -107,11 +107,15 @@ class Chooser:
         return min(max(0, levels[-1] - levels[0]), _MOST_LATE_LEVELS)
 
     def _options(self, name: str, register: Register[int]) -> list[_Option]:
-        """Prefer the register as it is, then its inverse, then a latch with its resets as logic."""
+        """Prefer the register as it is, and then its inverse.
+
+        A latch's resets cannot be logic on its gate and data, since those two would race.
+        """
         forms = [(register, False), (inverse_of(register), True)]
-        if register.is_latch:
-            is_open, value = forced(self._aig, register)
-            forms.append((Register(register.state, value, trigger="ah", clock=is_open), False))
+        if register.is_latch and register.data == register.state and register.resets:
+            *first, (when, value) = register.resets  # With no data, the gate is free for one.
+            gated = Register(register.state, value, register.initial, "ah", when, tuple(first))
+            forms += (gated, False), (inverse_of(gated), True)
         for form, is_inverted in forms if register.trigger != "as" else ():
             if found := list(self._fitting(form, is_inverted)):
                 return found
@@ -150,8 +154,8 @@ class Chooser:
                 wins = aig.mux(when, wins, value ^ level ^ 1)
             if reset := usage.resets.get(level):
                 # The pin that wins in the cell must stay off while the other one should win.
-                has_priority = level == next(iter(usage.resets))
-                pins[reset.pin] = (wins if has_priority else asked) ^ reset.is_active_low
+                is_gated = level == next(iter(usage.resets)) or not usage.has_priority
+                pins[reset.pin] = (wins if is_gated else asked) ^ reset.is_active_low
             elif wins != FALSE:
                 return None
         return pins
@@ -243,4 +247,4 @@ def _described(register: Register[int]) -> str:
         "" if not values else "set or reset" if values in ({FALSE}, {TRUE}) else "set and reset"
     )
     kind = "latch" if register.is_latch else "flip-flop"
-    return f"{kind} with an asynchronous {resets}" if resets and kind != "latch" else kind
+    return f"{kind} with an asynchronous {resets}" if resets else kind

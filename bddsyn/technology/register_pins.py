@@ -8,7 +8,7 @@ from itertools import count, repeat
 from bddsyn.network.aig import FALSE
 from bddsyn.network.boundary import Boundary, FixedInstance, Level, Pin, Ports
 from bddsyn.network.circuit import Circuit
-from bddsyn.network.formulas import Formula
+from bddsyn.network.formulas import pins_in
 from bddsyn.network.mapped import FIRST_INPUT, Traced
 from bddsyn.technology.registers import can_resize, fresh_name
 
@@ -63,12 +63,6 @@ def _free_pins(ports: Ports, instance: FixedInstance) -> list[Pin]:
     sheet = ports.library.sheets.get(instance.kind)
     if not (sheet and (cell := sheet.register) and can_resize(instance)):
         return []
-    clocks = _read_by(cell.register.clock)
+    clocks = pins_in(cell.register.clock)
     names = {name for index, name in enumerate(cell.pins) if index not in clocks}
     return [pin for pin in instance.pins if pin.name in names and pin.bits]
-
-
-def _read_by(formula: Formula | None) -> set[int]:
-    if formula is None or isinstance(formula, int):
-        return set() if formula is None else {formula}
-    return set().union(*map(_read_by, formula.operands))

@@ -1,6 +1,5 @@
 """Turning a design's flip-flops and latches into instances of a library's cells."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -11,8 +10,8 @@ from bddsyn.network.aig import FALSE, TRUE, Aig
 from bddsyn.network.boundary import Bit, FixedInstance, Level, Pin, Ports, Wire, protections
 from bddsyn.network.circuit import Circuit
 from bddsyn.network.library import Library
-from bddsyn.network.registers import INVERTED, UNKNOWN, Register, yosys_register
-from bddsyn.reporting import note, printable
+from bddsyn.network.registers import INVERTED, Register, instance_name_for, yosys_register
+from bddsyn.reporting import note
 from bddsyn.technology.register_choice import Choice, Chooser, Price, gate_count_price
 
 __all__ = ["can_resize", "fresh_name", "resized", "sizes_of", "with_library_registers"]
@@ -26,7 +25,8 @@ def with_library_registers(
     What a cell does not do, such as an enable or a synchronous reset, moves into the logic. With
     `absorbs`, a cell may instead take over a multiplexer that feeds only its register, if that
     saves area by `price`. A register's net keeps its name; one whose cell holds the inverse, for
-    lack of a set or a reset, gets `_inverted` added. Raises `InfeasibleError` if no cell fits.
+    lack of a set or a reset, gets `_inverted` added. First values are dropped.
+    Raises `InfeasibleError` if no cell fits.
     """
     ports = replace(circuit.ports, library=target.joined(circuit.ports.library))
     circuit = replace(circuit, ports=ports)
@@ -37,7 +37,6 @@ def with_library_registers(
         design.aig, design.roots(), target, price or gate_count_price(target), absorbs
     )
     choices = chooser.choose(design.registers)
-    _note_limits(design.registers, choices)
     return _Rewiring(design, choices).circuit()
 
 
@@ -79,6 +78,11 @@ def _is_generic(instance: FixedInstance) -> bool:
     return yosys_register(instance.kind) is not None
 
 
+def _has_name(instance: FixedInstance) -> bool:
+    """Yosys begins the names that it makes up with a dollar."""
+    return instance.is_named and "$" not in instance.name
+
+
 def fresh_name(name: str, taken: set[str]) -> str:
     found, count = name, 0
     while found in taken:
@@ -86,23 +90,6 @@ def fresh_name(name: str, taken: set[str]) -> str:
         found = f"{name}_{count}"
     taken.add(found)
     return found
-
-
-def _note_limits(registers: Mapping[str, Register[int]], choices: Mapping[str, Choice]) -> None:
-    if started := [name for name, register in registers.items() if register.initial in (0, 1)]:
-        which = repr(started[0]) + f" and {len(started) - 1} more" * (len(started) > 1)
-        note(printable(f"library cells have no initial value, so only a reset can set {which}"))
-    if kinds := [x.usage.kind for x in choices.values() if x.usage.mode == "multiplexer"]:
-        options = " ".join(f"--dont-use '{glob}'" for glob in sorted(set(map(_family, kinds))))
-        note(
-            f"scan flip-flops stand in for a multiplexer in {len(kinds)} of {len(choices)} "
-            f"registers; if scan is to be inserted later, leave them out, as with {options}"
-        )
-
-
-def _family(kind: str) -> str:
-    """Return a pattern for a cell in all its sizes."""
-    return re.sub(r"\d+$", "*", kind)
 
 
 class _Opened:
@@ -158,8 +145,7 @@ class _Opened:
         cell, bits = yosys_register(instance.kind), instance.first_bits
         assert cell
         pins = [*(self._literal(bits.get(pin, Level.LOW)) for pin in cell.pins), self.inputs[name]]
-        register = cell.register.on(partial(formulas.build, aig=self.aig, pins=pins))
-        return register._replace(initial=self.ports.boundary.initial.get(name, UNKNOWN))
+        return cell.register.on(partial(formulas.build, aig=self.aig, pins=pins))
 
 
 class _Rewiring:
@@ -184,6 +170,14 @@ class _Rewiring:
                 self._outputs.setdefault(name, (design.inputs[name], FALSE))
             elif name not in design.inputs:
                 self._outputs[name] = design.outputs[name]
+        self._labels = {*ports.primary_inputs, *ports.primary_outputs, *design.clocks}
+        self._labels.update(
+            wire.name for wire in ports.boundary.wires if wire.direction or wire.is_kept
+        )
+        self._labels.update(
+            x.name for x in ports.boundary.instances if _has_name(x) or not _is_generic(x)
+        )
+        """What an instance cannot be called. Any other net gives way when it is written."""
         self._bits: dict[int, Bit] = {FALSE: Level.LOW, TRUE: Level.HIGH}
         self._bits |= {literal: name for name, literal in self._inputs.items()}
 
@@ -195,8 +189,12 @@ class _Rewiring:
             instances=instances,
             driven=self._driven,
             feeding=len(self._outputs) - len(ports.primary_outputs),
-            initial=self._initial(),
+            initial={x: bit for x, bit in ports.boundary.initial.items() if x not in self._choices},
             wires=self._wires(),
+            register_names={
+                self._inverted.get(x, x): names
+                for x, names in ports.boundary.register_names.items()
+            },
         )
         made_up = {*ports.made_up_inputs, *design.clocks}
         ports = replace(
@@ -222,13 +220,11 @@ class _Rewiring:
         nets, supplies = ports.boundary.supplies, ports.library.sheets[usage.kind].supplies
         pins += (Pin(pin, "input", [nets[pin]]) for pin in supplies if pin in nets)
         old = self._design.holders.get(name)
-        if old and old.is_named:
-            label = old.name
-        else:  # The instance of q[3] is q_reg[3], which is what timing constraints expect.
-            label = fresh_name(
-                re.sub(r"((\[\d+\])*)$", r"_reg\1", name, count=1), self._design.taken
-            )
-        return FixedInstance(label, usage.kind, pins, {}, old.attributes if old else {}, True, True)
+        is_named = bool(old and _has_name(old))
+        label = old.name if old and is_named else fresh_name(instance_name_for(name), self._labels)
+        return FixedInstance(
+            label, usage.kind, pins, {}, old.attributes if old else {}, is_named, True
+        )
 
     def _bit(self, literal: int, wanted: str) -> Bit:
         """Return the net of a literal. One that has none becomes an output of the logic."""
@@ -236,16 +232,6 @@ class _Rewiring:
             self._bits[literal] = name = fresh_name(wanted, self._design.taken)
             self._outputs[name] = literal, FALSE
         return self._bits[literal]
-
-    def _initial(self) -> dict[str, int]:
-        """The values stay as attributes, which a simulator or a proof can use."""
-        values = dict(self._design.ports.boundary.initial)
-        values |= {name: x.initial for name, x in self._design.registers.items()}
-        return {
-            self._inverted.get(name, name): value ^ (name in self._inverted)
-            for name, value in values.items()
-            if value in (0, 1)
-        }
 
     def _wires(self) -> Sequence[Wire[str | None]]:
         wires = [

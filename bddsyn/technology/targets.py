@@ -13,6 +13,7 @@ from bddsyn.design.specification import Design, spec_of
 from bddsyn.errors import InputError
 from bddsyn.formats.files import as_path
 from bddsyn.formats.libraries import Paths, is_library, read_library
+from bddsyn.formats.libraries.cell_functions import is_usable
 from bddsyn.formats.reading import cell_from, read_cell
 from bddsyn.formats.source import load
 from bddsyn.limits import DEFAULT_LIMITS, Limits
@@ -59,6 +60,7 @@ def resolve(
     inverters: bool = False,
     dont_use: Sequence[str] = (),
     limits: Limits = DEFAULT_LIMITS,
+    allow: Sequence[str] = (),
 ) -> Library:
     """Return the library for what a user gives; `map_cells` describes that."""
     if isinstance(target, Library):
@@ -69,8 +71,15 @@ def resolve(
         found = read_library(cast(Paths, target), limits)
     else:
         found = _of_modules(_listed(target))
+    if allow:
+        mappable = [
+            x for x, sheet in found.sheets.items() if not sheet.cell or is_usable(sheet.cell)
+        ]
+        found = replace(found, allowed=(*found.allowed, *_matching("allow", allow, mappable)))
     if dont_use:
-        found = _without(found, [dont_use] if isinstance(dont_use, str) else dont_use)
+        found = replace(
+            found, excluded=(*found.excluded, *_matching("dont_use", dont_use, [*found.sheets]))
+        )
     if found.style == "library" and not found.width:
         raise InputError(f"{found.name} has no logic cell that may be used")
     return found.with_inverters() if inverters else found
@@ -154,18 +163,18 @@ def _patterns(given: Sequence[str]) -> Iterator[tuple[str, bool]]:
     for text in given:
         if text.startswith("@"):
             lines = load(as_path(text[1:]), DEFAULT_LIMITS).lines()
-            words = (word for _, line in lines for word in line.replace(",", " ").split())
+            words = (word for _, line in lines for word in re.split(r'[\s,{}"]+', line) if word)
             yield from ((word, True) for word in words)
         else:
             yield text, False
 
 
-def _without(library: Library, patterns: Sequence[str]) -> Library:
+def _matching(option: str, patterns: Sequence[str], names: Sequence[str]) -> Iterator[str]:
+    """Yield the names that fit. A library's name before a pattern, as in `*/INV`, is skipped."""
+    patterns = [patterns] if isinstance(patterns, str) else patterns
     if not all(isinstance(pattern, str) for pattern in patterns):
-        raise InputError("dont_use is a list of patterns, such as '*_xor3_*'")
-    excluded, free = list(library.excluded), list(filter(library.is_free, library.sheets))
+        raise InputError(f"{option} is a list of patterns, such as '*_xor3_*'")
     for pattern, is_listed in _patterns(patterns):
-        excluded += (matched := [name for name in free if fnmatchcase(name, pattern)])
+        yield from (matched := [x for x in names if fnmatchcase(x, pattern.rpartition("/")[2])])
         if not matched and not is_listed:
-            note(f"{pattern!r} matches no cell that would have been used")
-    return replace(library, excluded=tuple(excluded))
+            note(f"{pattern!r} matches no cell")

@@ -12,11 +12,7 @@ def figures_of(times: DesignTimes) -> dict[str, float | None]:
     """Return the figures as JSON can hold them: the slack is None if no path is timed."""
     slack = float(f"{times.slack:.6g}") if times.slack < math.inf else None
     figures = {"chip_area": times.chip_area, "period": times.period}
-    return figures | {
-        "slack": slack,
-        "violations": times.violations,
-        "untimed_ports": len(times.untimed_ports),
-    }
+    return figures | {"slack": slack, "violations": times.violations}
 
 
 def shortfall(times: DesignTimes) -> str:

@@ -83,7 +83,8 @@ def _timing(
         if request.picoseconds or request.constraints:
             cause = "BDDSYN_OPTIONS has a bound" if is_bounded else "the target has no unit of time"
             note(f"-D and -constr are not used, since {cause}")
-        return {}
+        # Yosys calls with its own gates too, and a period is not meant for those.
+        return {} if is_bounded else {"period": None}
     unit, period = target.units[0], options["period"]
     if period is None and request.picoseconds:
         period = round(request.picoseconds * _PICOSECOND / unit, 9)

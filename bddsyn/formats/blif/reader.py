@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from bddsyn.formats.blif.ports import annotated, declare_black_box, infer_ports, with_buses
 from bddsyn.formats.cubes import product
+from bddsyn.formats.kiss2 import read_kiss2
 from bddsyn.formats.source import Source, quoted
 from bddsyn.formats.structure.flattening import flatten_modules
 from bddsyn.formats.structure.modules import (
@@ -34,9 +35,9 @@ _WITHOUT_LOGIC = re.compile(
     r"|(default_)?((in|out)put_(arrival|required)|input_drive|(output|max_input)_load))"
 )
 _ANNOTATIONS = (".cname", ".param", ".attr")
+_ABOUT_THE_TABLE = (".end_kiss", ".latch_order", ".code")
 _UNSUPPORTED = {
     ".search": "put the models in one file",
-    ".start_kiss": "save the state table as a .kiss2 file",
     ".mlatch": "write it as a .gate or a .subckt, with its clock among the pins",
 }
 
@@ -65,10 +66,14 @@ class _Reader:
         """Which of `inputs` and `outputs` each model lists."""
         self.module: Module | None = None
         self.cover: _Cover | None = None
-        self.is_after_instance = False
+        self.is_after_instance = self.is_in_table = self.has_table = False
 
     def statement(self, line: int, words: list[str]) -> None:
         keyword = words[0].lower()
+        if self.is_in_table or keyword in (".start_kiss", *_ABOUT_THE_TABLE):
+            self.is_in_table = keyword not in _ABOUT_THE_TABLE
+            self.has_table = True
+            return None
         if keyword[0] != ".":
             return self.row(line, words)
         self.cover = None
@@ -206,9 +211,11 @@ def _starts_anew(statement: str, text: str) -> bool:
 
 
 def read_blif(source: Source) -> Circuit:
-    """Return the first model, flattened."""
+    """Return the first model, flattened. A state table in it counts only if it has no logic."""
     reader = _Reader(source)
     for line, text in source.statements(_starts_anew):
         reader.statement(line, text.split())
+    if reader.has_table and not any(x.drivers or x.uses for x in reader.models.values()):
+        return read_kiss2(source)
     top = reader.finish()
     return flatten_modules(top, reader.models, reader.dont_cares.get(top.name))

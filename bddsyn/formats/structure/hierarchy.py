@@ -164,6 +164,8 @@ def _is_kept(source: Source, use: Use, model: Module, depth: int) -> bool:
     """Tell whether an instance is marked to stay, or is a cell such as a pad that must."""
     if depth == 0 and use.name in source.kept:
         return source.kept[use.name]
+    if (use.name, use.model) in source.kept_cells:
+        return True
     if not source.keeps_modules and use.model not in source.library.sheets:
         return False
     is_special = (

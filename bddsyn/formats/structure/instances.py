@@ -66,7 +66,10 @@ class InstanceFinder:
                 pins.append(Pin(str(pin), _direction(use, pin), bits, indices, pin in use.signed))
             name = (space.claim if use.is_named else space.fresh)(scope.path + use.name)
             parameters, attributes = _parameters(scope, use), use.attributes or {}
-            flags = use.is_named, use.is_verilog_instance, bool(use.kept), use.is_black_box
+            is_kept = (
+                bool(use.kept) or (use.name, use.model) in scope.linked.module.source.kept_cells
+            )
+            flags = use.is_named, use.is_verilog_instance, is_kept, use.is_black_box
             instance = FixedInstance(name, kind_of(use), pins, parameters, attributes, *flags)
             instances.append(instance._replace(is_inert=_is_inert(scope, use), path=scope.names))
         return instances

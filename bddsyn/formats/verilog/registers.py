@@ -7,6 +7,7 @@ from typing import NamedTuple
 from bddsyn.formats.source import quoted
 from bddsyn.formats.structure.modules import HIGH, LOW, OPERATORS, Module, Net, Use, shown
 from bddsyn.formats.verilog.nets import NetParser
+from bddsyn.formats.verilog.tokens import protections_in
 from bddsyn.formats.verilog.values import ADVICE
 from bddsyn.network.registers import Register, yosys_register
 
@@ -32,6 +33,22 @@ class Branch(NamedTuple):
 
 
 def read_always(parser: NetParser) -> None:
+    """Read a block. If it is marked to be kept, each register is an instance with those marks."""
+    module, marks = parser.module, protections_in(parser.tokens.attributes)
+    uses, registers = len(module.uses), len(module.registers)
+    _read_block(parser)
+    for state in list(module.registers)[registers:] if marks else ():
+        if (register := module.registers[state]).clock is not None:
+            del module.registers[state]
+            letter = "N" if register.trigger in ("fe", "al") else "P"
+            family, pin = ("DLATCH", "E") if register.is_latch else ("DFF", "C")
+            pins = {pin: register.clock, "D": register.data}
+            _add_cell(parser, str(state), f"{family}_{letter}", pins, module.register_lines[state])
+    if marks:
+        module.uses[uses:] = [use._replace(attributes=marks) for use in module.uses[uses:]]
+
+
+def _read_block(parser: NetParser) -> None:
     """Read a clocked block, a block with no clock at all, or a transparent latch."""
     tokens, line = parser.tokens, parser.tokens.line
     if tokens.advance() == "always_latch":
@@ -280,6 +297,10 @@ def _add(
         raise _unsupported(parser, state, line)
     if not yosys_register(f"$_{kind}_"):
         raise _unsupported(parser, state, line)
+    _add_cell(parser, state, kind, pins, line)
+
+
+def _add_cell(parser: NetParser, state: str, kind: str, pins: Mapping[str, Net], line: int) -> None:
     nets: dict[str | int, Sequence[Net]] = {pin: (net,) for pin, net in pins.items()}
     nets["Q"] = (state,)
     parser.module.add_use(Use(f"$_{kind}_", f"{shown(state)}_reg", nets, line, is_named=False))

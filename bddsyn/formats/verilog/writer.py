@@ -154,17 +154,18 @@ def _always_block(register: Register[Formula], nets: Sequence[str]) -> str:
     is_low = register.trigger in ("fe", "al")
     clock = Gate("not", (register.clock or 0,)) if is_low else register.clock or 0
     if register.is_latch:
-        events, assign = "*", "="
+        events = "*"
         branches += [([clock], register.data)] * (register.data != register.state)
     else:
         controls = map(_pin_of, [clock, *(when for when, _ in register.resets)])
         edges = (f"{'neg' if low else 'pos'}edge {nets[pin]}" for pin, low in controls)
-        events, assign = f"({' or '.join(edges)})", "<="
+        events = f"({' or '.join(edges)})"
         branches += _branches(register.data, register.state)
     statements = []
     for tests, value in branches:
         test = " && ".join("!" * low + nets[pin] for pin, low in map(_pin_of, tests))
-        statement = f"{nets[-1]} {assign} {expression(value, nets)};"
+        # With `=`, a latch would race the flip-flops that read it on the edge that opens it.
+        statement = f"{nets[-1]} <= {expression(value, nets)};"
         statements.append(f"if ({test}) {statement}" if test else statement)
     return f"always @{events} {' else '.join(statements)}"
 
@@ -253,9 +254,12 @@ class _Top:
             bits = instance.first_bits
             nets = [self.net(bits[pin]) for pin in (*behaviour.pins, "Q")]
             initial = boundary.initial.get(str(bits["Q"]), UNKNOWN)
-            yield from self._register(behaviour.register._replace(initial=initial), nets)
+            marks = _attributes(protections(instance.attributes))
+            yield from self._register(behaviour.register._replace(initial=initial), nets, marks)
 
-    def _register(self, register: Register[Formula], nets: list[str]) -> Iterator[str]:
+    def _register(
+        self, register: Register[Formula], nets: list[str], marks: str = ""
+    ) -> Iterator[str]:
         """Yield a register's `always` block. A constant or repeated control gets its own wire."""
         controls, events = [register.clock, *(when for when, _ in register.resets)], [nets[-1]]
         for pin, _ in (_pin_of(x) for x in controls if x is not None and x != LOW):
@@ -264,7 +268,7 @@ class _Top:
                 yield f"wire {wire} = {nets[pin]};"
                 nets[pin] = wire
             events.append(nets[pin])
-        yield _always_block(register, nets)
+        yield marks + _always_block(register, nets)
         if register.initial in (0, 1):  # ABC reads the value only here, below the block.
             yield f"initial {nets[-1]} = 1'b{register.initial};"
 
@@ -275,7 +279,7 @@ class _Top:
         pins = []
         for pin in instance.pins:
             pins.append((pin.name, (yield from self._vector(instance, pin))))
-        name = escaped(self.wires.space.legalise(instance.name, legal))
+        name = escaped(self.wires.instance(instance.name, legal))
         kind = (
             _attributes(protections(instance.attributes))
             + f"/* {BLACK_BOX} */ " * instance.is_black_box

@@ -111,7 +111,7 @@ def _module(ports: Ports, network: Network, buses: bool, kinds: Mapping[Cell, st
         pins = [(pin.name, pin.direction, wires.on_pin(instance, pin)) for pin in instance.pins]
         note_signs(instance, "JSON")
         parameters = {name: _parameter(value) for name, value in instance.parameters.items()}
-        cells[wires.space.claim(instance.name)] = _cell(
+        cells[wires.instance(instance.name)] = _cell(
             instance.kind, [*pins, *more], parameters, {**instance.attributes, **marks_of(instance)}
         )
     initial = {wires.input(name): value for name, value in boundary.initial.items()}

@@ -227,5 +227,4 @@ def _in_library(pattern: str, kind: str) -> str:
 
 def _in_levels(instance: FixedInstance) -> str:
     """Return an instance's name with `LEVEL` after each module that it lies in."""
-    own = instance.name[sum(len(name) + 1 for name in instance.path) :]
-    return LEVEL.join([*instance.path, own])
+    return LEVEL.join([*instance.path, instance.own_name])
