@@ -101,7 +101,10 @@ class Job:
         )
         self.spec = spec = spec.with_circuit(held) if held else spec
         """The design, with the cones of its control pins set aside."""
-        self.source, self.resets = Link.of(spec), Resets(spec, options, self.budget.is_stopped)
+        self.source, self.resets = (
+            Link.of(spec),
+            Resets(spec.circuit, options.reset, self.budget.is_interrupted),
+        )
         self.statistics: list[Statistics] = []
         self._least: Score | None = None
         self._hold_to(Bounds())
@@ -201,10 +204,11 @@ class Job:
 
         Later runs of the annealer guard the patterns on which this one failed.
         """
-        if not self.resets.learn(link.network):
+        if (mended := self.resets.mended(link.network, self.target)) is link.network:
             return link
+        self.resets.learn(link.network)
         self.guard_resets()
-        return link.then(self.resets.mended(link.network, self.target))
+        return link.then(mended)
 
     def guard_resets(self) -> None:
         """Hand the patterns that have been learnt to later runs of the annealer."""

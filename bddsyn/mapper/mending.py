@@ -14,11 +14,14 @@ from bddsyn.proof.unknowns import Simulator, known, signal_rows
 from bddsyn.technology.small_gates import small_gates_of
 
 
-def made_known(network: Network, source: Gates, patterns: np.ndarray, target: Library) -> Network:
+def made_known(
+    network: Network, source: Gates, patterns: np.ndarray, target: Library, most_gates: float
+) -> Network:
     """Return an equal network that is known wherever the source is on the patterns.
 
     An output is forced to its value by products of inputs that imply it, such as the reset alone.
     If those would take more gates than the output has in the source, it gets the source's gates.
+    If all that takes more than `most_gates`, the network is returned as it is.
     """
     ours = signal_rows(network, patterns)[list(network.outputs)]
     lost = known(Simulator(*source)(patterns)) & ~(ours[:, 0] | ours[:, 1])
@@ -26,10 +29,13 @@ def made_known(network: Network, source: Gates, patterns: np.ndarray, target: Li
         return network
     rails, count = _all_rails(source.aig, patterns), network.input_count
     patch = Aig(count + len(ports))
-    roots = [
-        _forced(patch, old, source.aig, source.roots[port], rails, _number(lost[port]))
-        for port, old in zip(ports, patch.inputs[count:])
-    ]
+    roots = []
+    for port, old in zip(ports, patch.inputs[count:]):
+        roots.append(
+            _forced(patch, old, source.aig, source.roots[port], rails, _number(lost[port]))
+        )
+        if len(patch) - len(patch.inputs) > most_gates:
+            return network
     if (cells := gate_by_gate(patch, roots, target)) is None:
         return network
     builder = Builder(count, keeps_copies=True)

@@ -53,6 +53,10 @@ class Budget:
         seconds = self._seconds - (time.monotonic() - self._began)
         return max(0, int(seconds * SECOND * self.jobs))
 
+    def is_interrupted(self) -> bool:
+        """Tell whether the user has ended the search."""
+        return self._interrupted
+
     def is_stopped(self) -> bool:
         """Tell whether the clock or the user has ended the search."""
         return self._interrupted or (self.is_timed and not self.left)

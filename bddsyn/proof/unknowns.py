@@ -75,7 +75,8 @@ class Machine:
         self.free_count = len(design.inputs) + len(design.nets)
         """How many signals come from outside: the primary inputs, and then those of macros."""
         self.registers = {name: design.registers[name] for name in design.names[self.free_count :]}
-        following = []
+        self.following = following = list[int]()
+        """The literal of each register's next value."""
         for register in self.registers.values():
             is_forced, value = forced(aig, register)
             loaded = register.state if register.is_latch else register.data
