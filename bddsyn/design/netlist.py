@@ -175,8 +175,8 @@ class Netlist(Design):
         """Return the netlist as a graph with one edge for each pin, keyed by the pin's name.
 
         The nodes are `("constant", 0)`, `("input", name)`, `("cell", number)` and
-        `("output", name)`. A cell's node has the attributes `cell`, `name` and `net`, which is
-        that of its first output in use. An edge has `pin`, and from an adder also its `output`.
+        `("output", name)`. A cell's node has the attributes `cell`, `name` and `net`, and an edge
+        has `pin`. An adder has a node for each `output` that is used, and they share a `name`.
         """
         return graph_of(self._ports, self._network)
 
@@ -197,8 +197,8 @@ class Netlist(Design):
         """Return the netlist of a graph like that of `to_networkx`, proved equal to `function`.
 
         A new cell is any node whose `cell` is a `Cell`, or a name such as `NOT`, `ACT1` or `MUX2`.
-        A name may also be that of a cell of the netlist's library, or of the files `library`. An
-        edge's `output` picks one of several output pins. Cells that no output needs are dropped,
+        A name may also be that of a cell of the netlist's library, or of the files `library`; the
+        attribute `output` picks one of several output pins. Cells that no output needs are dropped,
         and equal cells on the same nets are merged. Raises `InputError` for a malformed graph, and
         `InfeasibleError` if it computes something else.
         """

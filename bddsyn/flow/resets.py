@@ -60,7 +60,7 @@ class Resets:
     """What three-valued simulation shows of one design. Threads may share it."""
 
     def __init__(
-        self, source: Circuit, named: Sequence[str], is_interrupted: Callable[[], bool]
+        self, source: Circuit, named: Sequence[str] = (), is_interrupted: Callable[[], bool] = bool
     ) -> None:
         self._source, self._is_interrupted = source, is_interrupted
         self._losses = WeakKeyDictionary[Network, _Loss]()

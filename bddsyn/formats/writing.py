@@ -82,6 +82,9 @@ def _check_holds(ports: Ports, suffix: str) -> None:
     if (memories := boundary.json.get("memories")) and suffix in (".v", ".blif"):
         cause = f"cannot hold the memory {min(memories)!r} apart from its ports"
         raise InputError(f"a {suffix} file {cause}; run memory_collect in Yosys, or write JSON")
+    if boundary.split_supplies and suffix in (".blif", *_WITH_BUSES):
+        cause = f"its cells' pins {min(boundary.split_supplies)} are on several nets"
+        raise InputError(f"{ports.name}: {cause}, and new cells would belong to no power domain")
     for part in boundary.modules.values():
         _check_holds(spec_of(part).ports, suffix)
 

@@ -1,5 +1,6 @@
 """Making a netlist's outputs known on three-valued patterns on which its source's gates are."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -15,7 +16,11 @@ from bddsyn.technology.small_gates import small_gates_of
 
 
 def made_known(
-    network: Network, source: Gates, patterns: np.ndarray, target: Library, most_gates: float
+    network: Network,
+    source: Gates,
+    patterns: np.ndarray,
+    target: Library,
+    most_gates: float = math.inf,
 ) -> Network:
     """Return an equal network that is known wherever the source is on the patterns.
 

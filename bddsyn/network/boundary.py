@@ -165,6 +165,8 @@ class Boundary:
     """The primary outputs that are known to lead to a clock or an asynchronous pin elsewhere."""
     supplies: Mapping[str, str] = field(default_factory=dict)
     """The input that the cells' power pins of each name are connected to."""
+    split_supplies: frozenset[str] = frozenset()
+    """The power pins that are on different nets in different cells."""
     json: Mapping[str, Any] = field(default_factory=dict)
     """What only Yosys's JSON holds: the design's `attributes` and `memories`, and the `modules`
     that declare its instances."""

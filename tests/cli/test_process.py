@@ -92,14 +92,14 @@ def test_a_signal_leaves_no_dot_running(tmp_path, arguments, number, code):
     assert process.returncode == code and not list(tmp_path.glob("*.svg"))
 
 
-def test_a_repeated_option_and_a_replaced_input_get_notes(cli):
-    Path("f.blif").write_text((CASES / "off-set.blif").read_text())
+def test_a_repeated_option_gets_a_note_and_an_input_is_never_replaced(cli):
+    Path("f.blif").write_text(text := (CASES / "off-set.blif").read_text())
     done = cli("mux", "f.blif", "-k1", "-k", 2, "-o", "f.v", "-o", "./f.blif", "--json", "--json")
     assert done.err.splitlines() == [
         "note: -k is given 2 times; only the last, 2, is used",
-        "note: f.blif is an input too, and the result will replace it",
+        "error: f.blif is an input too, and would be lost; write to another file",
     ]
-    assert "MUX2" in Path("f.blif").read_text()
+    assert done.code == 2 and Path("f.blif").read_text() == text and not Path("f.v").exists()
     assert cli("verify", CASES / "off-set.blif", "f.blif").code == 0
 
 

@@ -37,7 +37,7 @@ def test_a_path_by_hand(timing):
     4.5 * 0.002 for the inverter's fall. The other way, 0.209 + 0.0398, is 0.001 shorter."""
     found = timing(TOGGLE, "--period", 1, "--json")
     assert found.code == 0
-    assert list(found.json) == [*FIGURES, "path"]
+    assert list(found.json) == [*FIGURES, "untimed_ports", "path"]
     assert [found.json[key] for key in FIGURES] == pytest.approx([18, 0.3498, 0.6502, 0], abs=5e-4)
     steps = [(step["point"], step["edge"]) for step in found.json["path"]]
     assert steps == [("state/Q", "rise"), ("flip/Y", "fall"), ("state/D", "fall")]
@@ -54,7 +54,8 @@ def test_a_missed_constraint_gives_the_exit_code_1(timing):
 
 def test_what_is_not_timed_is_noted(timing):
     found = timing(TOGGLE, "--json", sdc="")
-    assert (found.code, found.json["slack"], found.json["path"]) == (0, None, [])
+    assert (found.code, found.json["slack"], found.json["path"]) == (1, None, [])
+    assert "no clock reaches" in found.err
     assert "1 DFF" in found.err.partition("not timed")[2]
     boxed = TOGGLE.replace("endmodule", "BOX box (.A(d)); endmodule")
     assert "1 BOX" in timing(boxed).err.partition("not timed")[2]

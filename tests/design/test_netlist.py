@@ -13,7 +13,8 @@ from bddsyn.design import evaluation
 from bddsyn.formats.libraries import read_library
 from bddsyn.limits import DEFAULT_LIMITS
 from bddsyn.network.boundary import Ports
-from bddsyn.network.cells import AND_GATE, FREE_NOT, XOR_GATE, lut
+from bddsyn.network.cells import AND_GATE, FREE_NOT, XOR_GATE, formulas_of, lut
+from bddsyn.network.formulas import table_of
 from bddsyn.network.mapped import ONE, ZERO, Builder
 from tests.circuits import adder
 from tests.oracles import random_table
@@ -45,9 +46,11 @@ def net_values(netlist, point):
     pins = {instance.name: instance.pins for instance in netlist.instances}
     for _, node in netlist.to_networkx().nodes(data=True):
         if cell := node.get("cell"):
-            assert pins[node["name"]][cell.output] == node["net"]
+            output = node.get("output", cell.outputs[0])
+            assert pins[node["name"]][output] == node["net"]
+            table = table_of(formulas_of(cell)[cell.outputs.index(output)], len(cell.pins))
             bits = "".join(str(values[pins[node["name"]][pin]]) for pin in cell.pins)
-            values[node["net"]] = int(cell.table[int("0" + bits, 2)])
+            values[node["net"]] = table >> int("0" + bits, 2) & 1
     return values
 
 
@@ -230,7 +233,7 @@ def test_a_graph_may_name_the_cells_of_a_library(mapped, library):
     graph = mapped.to_networkx()
     for _, node in graph.nodes(data=True):
         if cell := node.get("cell"):
-            node.update(cell=cell.name, output=cell.output)
+            node.update(cell=cell.name)
     again = bddsyn.Netlist.from_networkx(graph, adder(4))
     assert (again.instances, figures(again)) == (mapped.instances, figures(mapped))
     del graph.graph["library"]

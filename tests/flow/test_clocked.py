@@ -17,7 +17,7 @@ STEPS = 6000
 
 @pytest.fixture
 def design(tmp_path):
-    (tmp_path / "counter.blif").write_text(counter(16))
+    (tmp_path / "counter.blif").write_text(re.sub(r"(?m)^(\.latch .*) 0$", r"\1 3", counter(16)))
     return bddsyn.read(tmp_path / "counter.blif")
 
 
@@ -70,7 +70,7 @@ def test_a_limit_on_fanout_holds_with_a_clock_or_without(tmp_path, period):
     function = bddsyn.parse_expression("; ".join(lines))
     netlist = bddsyn.map_cells(function, tmp_path / "cells.lib", period=period, steps=3000)
     for driver in netlist.instances:
-        net = driver.pins[driver.cell.output]
+        net = driver.pins[driver.cell.outputs[0]]
         assert sum(x.pins[pin] == net for x in netlist.instances for pin in x.cell.pins) <= 4
     values = {name: random.Random(name).getrandbits(1) for name in function.inputs}
     wanted = {f"y{i}": (values["a"] ^ values["b"]) & values[f"x{i}"] for i in range(30)}

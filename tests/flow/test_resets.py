@@ -7,15 +7,16 @@ import numpy as np
 import pytest
 
 import bddsyn
+from bddsyn.design.netlist import contents_of
 from bddsyn.design.specification import spec_of
 from bddsyn.flow.job import technology_of
-from bddsyn.flow.options import MapOptions
 from bddsyn.flow.resets import Resets
 from bddsyn.mapper.mapper import Mapper
-from bddsyn.mapper.mending import _gate_by_gate, made_known
+from bddsyn.mapper.mending import gate_by_gate, made_known
 from bddsyn.network.aig import Aig
 from bddsyn.proof.chain import Link
-from bddsyn.proof.unknowns import Simulator, known, signal_rows
+from bddsyn.proof.resets import find_resets
+from bddsyn.proof.unknowns import Machine, Simulator, known, signal_rows
 from bddsyn.rewrite import scripts
 from bddsyn.technology.targets import resolve
 from tests.circuits import random_gates
@@ -65,38 +66,38 @@ def stuck_toggle(target):
     reset, a, q = aig.inputs
     toggled = aig.xor(q, a)
     data = aig.and_(toggled, aig.and_(toggled, reset) ^ 1)
-    return _gate_by_gate(aig, [q, data], target)
+    return gate_by_gate(aig, [q, data], target)
 
 
 def test_the_reset_is_found_at_its_level(tmp_path):
-    assert Resets(read_blif(tmp_path, TOGGLE), MapOptions()).levels == {"reset": 1}
+    assert Resets(read_blif(tmp_path, TOGGLE).circuit).levels == {"reset": 1}
     low = read_blif(tmp_path, ".names reset a q d\n101 1\n110 1")
-    assert Resets(low, MapOptions()).levels == {"reset": 0}
+    assert Resets(low.circuit).levels == {"reset": 0}
 
 
 def test_two_resets_are_found(tmp_path):
     body = f"{TOGGLE}\n.latch e p 3\n.names other a p e\n101 1\n110 1"
     spec = read_blif(tmp_path, body, "reset a other")
-    assert Resets(spec, MapOptions()).levels == {"reset": 1, "other": 0}
+    assert Resets(spec.circuit).levels == {"reset": 1, "other": 0}
 
 
 def test_a_named_reset_must_be_an_input(tmp_path):
     spec = read_blif(tmp_path, TOGGLE)
-    assert Resets(spec, MapOptions(reset=["a=0"])).levels["a"] == 0
+    assert Resets(spec.circuit, ["a=0"]).levels["a"] == 0
     with pytest.raises(bddsyn.InputError, match="m has no one-bit input 'rst' to take as a reset"):
-        Resets(spec, MapOptions(reset=["rst=1"]))
+        Resets(spec.circuit, ["rst=1"])
 
 
 def test_there_is_nothing_to_guard_without_an_unknown_register(tmp_path):
-    assert Resets(read_blif(tmp_path, TOGGLE, first=0), MapOptions()).patterns is None
+    assert Resets(read_blif(tmp_path, TOGGLE, first=0).circuit).patterns is None
     logic = random_gates(random.Random(0), inputs=4, gates=10, outputs=2)
-    assert Resets(spec_of(logic), MapOptions()).patterns is None
+    assert Resets(spec_of(logic).circuit).patterns is None
 
 
 @pytest.mark.parametrize("name", ["library", "lut2", "aig", "xaig", "nand2", "act1", "mux1"])
 def test_a_lost_reset_is_noticed_and_mended(name, library, tmp_path):
     spec, target = read_blif(tmp_path, TOGGLE), resolve(library if name == "library" else name)
-    resets, stuck = Resets(spec, MapOptions()), stuck_toggle(target)
+    resets, stuck = Resets(spec.circuit), stuck_toggle(target)
     assert resets.loses(stuck)
     mended = resets.mended(stuck, target)
     assert not resets.loses(mended) and resets.mended(mended, target) is mended
@@ -112,8 +113,8 @@ def test_a_reset_that_takes_several_cycles_is_checked(tmp_path):
     names = dict(zip(spec.inputs, aig.inputs))
     toggled = aig.xor(names["q"], names["a"])
     data = aig.and_(toggled, aig.and_(toggled, names["late"]) ^ 1)
-    stuck = _gate_by_gate(aig, [names["q"], data, names["reset"]], target)
-    resets = Resets(spec, MapOptions())
+    stuck = gate_by_gate(aig, [names["q"], data, names["reset"]], target)
+    resets = Resets(spec.circuit)
     assert resets.loses(stuck) and not resets.loses(resets.mended(stuck, target))
 
 
@@ -185,3 +186,36 @@ def test_windows_need_no_mending(unknowns_after_mapping, small_windows, monkeypa
     monkeypatch.setattr("bddsyn.flow.flow._MOST_CELLS_AT_ONCE", 0)
     monkeypatch.setattr(Resets, "mended", lambda self, network, target: network)
     assert not unknowns_after_mapping(max_delay="any")
+
+
+@pytest.mark.parametrize("target", ["library", "lut4", "aig"])
+def test_a_register_that_only_a_rare_input_loads_leaves_x(tmp_path, library, target):
+    (tmp_path / "top.v").write_text("""
+        module top (input clk, input [19:0] w, input [1:0] d, output reg [1:0] q, output y);
+          wire chosen = w == 20'hA5C3B; assign y = chosen & |(q ^ d);
+          always @(posedge clk) if (chosen) q <= d;
+        endmodule""")
+    design = bddsyn.read(tmp_path / "top.v")
+    netlist = bddsyn.map_cells(design, library if target == "library" else target, steps=3000)
+    ports, network = contents_of(netlist)
+    for data in range(4):
+        point = {f"w[{i}]": 0xA5C3B >> i & 1 for i in range(20)}
+        point |= {"clk": 0, "d[0]": data & 1, "d[1]": data >> 1}
+        rows = np.array([[-(point.get(name) == x)] for name in ports.inputs for x in (0, 1)])
+        found = signal_rows(network, rows)
+        for bit, latch in enumerate(ports.latches):
+            signal = network.outputs[ports.outputs.index(latch.data)]
+            assert found[signal, data >> int(latch.state[2]) & 1, 0], (bit, data)
+
+
+def test_no_clock_or_enable_is_taken_for_a_reset(tmp_path):
+    (tmp_path / "top.v").write_text("""
+        module top (input clk, ld, ena, k, a, output reg [3:0] n, output reg v, l, s);
+          always @(posedge clk) begin
+            if (ld) n <= 9; else n <= {n[2:0], n[3] ^ a};
+            v <= ena & (a ^ v); s <= ~k & (s ^ a);
+          end
+          always @* if (clk) l = 0;
+        endmodule""")
+    machine = Machine(spec_of(bddsyn.read(tmp_path / "top.v")).circuit)
+    assert find_resets(machine, {}) == {3: 1}

@@ -101,7 +101,10 @@ def test_kept_wires_and_gates(cli, mark, suffix):
 
 @pytest.mark.parametrize("mark", ["keep = 0", 'keep = "false"', "keeper"])
 def test_other_attributes_protect_nothing(cli, mark):
-    assert "TIE0" in mapped(cli, Path("kept-cell.v").read_text().replace("keep", mark), "v")
+    text = (
+        f"module top (input a, output y); (* {mark} *) INV i (.A(a), .Y(n)); INV j (.A(n), .Y(y));"
+    )
+    assert "INV" not in mapped(cli, f"{text} endmodule\n", "v")
 
 
 def test_verify_misses_a_kept_cell_but_not_its_attribute(cli):

@@ -8,7 +8,8 @@ import pytest
 
 import bddsyn
 from bddsyn.formats.libraries import read_library
-from bddsyn.network.cells import seen_at
+from bddsyn.network.cells import formulas_of
+from bddsyn.network.formulas import table_of
 from bddsyn.network.library import FALL, RISE
 from tests.formats.support import tables, tool, yosys
 from tests.oracles import needs
@@ -120,8 +121,8 @@ def test_genlib(saved):
         ("nand2", "O", "1110", 2.5),
         ("half", "S", "0110", 6),
     ]
-    carry = seen_at(library.cell_named("half"), 1)
-    assert (carry.output, carry.table) == ("C", "0001")
+    half = library.cell_named("half")
+    assert (half.outputs[1], table_of(formulas_of(half)[1], 2)) == ("C", 0b1000)
     assert library.sheets["nand2"].timing.loads == {"a": (1, 1), "b": (2, 2)}
     assert directions_of_other_cells(library) == {
         "dff": {"D": "input", "CK": "input", "Q": "output"}

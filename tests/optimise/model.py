@@ -6,7 +6,8 @@ from functools import cache
 import numpy as np
 
 from bddsyn.jit import Program
-from bddsyn.network.cells import FREE_NOT, lut, seen_at
+from bddsyn.network.cells import FREE_NOT, formulas_of, lut
+from bddsyn.network.formulas import table_of
 from bddsyn.network.mapped import Builder, Network
 from bddsyn.optimise.annealer import Annealer, Constraint
 from bddsyn.optimise.context import Context
@@ -55,8 +56,9 @@ def look_up(bits, fanins):
     return layer[0]
 
 
-def cell_output(cell, fanins):
-    return look_up(map(int, cell.table), fanins[::-1])
+def cell_output(cell, output, fanins):
+    table = table_of(formulas_of(cell)[output], len(cell.pins))
+    return look_up([table >> m & 1 for m in range(1 << len(cell.pins))], fanins[::-1])
 
 
 def outputs_of(network):
@@ -64,7 +66,7 @@ def outputs_of(network):
     values = [0, -1, *EVERY_MINTERM]
     for cell, pins, _ in network.nodes:
         fanins = [values[pin] for pin in pins]
-        values += [cell_output(seen_at(cell, y), fanins) for y in range(len(cell.outputs))]
+        values += [cell_output(cell, y, fanins) for y in range(len(cell.outputs))]
     return [values[signal] & ALL for signal in network.outputs]
 
 
@@ -143,9 +145,7 @@ class Model:
             if self.net.cell_types.inverts_freely:
                 return look_up([table >> m & 1 for m in range(1 << len(pins))], fanins)
             cell, tie, _, _, output = self.cell_types[cell_type]
-            return cell_output(
-                seen_at(cell, output), [-t if t < 2 else fanins[t // 2 - 1] for t in tie]
-            )
+            return cell_output(cell, output, [-t if t < 2 else fanins[t // 2 - 1] for t in tie])
 
         return value
 

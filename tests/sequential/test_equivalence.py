@@ -112,7 +112,7 @@ def test_registers_without_first_values(cli):
     assert not over_time(a, b, initial=0)
     found = cli("verify", a, b, "--sequential", "--json").json
     assert found["start"]["specification"]["q"] == found["start"]["netlist"]["n"]
-    assert cli("verify", a, b, "--reset", "rst=1").code == 2
+    assert cli("verify", a, b, "--initial", 0).code == 2
 
 
 def test_a_table_against_a_design_with_its_own_clock_and_reset(cli):

@@ -139,7 +139,7 @@ def test_sboxes_as_people_save_them(cli, text):
         ("0,-1", 2, "'-1'"),
         ("", 2, "not 0"),
         ("missing.txt", 2, "neither a file"),
-        (str(PRESENT)[1:-1], 0, "look decimal"),
+        (str(PRESENT)[1:-1], 2, "could be decimal or hexadecimal"),
         ("{08, 1}", 2, "not a number in C"),
     ],
 )

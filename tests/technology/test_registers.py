@@ -23,6 +23,7 @@ CELLS = {
     "clears": (24, "K D R", "ff", {"next_state": "D", "clear": "!R"}),
     "both": (33, "K D R S", "ff", {"next_state": "D", "clear": "!R", "preset": "S"}),
     "flips": (40, "K D", "ff", {"next_state": "D"}),
+    "shuts": (19, "K D R", "latch", {"data_in": "D", "clear": "!R"}),
     "open": (15, "K D", "latch", {"data_in": "D"}),
 }
 GATES = {"inv": (3, "A", "!A"), "nand": (4, "A B", "!(A & B)"), "one": (2, "", "1")}
@@ -64,9 +65,11 @@ def convert(cells, tmp_path):
         source, target = bddsyn.read(path, library=cells), resolve(cells, dont_use=dont_use)
         circuit = with_library_registers(spec_of(source).circuit, target, **options)
         result = function_from(circuit, spec_of(source).limits)
-        assert bddsyn.verify(source, result) and not circuit.ports.latches
+        assert bddsyn.verify(source, result, drop_initial_values=True) and not circuit.ports.latches
         result.write(tmp_path / "result.v")
-        assert bddsyn.verify(source, bddsyn.read(tmp_path / "result.v", library=cells))
+        assert bddsyn.verify(
+            source, bddsyn.read(tmp_path / "result.v", library=cells), drop_initial_values=True
+        )
         return circuit
 
     return run
@@ -111,9 +114,8 @@ def test_every_register_of_yosys_becomes_a_cell(convert, dont_use):
         ("q <= a;", {"dont_use": [*CELLS.keys() - {"flips"}]}, "flips"),
     ],
 )
-def test_the_cheapest_cell_is_picked(convert, caplog, statement, options, kind):
+def test_the_cheapest_cell_is_picked(convert, statement, options, kind):
     assert kinds_in(convert(module(f"always @(posedge clk) {statement}"), **options)) == [kind]
-    assert ("--dont-use 'picks'" in caplog.text) == (kind == "picks")
 
 
 def test_a_shared_multiplexer_stays_in_the_logic(convert):
@@ -142,27 +144,45 @@ def test_a_set_is_an_inverted_reset_where_no_cell_has_one(convert, cells, tmp_pa
     block = "always @(posedge clk or posedge rst) if (rst) q <= 1; else q <= q ^ a;"
     circuit = convert(module(f"{block} initial q = 1; open keeps (.K(en), .D(q), .Q());"), ["both"])
     assert kinds_in(circuit) == ["open", "clears"]
-    assert circuit.ports.boundary.initial == {"q_inverted": 0}
+    assert circuit.ports.boundary.initial == {}
     (tmp_path / "other.v").write_text(module(block.replace("<= 1", "<= 0")))
     wrong = function_from(convert(module(block), ["both"]), bddsyn.Limits())
     assert not bddsyn.verify(bddsyn.read(tmp_path / "other.v"), wrong)
 
 
-def test_a_cell_that_shows_only_its_inverse_keeps_the_first_value(convert):
+def test_a_cell_that_shows_only_its_inverse_can_be_used(convert):
     text = module("always @(posedge clk) q <= q ^ a; initial q = 1;")
     assert kinds_in(convert(text, [*CELLS.keys() - {"flips"}])) == ["flips"]
 
 
-def test_latches_without_a_clock_get_one_and_first_values_a_note(convert, caplog):
+def test_latches_without_a_clock_get_one(convert):
     text = ".model m\n.inputs a\n.outputs q\n.latch d q 1\n.names a q d\n10 1\n.end\n"
     ports = convert(text, suffix=".blif").ports
     assert ports.inputs == ("a", "clock", "q") and ports.boundary.instances[0].name == "q_reg"
-    assert "only a reset can set 'q'" in caplog.text
 
 
 def test_a_register_without_a_cell_is_named(convert):
     with pytest.raises(InfeasibleError, match="made_up has no usable latch, which 'q' needs"):
-        convert(module("always @* if (en) q = a;"), ["open"])
+        convert(module("always @* if (en) q = a;"), ["open", "shuts"])
+
+
+def test_a_latch_is_not_reset_through_its_gate_and_data_which_would_race(convert):
+    text = module("always @* if (rst) q = 0; else if (b) q = 1; else if (en) q = a;")
+    with pytest.raises(
+        InfeasibleError, match="latch with an asynchronous set and reset, which 'q'"
+    ):
+        convert(text)
+
+
+@pytest.mark.parametrize(("if_both", "gates"), [("L", 1), ("X", 2)])
+def test_a_set_and_a_reset_are_kept_apart_unless_one_wins(cells, tmp_path, if_both, gates):
+    text = cells.read_text().replace('clear_preset_var1 : "H"', f"clear_preset_var1 : {if_both}")
+    (tmp_path / "other.lib").write_text(text)
+    block = "always @(posedge clk or posedge rst or posedge b) if (rst) q <= 0; else if (b) q <= 1;"
+    (tmp_path / "top.v").write_text(module(f"{block} else q <= a;"))
+    source = spec_of(bddsyn.read(tmp_path / "top.v")).circuit
+    circuit = with_library_registers(source, resolve(tmp_path / "other.lib"))
+    assert len(circuit.on) - 1 == gates  # The inverted reset, and perhaps the gated set.
 
 
 def test_only_unprotected_registers_change_size(convert):

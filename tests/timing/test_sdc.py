@@ -76,7 +76,21 @@ def test_every_style_gives_the_same_constraints(read, tmp_path, monkeypatch, cap
         ("set_load $::env(NOT_SET) y", "can't read"),
         ("set_load 1 {y", "missing close-brace"),
         ("set_input_delay 1 -clock other a", r".*one of the clocks \(clk\)"),
-        ("create_clock -period 1 nothing", "create_clock: the design has no such port"),
+        ("create_clock -period 1 nothing", "create_clock: no port or pin or net matches nothing"),
+        ("set_propagated_clock clk", "set_propagated_clock: clocks are ideal"),
+        ("set_data_check -from clk -to clk2 1", "set_data_check: it is not supported, and without"),
+        ("set_output_delay 1 -clock clk -reference_pin r0_0/CK y", ".*-reference_pin is not supp"),
+        ("set_input_delay 1 -clock clk [get_ports nothing]", ".*no port matches nothing, and with"),
+        ("set_input_delay 1 -clock clk [get_ports {a nothing}]", ".*no port matches nothing"),
+        ("set x [get_ports {a nothing}]; set_input_delay 1 -clock clk $x", ".*no port matches"),
+        ("set_load 1 [concat [get_ports nothing] [all_outputs]]", ".*no port matches nothing"),
+        ("set_output_delay 1 -clock clk {}", ".*its list of objects is empty"),
+        ("set_output_delay 1 -clock clk a", ".*a port is no output"),
+        ("set_max_delay 1 -to [all_fanout -from a]", ".*all_fanout: it is not supported"),
+        ("set_max_delay 1 -from r0_0/Q", ".*no such end of a timed path"),
+        ("set_multicycle_path 1 -to nothing", ".*matches nothing"),
+        ("set_multicycle_path 1e308 -to r0_0", ".*expected a number below"),
+        ("set_input_delay 1 a", "a port's delay times nothing without -clock"),
         ("set_driving_cell -lib_cell BUF9 a", ".*no cell BUF9"),
         ("source missing.sdc", "the file missing.sdc is not beside"),
         ("source top.sdc", "files source each other"),
@@ -92,14 +106,28 @@ def test_an_error_has_its_file_and_line(read, line, message):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("set_propagated_clock clk", "set_propagated_clock is not supported"),
-        ("set_clock_latency -rise 1 clk", "set_clock_latency with -rise is not supported"),
-        ("set_false_path -from [get_ports nothing]", "get_ports: no port matches nothing"),
+        ("set_clock_sense -positive clk", "set_clock_sense: it is not supported"),
+        ("set_multicycle_path 2 -from r0_0/Q", "set_multicycle_path: an object after -from is no"),
+        ("set_input_delay -min 1 -clock clk nothing", "set_input_delay: no port matches nothing"),
+        ("set_false_path -from [get_ports nothing]", "set_false_path: no port matches nothing"),
     ],
 )
 def test_what_is_left_out_is_named(read, caplog, line, message):
     assert read(CLOCK) == read(CLOCK + line)
     assert [text.startswith(f"top.sdc:2: {message}") for text in caplog.messages] == [True]
+
+
+def test_a_query_that_is_only_a_test_is_no_error(read, caplog):
+    delay = "set_input_delay 0.4 -clock clk [all_inputs -no_clocks]"
+    assert read(PLAIN) == read(
+        CLOCK + f"if {{[llength [get_ports nothing]]}} {{}} else {{{delay}}}"
+    )
+    assert not caplog.messages
+
+
+def test_a_value_that_grows_without_end_is_refused(read):
+    with pytest.raises((bddsyn.LimitError, bddsyn.InputError), match=r"^top.sdc:2: "):
+        read("set s x\nwhile 1 {append s $s}\n")
 
 
 def test_a_period_replaces_that_of_the_only_clock(read):

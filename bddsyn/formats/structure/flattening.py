@@ -165,6 +165,7 @@ class _Flattener:
         ports = [w.on([names[net] for net in w.bits]) for w in top.wires if w.direction]
         states = dict(zip(self.aig.inputs[first:], self.inputs[first:]))
         driven = self.inputs[first : first + len(self.finder.driven)]
+        supplies, split = self._supplies(names)
         return Boundary(
             driven=len(driven),
             inouts=inouts,
@@ -172,7 +173,8 @@ class _Flattener:
             wires=[*ports, *state_wires(self.scopes, states, {wire.name for wire in ports})],
             register_names=register_names(self.scopes, states),
             modules=self._parts(),
-            supplies=self._supplies(names),
+            supplies=supplies,
+            split_supplies=split,
             json={"memories": memories_of(self.scopes)},
         )
 
@@ -186,16 +188,18 @@ class _Flattener:
             parts[name] = function_from(circuit, module.source.limits)
         return parts
 
-    def _supplies(self, ports: Mapping[Net, str]) -> dict[str, str]:
-        """Return the port of each power pin that all cells connect alike."""
-        found = {}
+    def _supplies(self, ports: Mapping[Net, str]) -> tuple[dict[str, str], frozenset[str]]:
+        """Return the port of each power pin that all cells connect alike, and the other pins."""
+        found, split = {}, set()
         for pin, nets in self.root.linked.supplies.items():
             origins = {self.root.origin(net)[1] for net in nets}
             if len(origins) == 1 and (net := origins.pop()) in self.top.inputs:
                 found[pin] = ports[net]
+            elif len(origins) > 1:
+                split.add(pin)
             elif nets:
-                self.top.source.note(self.top.line, f"{pin} is on no single port, and is left open")
-        return found
+                self.top.source.note(self.top.line, f"{pin} is on no port, and is left open")
+        return found, frozenset(split)
 
     def _latches(self, initial: Mapping[str, int]) -> tuple[Register[str], ...]:
         """Add the registers' data, and then their derived clocks, to the outputs."""
