@@ -19,6 +19,7 @@ from bddsyn.network.controls import control_outputs
 from bddsyn.network.library import Library
 from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Builder, Network, Traced, with_gap
 from bddsyn.network.sequential import unused
+from bddsyn.proof.equivalence import find_witness
 from bddsyn.proof.hazards import hazardous_controls, is_as_steady, with_consensus
 from bddsyn.technology.small_gates import ALL, A, B, small_gates_of
 
@@ -28,6 +29,7 @@ def steady_cells(
 ) -> Network:
     """Return cells for some outputs that glitch only where the circuit's gates do."""
     aig, roots = with_consensus(circuit.aig, [circuit.on[index] for index in outputs])
+    roots = [_constant_if_it_is(aig, root, limits) for root in roots]
     builder, found = Builder(len(aig.inputs)), dict[int, int]()
     for cells in _candidates(aig, roots, target, mapper):
         for root, old, new in zip(roots, cells.outputs, builder.splice(cells, builder.inputs)):
@@ -38,6 +40,14 @@ def steady_cells(
     name = next(circuit.ports.outputs[x] for x, root in zip(outputs, roots) if root not in found)
     cause = f"leads to a clock or an asynchronous pin, and would glitch in {target.name}"
     raise InfeasibleError(f"{circuit.ports.name}: {name!r} {cause}")
+
+
+def _constant_if_it_is(aig: Aig, root: int, limits: Limits) -> int:
+    """A `case` without a default leaves a latch that is always open. No pin is steadier."""
+    for constant in (FALSE, TRUE):
+        if find_witness(aig, [root ^ constant], None, limits, "a control pin") is None:
+            return constant
+    return root
 
 
 def _candidates(

@@ -13,6 +13,7 @@ from bddsyn.design.specification import spec_of
 from bddsyn.network.cells import AND2, NOT, XOR2
 from bddsyn.network.mapped import Builder
 from bddsyn.proof.equivalence import prove
+from tests.timing.designs import library_text
 
 X = 0.5
 """Kleene's logic: AND is the least value, OR the greatest, and NOT is 1 - value."""
@@ -105,6 +106,16 @@ def mapped(cli, library, text, *flags):
     assert done.code == 0, done.err
     assert cli("verify", "top.v", "n.v", "--library", library).code == 0
     return Path("n.v").read_text()
+
+
+def test_a_gate_that_is_always_open_takes_no_cells_and_needs_no_clock(tmp_path):
+    (tmp_path / "cells.lib").write_text(library_text())
+    (tmp_path / "top.v").write_text("""module top (input a, b, d, output q);
+          LATCH held (.CK(a & b | a & ~b | ~a & b | ~a & ~b), .D(d), .Q(q));
+        endmodule""")
+    design = bddsyn.read(tmp_path / "top.v", library=tmp_path / "cells.lib")
+    netlist = bddsyn.map_cells(design, tmp_path / "cells.lib", period=5, steps=300)
+    assert netlist.is_met and not any(x.cell.pins for x in netlist.instances)
 
 
 @pytest.mark.parametrize("flags", [(), ("--period", 5)])

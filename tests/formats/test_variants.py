@@ -1,4 +1,4 @@
-"""Names and files that other tools write, and that were once misread."""
+"""Names and files as other tools write them."""
 
 import runpy
 from pathlib import Path
