@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from bddsyn.network.cells import Cell
     from bddsyn.proof import Verdict, verify
     from bddsyn.sequential.reachability import States, states
+    from bddsyn.sop import SumOfProducts, sum_of_products
     from bddsyn.spectral import (
         Measures,
         VectorialMeasures,
@@ -55,6 +56,7 @@ __all__ = [
     "Row",
     "States",
     "Structure",
+    "SumOfProducts",
     "VectorialMeasures",
     "Verdict",
     "autocorrelation",
@@ -79,6 +81,7 @@ __all__ = [
     "reed_muller",
     "spectrum",
     "states",
+    "sum_of_products",
     "time_netlist",
     "transform",
     "vectorial_measures",
@@ -101,6 +104,7 @@ _HOMES = {
     "mux": "MuxTree local_spectrum mux_tree",
     "proof": "Verdict verify",
     "sequential.reachability": "States states",
+    "sop": "SumOfProducts sum_of_products",
     "spectral": (
         "Measures VectorialMeasures autocorrelation component_functions cube_spectrum "
         "difference_table disjoint_cubes linear_approximation_table measures spectrum "

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from bddsyn.andxor.forms import AndXorForm, cover_of, reed_muller
+from bddsyn.andxor.forms import AndXorForm, reed_muller
 from bddsyn.andxor.polarity import EXHAUSTIVE_INPUTS, all_costs, output_table
 from bddsyn.andxor.products import rebased
 from bddsyn.design.function import Function
 from bddsyn.design.specification import Specification, spec_of
 from bddsyn.drawing.plots import Series, series_of
 from bddsyn.spectral.layers import support_of
+from bddsyn.twolevel.form import products_of
 
 _MOST_LABELLED_INPUTS = 5
 
@@ -28,7 +29,7 @@ def landscape(spec: Specification, form: AndXorForm) -> tuple[Series, str]:
         return series_of(costs, labels=labels), across
     if form.polarity is None:
         form = reed_muller(Function(spec))
-    polarity, cover = form.polarity or "", cover_of(form)
+    polarity, cover = form.polarity or "", dict(products_of(form))
     sizes = [len(rebased(cover, i, "0" if polarity[i] == "1" else "1")) for i in variables]
     labels = [spec.inputs[i] for i in variables]
     return series_of(np.array(sizes), labels=labels), "the one input whose polarity is changed"

@@ -7,7 +7,6 @@ A product is an integer with two bits for each input, input 0 lowest. Of the thr
 from collections.abc import Iterable
 
 from bddsyn.errors import LimitError
-from bddsyn.spectral.sparse import members
 
 Cover = dict[int, int]
 """For each product, the outputs that it feeds, as a mask that is never 0."""
@@ -41,15 +40,3 @@ def rebased(cover: Cover, variable: int, mark: str) -> Cover:
 def cost(cover: Cover) -> tuple[int, int]:
     """Return the numbers of products and of literals."""
     return len(cover), sum(map(int.bit_count, cover))
-
-
-def literals_of(product: int) -> list[tuple[int, int]]:
-    """Return each input of a product, with 1 if it is complemented."""
-    return [divmod(bit, 2) for bit in members(product)]
-
-
-def cube_text(product: int, count: int) -> str:
-    marks = ["-"] * count
-    for variable, complemented in literals_of(product):
-        marks[variable] = "10"[complemented]
-    return "".join(marks)

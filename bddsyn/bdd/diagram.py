@@ -46,6 +46,25 @@ class Diagram:
             counts.append((count(low) + count(high)) >> 1)
         return [count(edge) for edge in edges]
 
+    def cone(self, edges: Sequence[int]) -> list[int]:
+        """Return the nodes that some edges reach, children first and without the constant."""
+        seen, stack = {0}, [edge >> 1 for edge in edges]
+        while stack:
+            if (node := stack.pop()) not in seen:
+                seen.add(node)
+                stack += (edge >> 1 for edge in self.nodes[node][1:])
+        return sorted(seen)[1:]
+
+    def of_output(self, output: int) -> "Diagram":
+        """Return one output alone."""
+        on, dont_care = self.on[output], self.dont_care[output]
+        nodes, images = [self.nodes[0]], {0: 0, 1: 1}
+        for node in self.cone([on, dont_care]):
+            variable, low, high = self.nodes[node]
+            images[2 * node], images[2 * node + 1] = 2 * len(nodes), 2 * len(nodes) + 1
+            nodes.append((variable, images[low], images[high]))
+        return Diagram(self.order, nodes, [images[on]], [images[dont_care]])
+
     def to_manager(
         self, bdd: Manager, variables: Sequence[Node] | Mapping[int, Node]
     ) -> tuple[list[Node], list[Node]]:

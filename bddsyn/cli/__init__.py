@@ -24,6 +24,7 @@ _COMMANDS = [
     "spectrum",
     "measures",
     "rm",
+    "sop",
     "decompose",
     "verify",
     "states",

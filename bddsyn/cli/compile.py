@@ -10,6 +10,7 @@ from bddsyn.cli.options import json_option
 from bddsyn.flow.job import all_programs
 from bddsyn.limits import cores
 from bddsyn.sequential import code_kernels
+from bddsyn.sop.kernels import program as sop_kernels
 from bddsyn.spectral.butterfly import usual_programs
 
 
@@ -25,7 +26,8 @@ def command(as_json: bool) -> None:
     Example:
       bddsyn compile
     """
-    programs = [*all_programs(), esop_kernels.PROGRAM, code_kernels.PROGRAM, *usual_programs()]
+    programs = [*all_programs(), *usual_programs()]
+    programs += esop_kernels.PROGRAM, sop_kernels.PROGRAM, code_kernels.PROGRAM
     pool = ThreadPoolExecutor(cores())
     try:
         with progress_bar("compiling") as progress:

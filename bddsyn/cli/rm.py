@@ -5,9 +5,9 @@ from typing import Any
 
 import click
 
-from bddsyn.andxor.forms import FORMS, AndXorForm, check_paths, file_contents, reed_muller
+from bddsyn.andxor.forms import FORMS, reed_muller
 from bddsyn.andxor.landscape import landscape
-from bddsyn.cli.display import progress_bar, report
+from bddsyn.cli.display import progress_bar
 from bddsyn.cli.options import (
     buses_option,
     cone_option,
@@ -17,16 +17,15 @@ from bddsyn.cli.options import (
     output_option,
 )
 from bddsyn.cli.spectrum import check_plot, plot_option
+from bddsyn.cli.two_level import report_form, wide_option
 from bddsyn.design.function import Function
 from bddsyn.design.naming import View
 from bddsyn.design.specification import spec_of
 from bddsyn.drawing.plots import cost_picture
-from bddsyn.formats.equations import spellings
 from bddsyn.formats.files import write_all
 from bddsyn.formats.writing import check_view
-from bddsyn.reporting import note
+from bddsyn.twolevel.form import check_paths, file_contents
 
-_MOST_PRINTED_PRODUCTS = 5000
 _ENDLESS_STEPS = 10**15
 """A larger number is cut down to this one, which cannot overflow."""
 
@@ -43,7 +42,7 @@ _ENDLESS_STEPS = 10**15
 )
 @click.option(
     "--polarity",
-    metavar="BITS|best",
+    metavar="BITS|positive|negative|best",
     default="best",
     show_default=True,
     help="For each input 0 (plain), 1 (complemented) or, in a Kronecker form, S (Shannon). "
@@ -56,6 +55,7 @@ _ENDLESS_STEPS = 10**15
     help="Moves of the ESOP search; more can find fewer products [default: a few seconds' worth].",
 )
 @click.option("--seed", type=click.IntRange(min=0), default=0, help="Try another random search.")
+@wide_option
 @plot_option
 @output_option
 @cone_option
@@ -74,12 +74,12 @@ def command(
 ) -> None:
     """Find a proved AND-XOR form with few products, shared over the outputs, and print it.
 
-    -o writes a netlist of AND2, XOR2 and NOT cells, or for .pla the products. --plot shows the
+    -o writes a netlist of AND, XOR and NOT cells, or for .pla the products. --plot shows the
     products over the polarities.
 
     \b
     Example:
-      bddsyn rm examples/count7.pla -o count7.v
+      bddsyn rm examples/count7.pla --polarity positive --wide -o count7.v
       bddsyn rm examples/seven_segment.pla --form kronecker -o segments.pla
     """
     check_paths(paths)
@@ -96,17 +96,4 @@ def command(
         title = f"{function.name}: products over polarities"
         contents[plot] = cost_picture(series, found.products, title, across, plot.suffix)
     write_all(contents)
-    names = "products", "literals", "polarity", "optimal", "cells", "depth", "verified"
-    figures = {name: getattr(found, name) for name in names}
-    report(figures | ({"expressions": found.expressions} if as_json else {}), as_json)
-    if not as_json:
-        _print_expressions(found)
-
-
-def _print_expressions(form: AndXorForm) -> None:
-    if form.products > _MOST_PRINTED_PRODUCTS:
-        note("the expressions are too long to read; --json prints them")
-        return
-    click.echo()
-    for output, expression in zip(spellings(form.outputs), form.expressions.values()):
-        click.echo(f"{output} = {expression};")
+    report_form(found, ["products", "literals", "polarity", "optimal"], as_json)

@@ -1,9 +1,9 @@
 """Reading and writing Espresso's PLA format."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from bddsyn.bdd.covers import Covers
 from bddsyn.design.specification import Specification
 from bddsyn.formats.cubes import CubeRow, check_no_clash, planes_of
 from bddsyn.formats.names import Namespace, first_repeat, labelled_ports, note_renamed, plain_word
@@ -208,35 +208,28 @@ def read_pla(source: Source, default_kind: str = "fd") -> Circuit:
 
 
 def pla_text(spec: Specification) -> str:
-    """Return irredundant covers of the ON-sets and the don't cares; equal cubes share a row."""
-    space = spec.workspace()
+    """Return minimised covers of the ON-sets and the don't cares; equal cubes share a row."""
+    from bddsyn.sop.forms import on_and_dont_care
+
     readable = spec.limits.file_bytes // (len(spec.inputs) + len(spec.outputs) + 2)
-    covers = Covers(space, min(MAX_CUBES, readable), spec.name)
     rows: dict[str, bytearray] = defaultdict(lambda: bytearray(b"0" * len(spec.outputs)))
-    with space.guard():
-        for mark, nodes in (("1", space.on), ("-", space.dont_care)):
-            for output, node in enumerate(nodes):
-                for cube in covers.cubes(node):
-                    rows[cube][output] = ord(mark)
+    for mark, form in zip("1-", on_and_dont_care(spec, min(MAX_CUBES, readable))):
+        for cube, outputs in form.cubes:
+            for feeding in re.finditer("1", outputs):
+                rows[cube][feeding.start()] = ord(mark)
     # ABC refuses a PLA without rows.
-    listed = sorted(rows) or ["-" * len(spec.inputs)]
-    return _text(spec.inputs, spec.outputs, "fd", [(cube, rows[cube].decode()) for cube in listed])
+    listed = [(cube, rows[cube].decode()) for cube in sorted(rows) or ["-" * len(spec.inputs)]]
+    return rows_as_pla(spec.inputs, spec.outputs, "fd", listed)
 
 
-def esop_text(
-    inputs: Sequence[str], outputs: Sequence[str], rows: Iterable[tuple[str, str]]
-) -> str:
-    """Return a PLA of type esop; each row is a cube and a 0 or 1 for every output.
-
-    >>> esop_text(["a", "b"], ["y"], [("1-", "1"), ("-1", "1")]).splitlines()[4:]
-    ['.type esop', '.p 2', '1- 1', '-1 1', '.e']
-    """
-    return _text(inputs, outputs, "esop", rows)
-
-
-def _text(
+def rows_as_pla(
     inputs: Sequence[str], outputs: Sequence[str], kind: str, rows: Iterable[tuple[str, str]]
 ) -> str:
+    """Return a PLA of some type; each row is a cube and a mark for every output.
+
+    >>> rows_as_pla(["a", "b"], ["y"], "esop", [("1-", "1"), ("-1", "1")]).splitlines()[4:]
+    ['.type esop', '.p 2', '1- 1', '-1 1', '.e']
+    """
     body = [f"{cube} {values}" for cube, values in rows]
     lines = [f".i {len(inputs)}", f".o {len(outputs)}"]
     for keyword, names in ((".ilb", inputs), (".ob", outputs)):

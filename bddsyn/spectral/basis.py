@@ -63,12 +63,16 @@ def divided(value: int, divisor: int) -> Number:
     return Fraction(value, divisor) if value % divisor else value // divisor
 
 
-def check_polarity(polarity: object, count: int, marks: str = "01") -> None:
+def polarity_bits(polarity: object, count: int, marks: str = "01") -> str:
+    """Return a mark for each input, given those or `positive` or `negative`; or refuse it."""
+    if polarity in ("positive", "negative"):
+        return "01"[polarity == "negative"] * count
     if not isinstance(polarity, str) or len(polarity) != count or set(polarity) - set(marks):
         raise InputError(
             f"a polarity has a {' or '.join(marks)} for each of the {count} inputs,"
             f" which {polarity!r} does not"
         )
+    return polarity
 
 
 def basis_for(count: int, kind: Kind, coding: Coding | None, polarity: str | None) -> Basis:
@@ -79,9 +83,8 @@ def basis_for(count: int, kind: Kind, coding: Coding | None, polarity: str | Non
     check_choice("coding", coding, "RS")
     if kind == "rm" and coding == "S":
         raise InputError("Reed–Muller coefficients are 0 or 1, so they have no S coding")
-    polarity = "0" * count if polarity is None else polarity
-    check_polarity(polarity, count)
-    return Basis(kind, coding, tuple(map(int, polarity)))
+    bits = polarity_bits("positive" if polarity is None else polarity, count)
+    return Basis(kind, coding, tuple(map(int, bits)))
 
 
 def term_of(names: Iterable[object], inputs: Sequence[object]) -> Term:

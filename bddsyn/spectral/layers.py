@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bddsyn.bdd.diagram import Diagram
-from bddsyn.spectral.walker import Cone
 
 Array = NDArray[Any]
 
@@ -31,7 +30,7 @@ def cofactor(diagram: Diagram, edge: int, variable: int, value: int) -> int:
 
 def support_of(diagram: Diagram, edges: Sequence[int]) -> list[int]:
     """Return the inputs that the edges depend on, in ascending order."""
-    return sorted({variable for edge in edges for variable in Cone(diagram, edge).support})
+    return sorted({diagram.nodes[node][0] for node in diagram.cone(edges)})
 
 
 def layers_of(diagram: Diagram, on: int, dont_care: int, variables: Sequence[int]) -> Layers:

@@ -44,13 +44,8 @@ class Cone:
     """Walks the nodes below one edge of a shared diagram. Results are times the point's scale."""
 
     def __init__(self, diagram: Diagram, root: int) -> None:
-        seen, stack = {0}, [root >> 1]
-        while stack:
-            if (node := stack.pop()) not in seen:
-                seen.add(node)
-                stack += (edge >> 1 for edge in diagram.nodes[node][1:])
         self.root = root
-        self.nodes = [(node, *diagram.nodes[node]) for node in sorted(seen)[1:]]
+        self.nodes = [(node, *diagram.nodes[node]) for node in diagram.cone([root])]
         used = {variable for _, variable, _, _ in self.nodes}
         self.support = [variable for variable in diagram.order if variable in used]
         self._diagram = diagram

@@ -9,8 +9,9 @@ import pytest
 import bddsyn
 from bddsyn.andxor.esop import cover_in, loaded
 from bddsyn.andxor.esop_kernels import PROGRAM, wander
-from bddsyn.andxor.products import cost, cube_text, toggle
+from bddsyn.andxor.products import cost, toggle
 from bddsyn.design.specification import spec_of
+from bddsyn.twolevel.products import cube_text
 
 ACTIVE = 6
 

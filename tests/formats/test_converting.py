@@ -82,7 +82,7 @@ def test_a_pla_has_prime_cubes_at_any_width(tmp_path, monkeypatch):
         with pytest.raises(bddsyn.LimitError):
             adder(30).write(tmp_path / f"adder{suffix}")
     wide = bddsyn.parse_expression("a | b | c | d | e", limits=bddsyn.Limits(file_bytes=30))
-    with pytest.raises(bddsyn.LimitError, match="more than 3 cubes"):
+    with pytest.raises(bddsyn.LimitError, match="at most 3 products"):
         wide.write(tmp_path / "wide.pla")
     assert list(tmp_path.iterdir()) == [path]
 

@@ -6,7 +6,7 @@ import pytest
 
 import bddsyn
 from bddsyn.formats import read_cell
-from bddsyn.formats.pla import esop_text
+from bddsyn.formats.pla import rows_as_pla
 from tests.formats.support import CASES, latches, tables, tool
 from tests.oracles import needs
 
@@ -172,8 +172,9 @@ def test_abcs_hexadecimal_tables_equations_and_look_up_tables(tmp_path):
         assert tables(bddsyn.read(tmp_path / name)) == [expected], name
 
 
-def test_esop_text_reads_back(read_text):
-    function = read_text(".pla", esop_text(["a b", "#"], ["y"], [("1-", "1"), ("-1", "1")]))
+def test_an_esop_reads_back(read_text):
+    text = rows_as_pla(["a b", "#"], ["y"], "esop", [("1-", "1"), ("-1", "1")])
+    function = read_text(".pla", text)
     assert (function.inputs, tables(function)) == (("a_b", "_"), ["0110"])
 
 

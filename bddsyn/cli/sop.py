@@ -1,0 +1,79 @@
+"""`bddsyn sop`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from bddsyn.cli.display import progress_bar
+from bddsyn.cli.options import (
+    buses_option,
+    cone_option,
+    function_argument,
+    json_option,
+    monochrome_option,
+    output_option,
+)
+from bddsyn.cli.two_level import report_form, wide_option
+from bddsyn.design.function import Function
+from bddsyn.design.naming import View
+from bddsyn.formats.files import write_all
+from bddsyn.formats.writing import check_fits, check_view
+from bddsyn.sop.forms import FORMS, sum_of_products
+from bddsyn.twolevel.form import check_paths, file_contents
+
+
+@click.command()
+@function_argument
+@click.option(
+    "--seconds",
+    type=float,
+    help="Search this long at most, not repeatably.  [default: about four seconds' worth of work]",
+)
+@click.option(
+    "--separate",
+    is_flag=True,
+    help="Share no product between outputs, as in a PAL: each output gets its own least cover.",
+)
+@click.option(
+    "--form",
+    type=click.Choice(FORMS),
+    default="sop",
+    show_default=True,
+    help="pos is a product of sums; products then counts the sums, and a PLA has the type r.",
+)
+@click.option("--seed", type=click.IntRange(min=0), default=0, help="Try another random search.")
+@wide_option
+@output_option
+@cone_option
+@monochrome_option
+@buses_option
+@json_option
+def command(
+    function: Function,
+    paths: tuple[Path, ...],
+    buses: bool,
+    cone: str | None,
+    monochrome: bool,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Find a proved sum of products with the fewest products, and then literals, and print it.
+
+    Outputs share products, and don't cares are used. No cover has fewer products than the lower
+    bound, so one that meets it is optimal. -o writes a netlist of AND, OR and NOT cells, or for
+    .pla one row for each product.
+
+    \b
+    Example:
+      bddsyn sop examples/seven_segment.pla -o segments.pla
+      bddsyn sop --expr "a & b | ~a & c | b & c" --form pos
+    """
+    check_paths(paths)
+    check_fits(function, paths)
+    view = View(cone, monochrome=monochrome)
+    check_view(view, function, paths)
+    with progress_bar(function.name) as progress:
+        found = sum_of_products(function, progress=progress, **options)
+    write_all(file_contents(found, paths, buses, view))
+    report_form(found, ["products", "literals", "lower_bound", "optimal"], as_json)

@@ -1,0 +1,114 @@
+"""The minimiser's schedule: a quick cover, then the table of all primes if it can be had."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from bddsyn.bdd.diagram import Diagram
+from bddsyn.sop.budget import SECOND, Budget, unlimited
+from bddsyn.sop.covering import fewest_columns, least_cost
+from bddsyn.sop.improving import Improver, first_cover
+from bddsyn.sop.primes import prime_table
+from bddsyn.sop.problem import Array, Problem
+from bddsyn.sop.store import TooLarge
+from bddsyn.sop.tables import reduced
+from bddsyn.twolevel.products import Product
+
+
+@dataclass(frozen=True)
+class Options:
+    most_products: int = 200_000
+    """A function whose first cover is larger is refused."""
+    most_nodes: int = 1 << 23
+    """Of the minimiser's own diagrams, at 40 bytes each."""
+    seed: int = 0
+    quick_share: float = 0.08
+    """Of the budget, for the first moves, and again for the first bound."""
+    quick_patience: int = 12
+    """The passes without a gain after which those end."""
+    table_share: float = 0.55
+    """Of what is left, for building the table."""
+    literal_table_work: int = SECOND
+    """For the same, if the products are proved least and only literals are to be gained."""
+    product_share: float = 0.85
+    """Of what is left then, for fewer products; the rest is for fewer literals."""
+    literal_patience: int = 30
+    """The passes without a gain after which moves for fewer literals end."""
+    trimming_work: int = SECOND
+    """The last step has this beyond the budget, as a cover looks careless without it."""
+
+
+class Minimised(NamedTuple):
+    products: list[Product]
+    lower_bound: int
+    """No cover has fewer products."""
+
+
+def minimise(
+    diagram: Diagram, budget: Budget, options: Options, given: Sequence[Product] | None = None
+) -> Minimised:
+    """Return a cover with few products, and then few literals; never more than a `given` one.
+
+    Raises `TooLarge` if there is no cover to start from within the options' limits.
+    """
+    problem = Problem(diagram)
+    cover = _start(problem, given, budget, options)
+    if not len(cover):
+        return Minimised([], 0)
+    improver, patience = Improver(problem, options.seed), options.quick_patience
+    budget.describe("improving a first cover")
+    cover = improver.with_fewer_products(cover, patience, budget.share(options.quick_share))
+    bound = max(1, improver.lower_bound(cover, patience, budget.share(options.quick_share)))
+    try:
+        found, table_bound = _by_table(problem, bound == len(cover), budget, options)
+        cover, bound = min(found, cover, key=problem.cost), max(bound, table_bound)
+    except TooLarge:
+        cover, bound = _by_moves(improver, cover, bound, budget.share(options.product_share))
+    budget.describe("removing literals")
+    cover = improver.with_fewer_literals(cover, options.literal_patience, budget.share(0.75))
+    cover = improver.trimmed(cover, Budget(options.trimming_work))
+    return Minimised(problem.products_of(cover), bound)
+
+
+def _start(
+    problem: Problem, given: Sequence[Product] | None, budget: Budget, options: Options
+) -> Array:
+    """Return the smaller of the given cover and one from the BDDs."""
+    if given is None or len(given) > options.most_products:
+        return first_cover(problem, options.most_nodes, options.most_products, unlimited())
+    cover = problem.merged(problem.cover_of(given))
+    with suppress(TooLarge):
+        return first_cover(
+            problem, options.most_nodes, len(cover), budget.share(options.quick_share)
+        )
+    return cover
+
+
+def _by_moves(improver: Improver, cover: Array, bound: int, budget: Budget) -> tuple[Array, int]:
+    """Take turns at fewer products and at a higher bound, with ever more patience."""
+    patience, turn = 16, budget.left // 8 + 1
+    while bound < len(cover) and budget.left:
+        budget.describe(f"{len(cover)} products, and at least {bound}")
+        cover = improver.with_fewer_products(cover, patience, budget.part(3 * turn))
+        bound = max(bound, improver.lower_bound(cover, patience, budget.part(turn)))
+        patience *= 2
+    return cover, bound
+
+
+def _by_table(
+    problem: Problem, is_least: bool, budget: Budget, options: Options
+) -> tuple[Array, int]:
+    """Return a cover from the table of all primes, and a lower bound on any cover's products."""
+    budget.describe("finding the primes")
+    work = options.table_share * budget.left
+    allowed = budget.part(min(work, options.literal_table_work) if is_least else work)
+    essentials, table, columns = prime_table(problem, options.most_nodes, allowed)
+    budget.describe("covering the cyclic core")
+    chosen, core = reduced(table, budget)
+    covered = fewest_columns(core, options.seed, budget.share(options.product_share))
+    cheapest = least_cost(core, covered.columns, options.seed, budget.share(0.75))
+    cover = np.concatenate([essentials, columns[np.array(chosen + cheapest, np.intp)]])
+    return cover, len(essentials) + len(chosen) + covered.lower_bound
