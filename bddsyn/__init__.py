@@ -29,6 +29,7 @@ if TYPE_CHECKING:
         disjoint_cubes,
         linear_approximation_table,
         measures,
+        probabilities,
         spectrum,
         transform,
         vectorial_measures,
@@ -77,6 +78,7 @@ __all__ = [
     "mux_tree",
     "parse_expression",
     "parse_table",
+    "probabilities",
     "read",
     "reed_muller",
     "spectrum",
@@ -107,8 +109,8 @@ _HOMES = {
     "sop": "SumOfProducts sum_of_products",
     "spectral": (
         "Measures VectorialMeasures autocorrelation component_functions cube_spectrum "
-        "difference_table disjoint_cubes linear_approximation_table measures spectrum "
-        "transform vectorial_measures"
+        "difference_table disjoint_cubes linear_approximation_table measures probabilities "
+        "spectrum transform vectorial_measures"
     ),
     "structure": "Structure find_structure",
     "timing.design": "DesignTimes PathStep",

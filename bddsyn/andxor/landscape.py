@@ -3,12 +3,13 @@
 import numpy as np
 
 from bddsyn.andxor.forms import AndXorForm, reed_muller
-from bddsyn.andxor.polarity import EXHAUSTIVE_INPUTS, all_costs, output_table
+from bddsyn.andxor.polarity import EXHAUSTIVE_INPUTS, output_table
 from bddsyn.andxor.products import rebased
 from bddsyn.design.function import Function
 from bddsyn.design.specification import Specification, spec_of
 from bddsyn.drawing.plots import Series, series_of
 from bddsyn.spectral.layers import support_of
+from bddsyn.spectral.polarities import all_costs
 from bddsyn.twolevel.form import products_of
 
 _MOST_LABELLED_INPUTS = 5
@@ -24,12 +25,12 @@ def landscape(spec: Specification, form: AndXorForm) -> tuple[Series, str]:
     if len(variables) <= most:
         costs = all_costs(output_table(diagram, diagram.on, variables), "01")
         few = len(variables) <= _MOST_LABELLED_INPUTS
-        labels = [f"{i:0{len(variables)}b}" for i in range(len(costs))] if few else []
+        label = (lambda index: f"{index:0{len(variables)}b}") if few else None
         across = "fixed polarity" + " of the inputs that matter" * (len(variables) < count)
-        return series_of(costs, labels=labels), across
+        return series_of(costs, label=label), across
     if form.polarity is None:
         form = reed_muller(Function(spec))
     polarity, cover = form.polarity or "", dict(products_of(form))
     sizes = [len(rebased(cover, i, "0" if polarity[i] == "1" else "1")) for i in variables]
-    labels = [spec.inputs[i] for i in variables]
-    return series_of(np.array(sizes), labels=labels), "the one input whose polarity is changed"
+    series = series_of(np.array(sizes), label=lambda index: spec.inputs[variables[index]])
+    return series, "the one input whose polarity is changed"

@@ -1,8 +1,4 @@
-"""The search for the polarity, and the use of the don't cares, with the fewest products.
-
-That vector has f0, f1 and f0 ⊕ f1 for each input, so 3^n entries. Every coefficient of every
-fixed-polarity or Kronecker form is one of them, and each form keeps two of the three per input.
-"""
+"""The search for the polarity, and the use of the don't cares, with the fewest products."""
 
 import random
 from collections.abc import Sequence
@@ -16,10 +12,9 @@ from bddsyn.bdd.managers import Node
 from bddsyn.bdd.workspace import Workspace
 from bddsyn.reporting import Progress
 from bddsyn.spectral.layers import Array, layers_of, support_of, truth_vector
+from bddsyn.spectral.polarities import all_costs
 from bddsyn.spectral.sparse import members
 
-_KEPT = {"0": (0, 2), "1": (1, 2), "S": (0, 1)}
-_CACHED_ROWS = 1 << 11
 EXHAUSTIVE_INPUTS = {"01": 18, "01S": 16}
 _TIES = 16
 _ENUMERATION_WORK = 300_000_000  # Entries of extended truth vectors.
@@ -36,41 +31,6 @@ def output_table(diagram: Diagram, edges: Sequence[int], variables: Sequence[int
         vector = truth_vector(layers_of(diagram, edge, 0, variables), (0, 1))
         table[j // 64] |= vector.astype(dtype) << j % 64
     return table
-
-
-def all_costs(table: Array, marks: str) -> Array:
-    """Return the distinct products for each polarity, read as a number whose digits are `marks`."""
-    size = table.shape[1]
-    if not table.any():
-        return np.zeros(len(marks) ** (size.bit_length() - 1), np.uint32)
-    if size <= _CACHED_ROWS:
-        return _small_costs(table, marks).astype(np.uint32)
-    low, high = table[:, : size // 2], table[:, size // 2 :]
-    return _summed([all_costs(part, marks) for part in (low, high, low ^ high)], marks, 0).ravel()
-
-
-def _small_costs(table: Array, marks: str) -> Array:
-    words, count = len(table), table.shape[1].bit_length() - 1
-    for done in range(count):
-        pairs = table.reshape(-1, 2, 3**done)
-        table = np.empty((len(pairs), 3, 3**done), table.dtype)
-        table[:, :2] = pairs
-        np.bitwise_xor(pairs[:, 0], pairs[:, 1], out=table[:, 2])
-    used = table.reshape(words, -1) != 0
-    costs: Array = (used.any(axis=0) if words > 1 else used).astype(np.uint16)
-    for _ in range(count):
-        # The top digit is summed and becomes the bottom one, so all reads are long runs.
-        costs = _summed(list(costs.reshape(3, -1)), marks, 1)
-    return costs.ravel()
-
-
-def _summed(parts: Sequence[Array], marks: str, axis: int) -> Array:
-    shape = (len(parts[0]), len(marks)) if axis else (len(marks), len(parts[0]))
-    result = np.empty(shape, parts[0].dtype)
-    for mark, row in zip(marks, result.T if axis else result):
-        one, other = _KEPT[mark]
-        np.add(parts[one], parts[other], out=row)
-    return result
 
 
 class PolaritySearch:

@@ -22,6 +22,7 @@ _COMMANDS = [
     "mux",
     "map",
     "spectrum",
+    "probabilities",
     "measures",
     "rm",
     "sop",

@@ -4,7 +4,8 @@ from typing import Any
 
 import click
 
-from bddsyn.cli.display import progress_bar, report
+from bddsyn.cli.display import progress_bar
+from bddsyn.cli.explaining import check_explainable, explain_option, report_explained
 from bddsyn.cli.map import map_options
 from bddsyn.cli.options import (
     buses_option,
@@ -45,6 +46,7 @@ from bddsyn.technology.targets import MODULE_NAMES
     effort="The algorithm's own network; that shrunk by a short search, at any depth; or by one 20 "
     "times as long.",
 )
+@explain_option
 @output_option
 @cone_option
 @monochrome_option
@@ -52,23 +54,34 @@ from bddsyn.technology.targets import MODULE_NAMES
 @buses_option
 @json_option
 @function_argument
-def command(function: Function, modules: tuple[str, ...], as_json: bool, **options: Any) -> None:
+def command(
+    function: Function, modules: tuple[str, ...], explain: bool, as_json: bool, **options: Any
+) -> None:
     """Build a small network of the given modules, and prove it.
 
+    expanded names the outputs on which Muzio's algorithm stalled, so that plain gates finish them.
     The exit code is 1, with the reason, if the modules cannot express the function.
 
     \b
     Example:
       bddsyn decompose examples/majority5.pla --module maj3 -o majority5.v
-      bddsyn decompose examples/adder4.blif --module maj3 --module xor2 --effort paper
+      bddsyn decompose examples/adder4.blif --module maj3 --module xor2 --effort paper --explain
     """
+    check_explainable(explain, options["effort"])
     save = writer_of(function, options)
     with progress_bar(function.name) as progress:
         network = decompose(
             function, modules[0] if len(modules) == 1 else modules, progress=progress, **options
         )
     save(network)
-    figures = {"modules": network.modules, "inverters": network.inverters, "depth": network.depth}
     counts = sorted(network.counts.items())
     by_cell = dict(counts) if as_json else ", ".join(f"{n} {cell}" for cell, n in counts) or None
-    report({**figures, "by_cell": by_cell, "verified": network.verified}, as_json)
+    figures = {
+        "modules": network.modules,
+        "inverters": network.inverters,
+        "depth": network.depth,
+        "by_cell": by_cell,
+        "expanded": network.expanded if as_json else " ".join(network.expanded) or None,
+        "verified": network.verified,
+    }
+    report_explained(figures, network.explanation if explain else None, as_json)

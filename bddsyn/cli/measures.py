@@ -1,13 +1,13 @@
 """`bddsyn measures`."""
 
-import re
-from fractions import Fraction
 from typing import Any
 
 import click
 
+from bddsyn.bdd.probability import probability_text
 from bddsyn.cli.display import progress_bar, report
 from bddsyn.cli.options import function_argument, json_option
+from bddsyn.cli.probabilities import CHANCES, parsed_chances
 from bddsyn.cli.spectrum import component_option, one_output_option
 from bddsyn.design.function import Function
 from bddsyn.spectral.metrics import Measures, autocorrelation, measures
@@ -20,7 +20,7 @@ from bddsyn.spectral.vectorial import vectorial_measures
 @one_output_option
 @click.option(
     "--probabilities",
-    metavar="A=0.1,B=1/3,…",
+    metavar=CHANCES,
     default="",
     help="The chance that an input is 1, if not ½; it affects probability and influences.",
 )
@@ -53,7 +53,7 @@ def command(
       bddsyn measures --expr "a & b ^ c & d" --probabilities a=0.1
       bddsyn measures --sbox c,5,6,b,9,0,a,d,3,e,f,8,4,7,1,2 --vectorial
     """
-    given = _parsed(probabilities)
+    given = parsed_chances(probabilities)
     together = {}
     if vectorial:
         with progress_bar(function.name) as progress:
@@ -75,17 +75,6 @@ def command(
         report(row, as_json)
 
 
-def _parsed(text: str) -> dict[str, str]:
-    # A name may hold commas and equals signs, but a value holds neither.
-    pair = r"(.+?)=([^,=]*)(?:,|$)"
-    if re.sub(pair, "", text).strip():
-        raise click.UsageError(f"--probabilities takes NAME=VALUE,NAME=VALUE,…, not {text!r}")
-    pairs = [(name.strip(), value) for name, value in re.findall(pair, text)]
-    if len(dict(pairs)) < len(pairs):
-        raise click.UsageError("--probabilities names an input twice")
-    return dict(pairs)
-
-
 def _for_json(found: Measures) -> dict[str, Any]:
     """JSON has no fractions, so each comes as the nearest float and also as exact text."""
     row = vars(found) | {"probability": float(found.probability)}
@@ -97,13 +86,9 @@ def _for_json(found: Measures) -> dict[str, Any]:
 
 
 def _for_reading(found: Measures) -> dict[str, Any]:
-    row = vars(found) | {"probability": _short(found.probability)}
+    row = vars(found) | {"probability": probability_text(found.probability)}
     row["support"] = " ".join(found.support) or "none"
     if found.influences is not None:
-        shares = (f"{name}={_short(found.influences[name])}" for name in found.support)
+        shares = (f"{name}={probability_text(found.influences[name])}" for name in found.support)
         row["influences"] = " ".join(shares) or "none"
     return {key: "unknown" if value is None else value for key, value in row.items()}
-
-
-def _short(share: Fraction) -> str:
-    return str(share) if share.denominator < 10**6 else f"≈{float(share):.6g}"

@@ -4,7 +4,8 @@ from typing import Any
 
 import click
 
-from bddsyn.cli.display import progress_bar, report
+from bddsyn.cli.display import progress_bar
+from bddsyn.cli.explaining import check_explainable, explain_option, report_explained
 from bddsyn.cli.options import (
     buses_option,
     cone_option,
@@ -49,6 +50,7 @@ from bddsyn.mux import mux_tree
     help="Allow XOR gates and Davio levels. It takes twice as long, and modules plus XOR gates "
     "never exceed the modules without it.",
 )
+@explain_option
 @output_option
 @cone_option
 @monochrome_option
@@ -56,17 +58,22 @@ from bddsyn.mux import mux_tree
 @json_option
 @function_argument
 @order_option
-def command(function: Function, levels: tuple[str, ...], as_json: bool, **options: Any) -> None:
+def command(
+    function: Function, levels: tuple[str, ...], explain: bool, as_json: bool, **options: Any
+) -> None:
     """Build a proved tree of multiplexers, in which each level shares its selects.
 
     \b
     Example:
       bddsyn mux examples/count7.pla -k 2 -o count7.v -o count7.dot
+      bddsyn mux examples/majority5.pla -k 2 --effort paper --explain
     """
+    check_explainable(explain, options["effort"])
     save = writer_of(function, options)
     given = [split_names(text, function.inputs) for text in levels] or None
     with progress_bar("mux") as progress:
         tree = mux_tree(function, levels=given, progress=progress, **options)
+    explanation = tree.explanation if explain else None
     save(tree)
     in_words = " ".join(f"({', '.join(level)})" for level in tree.levels) or None
     figures = {
@@ -77,4 +84,4 @@ def command(function: Function, levels: tuple[str, ...], as_json: bool, **option
         "levels": tree.levels if as_json else in_words,
         "verified": tree.verified,
     }
-    report(figures, as_json)
+    report_explained(figures, explanation, as_json)

@@ -3,8 +3,8 @@
 import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from fractions import Fraction
-from functools import wraps
+from functools import cached_property, wraps
+from itertools import chain, product
 from pathlib import Path
 from typing import Any
 
@@ -12,16 +12,18 @@ import click
 import numpy as np
 
 from bddsyn.cli.display import report
-from bddsyn.cli.options import Callback, function_argument, json_option, split_names
+from bddsyn.cli.explaining import digits, print_explanation, step_as_json, term_label
+from bddsyn.cli.options import Callback, function_argument, json_option, order_option, split_names
 from bddsyn.design.function import Function
 from bddsyn.design.specification import spec_of
 from bddsyn.drawing import plots
 from bddsyn.drawing.plots import table_picture
+from bddsyn.explanations import Explanation
 from bddsyn.formats import check_writable
 from bddsyn.formats.files import write_all
 from bddsyn.reporting import note
 from bddsyn.spectral.basis import MATRICES, Coding, Kind, Number, Term, term_of
-from bddsyn.spectral.dense import ORDERS, Order, Scaled, check_fits
+from bddsyn.spectral.dense import ORDERS, Order, Scaled, check_fits, ordered
 from bddsyn.spectral.layers import Array
 from bddsyn.spectral.spectra import Spectra
 from bddsyn.spectral.vectorial import (
@@ -107,6 +109,7 @@ def _print_table(table: Array) -> None:
 @click.command()
 @function_argument
 @component_option
+@order_option
 @click.option(
     "--kind",
     type=click.Choice([*MATRICES, *TABLES]),
@@ -115,7 +118,11 @@ def _print_table(table: Array) -> None:
     help="lat and ddt are the linear approximation and difference tables of all outputs together.",
 )
 @one_output_option
-@click.option("--polarity", metavar="BITS", help="A bit for each input; 1 complements it.")
+@click.option(
+    "--polarity",
+    metavar="BITS|positive|negative|best",
+    help="A bit for each input; 1 complements it. best has the fewest nonzero coefficients.",
+)
 @click.option(
     "--coding",
     type=click.Choice(["R", "S"]),
@@ -147,6 +154,12 @@ def _print_table(table: Array) -> None:
 @click.option(
     "--jobs", type=click.IntRange(min=1), help="Threads for a large transform [default: all cores]."
 )
+@click.option(
+    "--explain",
+    is_flag=True,
+    help="For selected coefficients, also print the probabilities (walsh, rm) or the disjoint "
+    "cubes (arithmetic, adding) that each comes from.",
+)
 @plot_option
 @json_option
 def command(
@@ -160,6 +173,7 @@ def command(
     nonzero: bool,
     order: Order,
     jobs: int | None,
+    explain: bool,
     plot: Path | None,
     as_json: bool,
 ) -> None:
@@ -171,42 +185,82 @@ def command(
     Example:
       bddsyn spectrum examples/majority5.pla --kind walsh
       bddsyn spectrum examples/adder4.blif --kind arithmetic --max-order 1 --json
+      bddsyn spectrum examples/majority5.pla --kind rm --term a,b,c --explain
       bddsyn spectrum --sbox c56b90ad3ef84712 --kind ddt
     """
     check_plot(plot)
+    is_listed = max_order is not None or bool(terms) or nonzero
     if kind in TABLES:
-        is_selected = max_order is not None or terms or nonzero or order != "natural"
-        if is_selected or output or polarity or coding:
+        if is_listed or order != "natural" or output or polarity or coding or explain:
             raise click.UsageError(f"--kind {kind} gives the whole table, and selects nothing")
         show_table(function, kind, plot, as_json)
         return
+    if is_listed and order != "natural":
+        raise click.UsageError("--order applies to whole spectra only")
+    if explain and not is_listed:
+        raise click.UsageError("--explain needs --term, --max-order or --nonzero")
+    if not is_listed:
+        check_fits(function.name, len(function.inputs), 6 if order == "natural" else 22)
     spectra = Spectra(spec_of(function), kind, output, polarity, coding)
     if kind == "rm" and spectra.has_dont_cares:
         note("the Reed–Muller spectrum takes don't cares as 0")
     title = f"{function.name}: {_TITLES.get(kind, kind)} spectrum, {spectra.basis.coding} coding"
-    if max_order is None and not terms and not nonzero:
-        check_fits(function.name, len(function.inputs), 6 if order == "natural" else 14)
-        if plot:
-            across = f"coefficient, in {order} order"
-            _draw(
-                plot,
-                spectra,
-                title,
-                across,
-                lambda n: plots.series_of(*spectra.whole(n, order, jobs)),
-            )
-        # Outputs are computed and printed one at a time, so only one is ever in memory.
-        _ = spectra.diagram
-        fields = (_values(spectra.whole(name, order, jobs), as_json) for name in spectra.outputs)
-    else:
-        if order != "natural":
-            raise click.UsageError("--order applies to whole spectra only")
+    explanation = None
+    if is_listed:
         chosen = [term_of(split_names(text, function.inputs), function.inputs) for text in terms]
         found = {n: _listing(spectra, n, max_order, chosen, nonzero) for n in spectra.outputs}
+        explanation = spectra.explanation(found) if explain else None
         if plot:
             _draw(plot, spectra, title, "term", lambda name: _series(found[name]))
         fields = (_terms(listing, as_json) for listing in found.values())
-    _print(spectra.outputs, fields, as_json)
+    else:
+        labels = _Labels(spectra, order)
+
+        def series(name: str) -> plots.Series:
+            return plots.series_of(*spectra.whole(name, order, jobs), label=labels.at)
+
+        if plot:
+            _draw(plot, spectra, title, f"coefficient, in {order} order", series)
+        # Outputs are computed and printed one at a time, so only one is ever in memory.
+        _ = spectra.diagram
+        wholes = (spectra.whole(name, order, jobs) for name in spectra.outputs)
+        fields = (_values(whole) if as_json else labels.lines(whole) for whole in wholes)
+    spelled = None if polarity in (None, spectra.polarity) else spectra.polarity
+    (_print_json if as_json else _print_text)(spectra.outputs, fields, spelled, explanation)
+
+
+class _Labels:
+    """The inputs of each coefficient of a whole spectrum, by its place in an order."""
+
+    def __init__(self, spectra: Spectra, order: Order) -> None:
+        self._order, self._inputs = order, spectra.spec.inputs
+
+    @cached_property
+    def _indices(self) -> "Array | range":
+        size = 1 << len(self._inputs)
+        if self._order == "natural":
+            return range(size)
+        return ordered(np.arange(size, dtype=np.uint32), self._order)
+
+    @cached_property
+    def _halves(self) -> tuple[list[str], list[str]]:
+        """The text for each value of an index's top bits, and for each of its bottom ones."""
+        middle = len(self._inputs) // 2
+        top, bottom = (
+            list(map("".join, product(*(("", f"{name},") for name in names))))
+            for names in (self._inputs[:middle], self._inputs[middle:])
+        )
+        return top, bottom
+
+    def at(self, place: int) -> str:
+        top, bottom = self._halves
+        high, low = divmod(int(self._indices[place]), len(bottom))
+        return (top[high] + bottom[low])[:-1] or term_label([])
+
+    def lines(self, spectrum: Scaled) -> Iterator[str]:
+        width = max(len(term_label([])), len(term_label(self._inputs)))
+        for place, text in enumerate(chain.from_iterable(_texts(spectrum))):
+            yield f"  {self.at(place):{width}}  {text}\n"
 
 
 def _listing(
@@ -219,23 +273,21 @@ def _listing(
     return found
 
 
-def _digits(value: Number) -> str:
-    """Write a whole number or a half exactly, which a float could not."""
-    if isinstance(value, Fraction):
-        return f"{'-' * (value < 0)}{abs(value.numerator) // 2}.5"
-    return str(value)
-
-
-def _values(spectrum: Scaled, as_json: bool) -> Iterator[str]:
+def _texts(spectrum: Scaled) -> Iterator[list[str]]:
+    """Yield the values as text, some at a time."""
     numerators, divisor = spectrum
-    separator = ", " if as_json else " "
-    yield '"values": [' if as_json else " "
     for start in range(0, len(numerators), _VALUES_AT_ONCE):
         # Spectra repeat few values, so each is turned into text once.
         distinct, which = np.unique(numerators[start:][:_VALUES_AT_ONCE], return_inverse=True)
         texts = [str(v // divisor if v % divisor == 0 else v / divisor) for v in distinct.tolist()]
-        yield separator * (start > 0) + separator.join(np.array(texts, object)[which].tolist())
-    yield "]" if as_json else "\n"
+        yield np.array(texts, object)[which].tolist()
+
+
+def _values(spectrum: Scaled) -> Iterator[str]:
+    yield '"values": ['
+    for index, texts in enumerate(_texts(spectrum)):
+        yield ", " * (index > 0) + ", ".join(texts)
+    yield "]"
 
 
 def _terms(listing: Listing, as_json: bool) -> Iterator[str]:
@@ -243,26 +295,44 @@ def _terms(listing: Listing, as_json: bool) -> Iterator[str]:
         yield '"terms": ['
         for index, (names, value) in enumerate(listing.items()):
             yield ", " * (index > 0)
-            yield f'{{"variables": {json.dumps(names)}, "value": {_digits(value)}}}'
+            yield f'{{"variables": {json.dumps(names)}, "value": {digits(value)}}}'
         yield "]"
     else:
-        width = max((len(_label(names)) for names in listing), default=0)
-        yield "\n"
-        yield from (f"  {_label(names):{width}}  {_digits(v)}\n" for names, v in listing.items())
+        width = max((len(term_label(names)) for names in listing), default=0)
+        yield from (f"  {term_label(t):{width}}  {digits(v)}\n" for t, v in listing.items())
 
 
-def _label(names: Sequence[str]) -> str:
-    return ",".join(names) or "(constant)"
-
-
-def _print(outputs: Iterable[str], fields: Iterable[Iterable[str]], as_json: bool) -> None:
+def _print_json(
+    outputs: Iterable[str],
+    fields: Iterable[Iterable[str]],
+    polarity: str | None,
+    explanation: Explanation | None,
+) -> None:
     write = sys.stdout.write
-    write('{"outputs": [' if as_json else "")
+    write('{"outputs": [')
     for index, (name, pieces) in enumerate(zip(outputs, fields)):
-        write(f'{", " * (index > 0)}{{"name": {json.dumps(name)}, ' if as_json else f"{name}:")
+        write(f'{", " * (index > 0)}{{"name": {json.dumps(name)}, ')
         sys.stdout.writelines(pieces)
-        write("}" if as_json else "")
-    write("]}\n" if as_json else "")
+        write("}")
+    write("]" if polarity is None else f'], "polarity": "{polarity}"')
+    if explanation is not None:
+        write(f', "explanation": [{", ".join(map(step_as_json, explanation))}]')
+    write("}\n")
+
+
+def _print_text(
+    outputs: Iterable[str],
+    fields: Iterable[Iterable[str]],
+    polarity: str | None,
+    explanation: Explanation | None,
+) -> None:
+    if polarity is not None:
+        sys.stdout.write(f"polarity {polarity}\n")
+    for name, lines in zip(outputs, fields):
+        sys.stdout.write(f"{name}:\n")
+        sys.stdout.writelines(lines)
+    if explanation:
+        print_explanation(explanation)
 
 
 def _series(listing: Listing) -> plots.Series:
@@ -271,7 +341,8 @@ def _series(listing: Listing) -> plots.Series:
     if excess:
         note(f"a panel of the plot shows its coefficients divided by 2^{excess}")
     values = np.array([float(value / (1 << excess)) for value in listing.values()])
-    return plots.series_of(values, labels=[_label(names) for names in listing])
+    terms = list(listing)
+    return plots.series_of(values, label=lambda place: term_label(terms[place]))
 
 
 def _draw(

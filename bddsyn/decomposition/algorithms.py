@@ -3,11 +3,14 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from itertools import groupby
+from typing import NamedTuple
 
 from bddsyn.bdd.managers import has_cudd
+from bddsyn.decomposition.explanation import MOST_CORRELATIONS, Move, Reduction, explained
 from bddsyn.decomposition.placement import Candidate, Partial, Placement
 from bddsyn.design.specification import Specification
 from bddsyn.errors import LimitError
+from bddsyn.explanations import Explanation
 from bddsyn.network.library import Library
 from bddsyn.network.mapped import Network
 from bddsyn.reporting import Progress, silent
@@ -65,38 +68,48 @@ def parallel(placement: Placement, partial: Partial, rows: Sequence[Candidate]) 
 ALGORITHMS: dict[str, Algorithm] = {"serial": serial, "parallel": parallel}
 
 
+class Decomposed(NamedTuple):
+    network: Network
+    expanded: list[str]
+    """The outputs on which the algorithm stalled."""
+    explanation: Explanation
+
+
 def run(
     spec: Specification,
     target: Library,
     algorithm: Algorithm,
     retry: bool = False,
     progress: Progress = silent,
-) -> Network:
+) -> Decomposed:
     """Decompose the outputs in turn, and expand whatever is left when that stalls.
 
     With `retry`, a small output is also tried from other first rows.
     """
     placement = Placement(spec, target)
     bdd, work = placement.space.bdd, _WORK if has_cudd() else _WORK // _AUTOREF_SLOWDOWN
-    remains = [
+    wholes = [
         Partial(on, off, tuple(sorted(bdd.support(on) | bdd.support(off), key=bdd.level_of_var)))
         for on, off in zip(placement.space.on, placement.space.off)
     ]
-    for index, partial in enumerate(remains):
-        progress(index / len(remains), f"decomposing {spec.outputs[index]}")
-        share = placement.work = max(work, 0) // (len(remains) - index)
+    found = [Reduction(whole, [Move(whole.variables, (), whole.variables)]) for whole in wholes]
+    for index, partial in enumerate(wholes):
+        progress(index / len(wholes), f"decomposing {spec.outputs[index]}")
+        share = placement.work = max(work, 0) // (len(wholes) - index)
         with suppress(LimitError), placement.space.guard():
-            remains[index] = _reduce(placement, partial, algorithm)
+            found[index] = _reduce(placement, partial, algorithm)
             if retry and 2 < len(partial.variables) <= _MOST_RETRIED_VARIABLES:
-                others = _from_other_rows(placement, partial, algorithm)
-                remains[index] = min([remains[index], *others], key=placement.cost)
+                tries = [found[index], *_from_other_rows(placement, partial, algorithm)]
+                found[index] = min(tries, key=lambda reduction: placement.cost(reduction.rest))
         work -= share - placement.work
-    return placement.finish(remains)
+    network = placement.finish([reduction.rest for reduction in found])
+    expanded = [name for name, reduction in zip(spec.outputs, found) if not reduction.is_finished]
+    return Decomposed(network, expanded, [] if retry else explained(spec, placement, found))
 
 
 def _from_other_rows(
     placement: Placement, partial: Partial, algorithm: Algorithm
-) -> Iterator[Partial]:
+) -> Iterator[Reduction]:
     """The smallest network may start from a low entry, so start from each that gains a variable."""
     for row in placement.rows(partial):
         first = serial(placement, partial, [row])
@@ -104,23 +117,29 @@ def _from_other_rows(
             yield _reduce(placement, first, algorithm)
 
 
-def _reduce(placement: Placement, partial: Partial, algorithm: Algorithm) -> Partial:
+def _reduce(placement: Placement, partial: Partial, algorithm: Algorithm) -> Reduction:
     """Return the function with the fewest variables that the steps reach."""
     best = current = _tidied(placement, partial)
-    idle = 0
-    while len(current.variables) > 1 and idle <= _PATIENCE and placement.work > 0:
+    moves = [Move(partial.variables, (), best.variables)] * (best.variables != partial.variables)
+    idle: list[Move] = []  # The steps since the last gain, which count only if another follows.
+    while len(current.variables) > 1 and len(idle) <= _PATIENCE and placement.work > 0:
         rows = placement.rows(current)
+        idle.append(Move(current.variables, rows[:MOST_CORRELATIONS], current.variables))
         if rows and placement.matches(current, rows[0]):
             last = placement.place(current, rows[:1], keep=())
             if placement.can_finish(last):
-                return last
+                idle[-1] = idle[-1]._replace(after=last.variables)
+                return Reduction(last, moves + idle)
         if (following := algorithm(placement, current, rows)) is None:
             break
-        current, idle = following, idle + 1
-        if len(current.variables) < len(best.variables):
-            best = current = _tidied(placement, current)
-            idle = 0
-    return best
+        is_gain = len(following.variables) < len(best.variables)
+        current = _tidied(placement, following) if is_gain else following
+        idle[-1] = idle[-1]._replace(after=current.variables)
+        if is_gain:
+            best, moves, idle = current, moves + idle, []
+    if len(best.variables) > 1:
+        moves.append(Move(best.variables, idle[0].rows if idle else (), best.variables))
+    return Reduction(best, moves)
 
 
 def _tidied(placement: Placement, partial: Partial) -> Partial:

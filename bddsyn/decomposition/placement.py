@@ -103,6 +103,8 @@ class Placement:
         self._builder = Builder(len(spec.inputs))
         self._signals = dict(zip(self.space.names, self._builder.inputs))
         self._placed: dict[tuple[int, tuple[str, ...]], str] = {}
+        self.row_of: dict[str, Candidate] = {}
+        """The row behind each new variable."""
         self._cones = dict.fromkeys(self.space.names, frozenset[int]())
         self._spare_count = 0
 
@@ -199,6 +201,7 @@ class Placement:
         if key not in self._placed:
             name = self._placed[key] = variable_name(len(self._signals))
             self.space.bdd.declare(name)
+            self.row_of[name] = row
             pins = [self._pin(literal, row.variables) for literal in row.pattern.tie.pins]
             signal = self._signals[name] = self._builder.add(row.pattern.tie.cell, pins)
             cells = frozenset(pin for pin in (*pins, signal) if pin >= self._builder.inputs.stop)

@@ -2,11 +2,12 @@
 
 from typing import Literal
 
-from bddsyn.decomposition.algorithms import ALGORITHMS, run
+from bddsyn.decomposition.algorithms import ALGORITHMS, Decomposed, run
 from bddsyn.decomposition.phases import with_fewer_inverters
 from bddsyn.design.netlist import Netlist, contents_of
 from bddsyn.design.specification import Design, spec_of
 from bddsyn.errors import InputError
+from bddsyn.explanations import Explanation
 from bddsyn.flow.flow import synthesise
 from bddsyn.flow.options import Effort, MapOptions
 from bddsyn.mapper.expansion import SMALL_DIAGRAM, expand
@@ -20,6 +21,20 @@ from bddsyn.technology.targets import TargetLike, resolve
 
 class Decomposition(Netlist):
     """A netlist of some modules, and perhaps inverters."""
+
+    def __init__(self, proved: Netlist, decomposed: Decomposed) -> None:
+        super().__init__(*contents_of(proved))
+        self._expanded, self._explanation = decomposed.expanded, decomposed.explanation
+
+    @property
+    def expanded(self) -> list[str]:
+        """The outputs on which the algorithm stalled, so that the rest of them was expanded."""
+        return self._expanded
+
+    @property
+    def explanation(self) -> Explanation:
+        """The rows of `decompose --explain`, one for each step; only the effort `paper` has any."""
+        return self._explanation
 
     @property
     def modules(self) -> int:
@@ -69,13 +84,15 @@ def decompose(
     starts = [expand(spec, target)]
     if spec.small_diagram(SMALL_DIAGRAM) is None:
         note(f"{spec.name} has no small BDD to transform, so it is only expanded")
+        decomposed = Decomposed(starts[0], list(spec.outputs), [])
     else:
-        starts.insert(0, run(spec, target, ALGORITHMS[algorithm], effort != "paper", progress))
+        decomposed = run(spec, target, ALGORITHMS[algorithm], effort != "paper", progress)
+        starts.insert(0, decomposed.network)
     if effort == "paper":
-        return Decomposition(*contents_of(prove(spec, without_new_loops(spec.circuit, starts[0]))))
+        return Decomposition(prove(spec, without_new_loops(spec.circuit, starts[0])), decomposed)
     netlist: Netlist = synthesise(spec, target, options, progress, starts)
     cell, network = target.only_module, contents_of(netlist)[1]
     if cell and NOT in target.cells:
         smaller = with_fewer_inverters(network, cell)
         netlist = netlist if smaller is network else prove(spec, smaller)
-    return Decomposition(*contents_of(netlist))
+    return Decomposition(netlist, decomposed)

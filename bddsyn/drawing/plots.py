@@ -1,6 +1,6 @@
 """Pictures of spectra and of polarity costs, as the bytes of a file. They need matplotlib."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib.util import find_spec
 from io import BytesIO
@@ -17,7 +17,9 @@ SUFFIXES = (".png", ".svg", ".pdf")
 MAX_PANELS = 12
 _MOST_POINTS, _MOST_NUMBERED = 256, 32  # Along a side of a table.
 _MOST_STEMS = 512
-_MOST_LABELS = 40
+_MOST_LABELS = 64
+"""So many fit side by side, upright."""
+_LONGEST_LABEL, _INCHES_PER_LETTER = 40, 0.06
 _MOST_INCHES = 100
 _BLUE, _RED = "#1f5fa8", "#c0392b"
 
@@ -29,15 +31,35 @@ class Series:
     positions: Array
     least: Array
     most: Array
-    labels: Sequence[str] = ()
-    merged: bool = False
+    labels: Mapping[int, str]
+    """By position."""
+    merged: bool
 
 
-def series_of(values: Array, divisor: int = 1, labels: Sequence[str] = ()) -> Series:
+def series_of(values: Array, divisor: int = 1, label: Callable[[int], str] | None = None) -> Series:
+    """Return the values with their labels: all of them if they fit, and else the largest ones'."""
     run = max(1, -(-len(values) // _MOST_STEMS))
     starts = np.arange(0, len(values), run)
     least, most = (pick.reduceat(values, starts) / divisor for pick in (np.minimum, np.maximum))
-    return Series(starts, least, most, labels if len(labels) <= _MOST_LABELS else (), run > 1)
+    labels: dict[int, str] = {}
+    peaks, gap = np.maximum(most, -least), len(values) / _MOST_LABELS
+    for stem in np.argsort(-peaks, kind="stable") if label else ():
+        start = int(starts[stem])
+        if label and (gap <= 1 or peaks[stem]) and all(abs(start - x) >= gap for x in labels):
+            text = label(start + int(np.abs(values[start : start + run]).argmax()))
+            labels[start] = text if len(text) <= _LONGEST_LABEL else f"{text[:_LONGEST_LABEL]}…"
+    return Series(starts, least, most, dict(sorted(labels.items())), run > 1)
+
+
+def _are_upright(series: Series) -> bool:
+    longest = max(map(len, series.labels.values()), default=0)
+    return longest * len(series.positions) > _MOST_LABELS
+
+
+def _label_inches(series: Series) -> float:
+    """Return the height that upright labels need."""
+    longest = max(map(len, series.labels.values()), default=0)
+    return _INCHES_PER_LETTER * longest * _are_upright(series)
 
 
 def check_available() -> None:
@@ -47,7 +69,7 @@ def check_available() -> None:
 
 def spectrum_picture(panels: Mapping[str, Series], title: str, across: str, suffix: str) -> bytes:
     """Draw one panel of stems for each output."""
-    figure = _figure(1.2 + 1.5 * len(panels), title)
+    figure = _figure(1.2 + sum(1.5 + _label_inches(series) for series in panels.values()), title)
     for axes, (name, series) in zip(
         figure.subplots(len(panels), squeeze=False)[:, 0], panels.items()
     ):
@@ -161,8 +183,8 @@ def _label(axes: Any, series: Series, name: str) -> None:
     axes.spines[["top", "right"]].set_visible(False)
     axes.locator_params(integer=True)
     if series.labels:
-        upright = sum(map(len, series.labels)) > 60
-        axes.set_xticks(series.positions, series.labels, rotation=90 * upright, parse_math=False)
+        look = {"rotation": 90, "size": 7} if _are_upright(series) else {}
+        axes.set_xticks(list(series.labels), series.labels.values(), parse_math=False, **look)
 
 
 def _saved(figure: Any, suffix: str) -> bytes:

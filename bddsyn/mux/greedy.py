@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from itertools import combinations
 from math import comb
+from typing import Any
 
 from bddsyn.bdd.diagram import Diagram
 from bddsyn.bdd.managers import Node, cofactors, node_guard
 from bddsyn.design.specification import Design, input_indices, spec_of
 from bddsyn.errors import LimitError
+from bddsyn.mux.candidates import Judge, condition_4
 from bddsyn.mux.graph import Level, descend
 from bddsyn.mux.parts import Parts
 from bddsyn.network.cells import MAX_SELECTS
@@ -52,16 +54,6 @@ def coefficients(parts: Parts, part: int, selects: Sequence[int]) -> list[tuple[
     return [(count(on), count(~(on | off))) for on, off in sets]
 
 
-def score(spectrum: Sequence[tuple[int, int]], points: int) -> int:
-    """Condition 4: the sum that is high if data functions of `points` minterms are near constants.
-
-    >>> score([(3, 0), (5, 0), (2, 0), (6, 0)], 8)
-    48
-    """
-    distances = (max(abs(points - 2 * a), abs(points - 2 * (a + c))) for a, c in spectrum)
-    return len(spectrum) * sum(distances)
-
-
 def minterms(node: Node, count: int, known: dict[Node, int] | None = None) -> int:
     """Count exactly the assignments that satisfy `node`, of `count` variables that hold its own.
 
@@ -92,11 +84,13 @@ def window(diagram: Diagram, k: int) -> int:
     return width
 
 
-def greedy_levels(parts: Parts, k: int, width: int, progress: Progress = silent) -> list[Level]:
-    """Take for each level the selects of least Mod, then of highest score, then the first.
+def greedy_levels(
+    parts: Parts, k: int, width: int, progress: Progress = silent, judge: Judge | None = None
+) -> list[Level]:
+    """Take for each level the selects of least Mod, then of highest sum, then the first.
 
-    They come from the next `width` inputs. It renumbers the parts, so as not to keep those of every
-    trial.
+    They come from the next `width` inputs. A `judge` ranks them instead, and sees them all. It
+    renumbers the parts, so as not to keep those of every trial.
     """
     free = list(parts.order)
     pending, _ = parts.share(parts.outputs)
@@ -108,14 +102,21 @@ def greedy_levels(parts: Parts, k: int, width: int, progress: Progress = silent)
             width = k
         trials = list(combinations(sorted(free[:width]), min(k, len(free))))
         chosen, best = trials[0], None
-        for selects in trials if len(trials) > 1 else ():
+        for selects in trials if judge or len(trials) > 1 else ():
             if len(parts.sets) > parts.leaf_count + _MOST_PARTS + 8 * len(pending):
                 pending = parts.forget(pending)
             step = descend(parts, pending, Level(selects))
-            if step.modules and (best is None or len(step.remaining) <= best[0]):
-                rank = len(step.remaining), -_total_score(parts, pending, selects)
-                if best is None or rank < best:
-                    chosen, best = selects, rank
+            modules = len(step.remaining)
+            if not step.modules or (best and not judge and modules > best[0]):
+                continue
+            spectrum = _level_spectrum(parts, pending, selects, len(free))
+            rank: tuple[Any, ...]
+            if judge:
+                rank = (judge.rank(len(levels) + 1, selects, modules, spectrum, len(free)),)
+            else:
+                rank = modules, -condition_4(spectrum, 1 << len(free) - len(selects), len(selects))
+            if best is None or rank < best:
+                chosen, best = selects, rank
         levels.append(Level(chosen))
         pending = descend(parts, pending, levels[-1]).remaining
         for select in chosen:
@@ -124,6 +125,21 @@ def greedy_levels(parts: Parts, k: int, width: int, progress: Progress = silent)
     return levels + [Level(tuple(sorted(free[i : i + k]))) for i in range(0, len(free), k)]
 
 
-def _total_score(parts: Parts, pending: Sequence[int], selects: Sequence[int]) -> int:
-    points = 1 << len(parts.names) - len(selects)
-    return sum(score(coefficients(parts, part, selects), points) for part in pending)
+def judge_levels(parts: Parts, levels: Sequence[Sequence[int]], judge: Judge) -> None:
+    """Show a judge each of some given levels, as its only candidate."""
+    (pending, _), free = parts.share(parts.outputs), len(parts.order)
+    for number, selects in enumerate(levels, 1):
+        step = descend(parts, pending, Level(tuple(selects)))
+        if step.modules:
+            spectrum = _level_spectrum(parts, pending, selects, free)
+            judge.rank(number, selects, len(step.remaining), spectrum, free)
+        pending, free = step.remaining, free - len(selects)
+
+
+def _level_spectrum(
+    parts: Parts, pending: Sequence[int], selects: Sequence[int], free: int
+) -> list[tuple[int, int]]:
+    """Return the local spectra of all that reaches a level, counted over the `free` inputs."""
+    taken = len(parts.names) - free
+    pairs = (pair for part in pending for pair in coefficients(parts, part, selects))
+    return [(on >> taken, dont_care >> taken) for on, dont_care in pairs]

@@ -1,26 +1,42 @@
 """Multiplexer trees."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 from typing import Literal
 
 from bddsyn.bdd.managers import node_guard
 from bddsyn.design.netlist import Netlist, contents_of
 from bddsyn.design.specification import Design, Specification, input_indices, spec_of
 from bddsyn.errors import InputError, check_choice, check_count
+from bddsyn.explanations import Explanation
+from bddsyn.mux.candidates import Judge, Rule, published_rule
 from bddsyn.mux.graph import Level, TreeGraph, build_graph
-from bddsyn.mux.greedy import greedy_levels, window
+from bddsyn.mux.greedy import greedy_levels, judge_levels, window
 from bddsyn.mux.parts import Parts
 from bddsyn.mux.search import BEST, QUICK, search_tree
+from bddsyn.network.boundary import Ports
 from bddsyn.network.cells import NOT, XOR2, multiplexer
+from bddsyn.network.mapped import Network
 from bddsyn.proof import prove
 from bddsyn.proof.loops import with_safe_dont_cares
-from bddsyn.reporting import Progress, note, silent
+from bddsyn.reporting import Progress, note, silent, without_notes
 
 Selects = tuple[int, ...]
 
 
 class MuxTree(Netlist):
     """A netlist of multiplexers in levels, with inverters and perhaps XOR gates."""
+
+    def __init__(
+        self, ports: Ports, network: Network, explain: Callable[[], Explanation] = list
+    ) -> None:
+        super().__init__(ports, network)
+        self._explain = explain
+
+    @cached_property
+    def explanation(self) -> Explanation:
+        """The rows of `mux --explain`, one for each candidate; none if the levels were searched."""
+        return self._explain()
 
     @property
     def modules(self) -> int:
@@ -49,6 +65,7 @@ def mux_tree(
     *,
     levels: Sequence[Sequence[str]] | None = None,
     effort: Literal["paper", "quick", "best"] = "quick",
+    score: Rule | None = None,
     xor: bool = False,
     progress: Progress = silent,
 ) -> MuxTree:
@@ -57,6 +74,11 @@ def mux_tree(
     Effort `paper` is the greedy method of I. Schäfer and M. A. Perkowski, IEEE Trans.
     Computer-Aided Design 12(11), 1993; `quick` and `best` search over the levels. With `xor`, the
     tree may hold XOR gates, and has no more gates than it would have modules without.
+
+    With `score`, each level takes the selects of the lowest `score(level)`, whatever the effort.
+    `level` has the `selects` by name; the `modules` that the next level would need; the local
+    `spectrum`, as the ON and don't-care counts of each data function; the `minterms` of one such
+    function; and the paper's `sum`. The paper's rule is `(level.modules, -level.sum)`.
 
     `levels` gives the selects of each level, from the outputs down, and nothing is searched; any
     other inputs follow, k at a time. Nor is a function searched whose variable order is fixed. `k`
@@ -73,19 +95,49 @@ def mux_tree(
     k = k or max(map(len, given), default=1)
     check_choice("effort", effort, ("paper", "quick", "best"))
     multiplexer(k)  # Refuses too many selects before any work is done.
-    if levels is not None or spec.order_is_fixed:
+    is_given = levels is not None or spec.order_is_fixed
+    if score is not None and not callable(score):
+        raise InputError(f"score is a function of a level, not {score!r}")
+    if score is not None and is_given:
+        raise InputError("score chooses the levels, so it excludes levels and a fixed order")
+    explain: Callable[[], Explanation] = list
+    if is_given:
         graph = given_tree(spec, given, k, xor)
+        explain = partial(_given_candidates, spec, graph.levels)
+    elif score is not None:
+        judge = Judge(score, spec.inputs)
+        graph = published_tree(spec, k, xor, progress, judge)
+        explain = judge.explanation(graph.levels).copy  # The rule itself might not pickle.
     elif effort == "paper":
         graph = published_tree(spec, k, xor, progress)
+        explain = partial(_published_candidates, spec, k)
     else:
         with node_guard(spec.limits, spec.name):
             work = QUICK if effort == "quick" else BEST
             graph = search_tree(spec, k, work, xor=xor, progress=progress)
-    return MuxTree(*contents_of(prove(spec, graph.to_network(k))))
+    return MuxTree(*contents_of(prove(spec, graph.to_network(k))), explain)
+
+
+def _published_candidates(spec: Specification, k: int) -> Explanation:
+    """Choose the levels again, with all the counts that the choice itself can do without."""
+    judge = Judge(published_rule, spec.inputs)
+    with without_notes():
+        return judge.explanation(published_tree(spec, k, judge=judge).levels)
+
+
+def _given_candidates(spec: Specification, levels: Sequence[Selects]) -> Explanation:
+    judge = Judge(published_rule, spec.inputs)
+    with node_guard(spec.limits, spec.name):
+        judge_levels(Parts(spec.diagram, spec.limits, spec.name), levels, judge)
+    return judge.explanation(levels)
 
 
 def published_tree(
-    spec: Specification, k: int, xor: bool = False, progress: Progress = silent
+    spec: Specification,
+    k: int,
+    xor: bool = False,
+    progress: Progress = silent,
+    judge: Judge | None = None,
 ) -> TreeGraph:
     """Return the tree of the published method, which with `xor` only detects XOR gates."""
     with node_guard(spec.limits, spec.name):
@@ -95,7 +147,7 @@ def published_tree(
                 "there are too many sets of selects to try, so each level chooses among the next "
                 f"{width} of the {len(spec.inputs)} inputs in the BDD's order"
             )
-        return build_graph(parts, greedy_levels(parts, k, width, progress), xor)
+        return build_graph(parts, greedy_levels(parts, k, width, progress, judge), xor)
 
 
 def level_indices(

@@ -3,6 +3,7 @@
 from bddsyn.spectral.cubes import cube_spectrum, disjoint_cubes
 from bddsyn.spectral.dense import transform
 from bddsyn.spectral.metrics import Measures, autocorrelation, measures
+from bddsyn.spectral.signals import probabilities
 from bddsyn.spectral.spectra import spectrum
 from bddsyn.spectral.vectorial import (
     VectorialMeasures,
@@ -22,6 +23,7 @@ __all__ = [
     "disjoint_cubes",
     "linear_approximation_table",
     "measures",
+    "probabilities",
     "spectrum",
     "transform",
     "vectorial_measures",

@@ -42,10 +42,11 @@ def disjoint_cubes(function: Design, output: str) -> tuple[list[str], list[str]]
     spec = spec_of(function)
     index = spec.output_index(output)
     diagram = spec.diagram
-    return _paths(diagram, diagram.on[index]), _paths(diagram, diagram.dont_care[index])
+    return paths(diagram, diagram.on[index]), paths(diagram, diagram.dont_care[index])
 
 
-def _paths(diagram: Diagram, root: int) -> list[str]:
+def paths(diagram: Diagram, root: int) -> list[str]:
+    """Return the cube of each path from an edge to true."""
     counts = [0, 1]
     for _, low, high in diagram.nodes[1:]:
         counts += (counts[low] + counts[high], counts[low ^ 1] + counts[high ^ 1])
@@ -100,7 +101,7 @@ def cube_spectrum(
         return Scaled(ordered(values, order), divisor).widened()
     if order != "natural":
         raise InputError("an order applies to whole spectra only")
-    factors = [[_factors(basis, cube) for cube in cover] for cover in covers]
+    factors = [[factors_of(basis, cube) for cube in cover] for cover in covers]
 
     def coefficient(term: Term) -> Number:
         rows = [variable in term for variable in range(count)]
@@ -114,7 +115,7 @@ def cube_spectrum(
     return Coefficients({term: coefficient(term) for term in terms}, range(count))
 
 
-def _factors(basis: Basis, cube: str) -> list[tuple[int, ...]]:
+def factors_of(basis: Basis, cube: str) -> list[tuple[int, ...]]:
     """For each input, the cube's factor if the input is outside the term, and if it is inside."""
     return [
         tuple(sum(row) if mark == "-" else row[int(mark)] for row in basis.matrix(variable))
@@ -130,7 +131,7 @@ def _scattered(basis: Basis, on: Sequence[str], dont_care: Sequence[str]) -> Sca
     total = np.zeros((2,) * count, np.int64)
     for cube, weight in weighted:
         if weight:
-            factors = _factors(basis, cube)
+            factors = factors_of(basis, cube)
             window = tuple(slice(None) if all(pair) else int(not pair[0]) for pair in factors)
             part: Array = np.array(weight)
             for pair in factors:
@@ -153,7 +154,7 @@ def _common_width(cubes: Sequence[str], polarity: str | None) -> int:
     widths = set(map(len, cubes))
     if len(widths) > 1:
         raise InputError(f"the cubes differ in length: {min(widths)} and {max(widths)}")
-    if not widths and not isinstance(polarity, str):
+    if not widths and not (isinstance(polarity, str) and set(polarity) <= set("01")):
         raise InputError("without any cube, a polarity must give the number of inputs")
     return widths.pop() if widths else len(polarity or "")
 

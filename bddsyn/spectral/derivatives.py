@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from bddsyn.bdd.collapse import variable_name
 from bddsyn.bdd.diagram import Diagram, export
 from bddsyn.bdd.managers import Manager, Node, cofactors, live_nodes, new_manager, node_guard
+from bddsyn.bdd.probability import Point, scaled_probabilities
 from bddsyn.errors import LimitError
 from bddsyn.limits import Limits, enforce
-from bddsyn.spectral.walker import Cone, Point, probabilities
+from bddsyn.spectral.walker import Cone
 
 _BATCH = 4096
 _DEGREE_WORK = 3_000_000  # Nodes visited.
@@ -41,7 +42,7 @@ def node_differences(
             roots = [bdd.apply("xor", built[low], built[high]) for low, high in children]
             enforce(limits, "nodes", live_nodes(bdd), where)
             differences = export(bdd, index_of, roots)
-            found.update(zip(batch, probabilities(differences, differences.on, point)))
+            found.update(zip(batch, scaled_probabilities(differences, differences.on, point)))
     return found
 
 

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from bddsyn.bdd.diagram import Diagram
+from bddsyn.bdd.probability import HALF, Chances, Point, point_of, scaled_arrivals
 from bddsyn.design.specification import Design, Specification, spec_of
-from bddsyn.errors import InputError, LimitError
+from bddsyn.errors import LimitError
 from bddsyn.reporting import note
 from bddsyn.spectral.annihilators import MAX_ANNIHILATOR_INPUTS, algebraic_immunity
 from bddsyn.spectral.basis import basis_for
@@ -19,7 +20,7 @@ from bddsyn.spectral.derivatives import algebraic_degree, node_differences
 from bddsyn.spectral.layers import Array, layers_of, truth_vector
 from bddsyn.spectral.sparse import nonzero_terms
 from bddsyn.spectral.spectra import Selection
-from bddsyn.spectral.walker import HALF, Cone, Point
+from bddsyn.spectral.walker import Cone
 
 _SPARSE_ATTEMPT_TERMS = 20_000
 _QUICK_DENSE_INPUTS = 20
@@ -58,7 +59,7 @@ def measures(
     function: Design,
     *,
     output: str | None = None,
-    probabilities: Mapping[str, Fraction | float | str] | None = None,
+    probabilities: Chances | None = None,
 ) -> dict[str, Measures]:
     """Return the `Measures` of each output, or of `output` alone, by the output's name.
 
@@ -74,7 +75,7 @@ def measures(
     """
     spec = spec_of(function)
     selection = Selection(spec, output)
-    point = _point(spec, {} if probabilities is None else probabilities)
+    point = point_of(spec.inputs, {} if probabilities is None else probabilities)
     diagram = _diagram_without_dont_cares(selection)
     cones = {name: Cone(diagram, diagram.on[j]) for name, j in selection.outputs.items()}
     nodes = sorted({node for cone in cones.values() for node, *_ in cone.nodes})
@@ -83,14 +84,14 @@ def measures(
     except LimitError as error:
         note(f"the influences are left out, because {error}")
         differences = None
-    even, found = _point(spec, {}), {}
+    even, found = point_of(spec.inputs, {}), {}
     for name, cone in cones.items():
         weight = Fraction(cone.derivative(even), even.scale)
         walsh = _walsh_figures(diagram, selection.outputs[name], cone, weight)
         degree = _degree(diagram, cone, weight)
         found[name] = Measures(
             probability=Fraction(cone.derivative(point), point.scale),
-            influences=_influences(spec, cone, point, differences),
+            influences=_influences(selection.spec, cone, point, differences),
             support=tuple(spec.inputs[i] for i in sorted(cone.support)),
             balanced=weight == HALF,
             degree=degree,
@@ -129,33 +130,15 @@ def _diagram_without_dont_cares(selection: Selection) -> Diagram:
     return Diagram(diagram.order, diagram.nodes, diagram.on, [0] * len(diagram.on))
 
 
-def _point(spec: Specification, given: Mapping[str, Fraction | float | str]) -> Point:
-    if not isinstance(given, Mapping):
-        raise InputError("probabilities map the names of inputs to numbers")
-    chances = dict.fromkeys(spec.inputs, HALF)
-    for name, value in given.items():
-        if name not in chances:
-            raise InputError(f"a probability is given for {name!r}, which is not an input")
-        try:
-            # Fraction would expand an absurd exponent, where float merely underflows.
-            absurd = len(str(value).lower().partition("e")[2]) > 4
-            chances[name] = Fraction(-1 if absurd else str(value))
-        except (ValueError, ZeroDivisionError):
-            chances[name] = Fraction(-1)
-        if not 0 <= chances[name] <= 1:
-            raise InputError(f"the probability of {name!r} is a number from 0 to 1, not {value!r}")
-    return Point(list(chances.values()))
-
-
 def _influences(
     spec: Specification, cone: Cone, point: Point, differences: Mapping[int, int] | None
 ) -> dict[str, Fraction] | None:
     """An input matters where the path reaches one of its nodes, and that node's children differ."""
     if differences is None:
         return None
-    sums, reach = [0] * len(spec.inputs), cone.reach(point)
+    sums, arrived = [0] * len(spec.inputs), scaled_arrivals(spec.diagram, cone.root, point)
     for node, variable, _, _ in cone.nodes:
-        sums[variable] += reach[node] * differences[node]
+        sums[variable] += (arrived[2 * node] + arrived[2 * node + 1]) * differences[node]
     whole = point.scale**2
     return {name: Fraction(total, whole) for name, total in zip(spec.inputs, sums)}
 

@@ -1,11 +1,15 @@
 """The spectra of a function: whole, up to an order, sparse, or one coefficient."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from bddsyn.bdd.diagram import Diagram
 from bddsyn.design.specification import Design, Specification, spec_of, with_outputs
 from bddsyn.errors import InputError, check_choice, check_count
+from bddsyn.explanations import Explanation
+from bddsyn.reporting import note
 from bddsyn.spectral.basis import (
     Basis,
     Coding,
@@ -20,6 +24,8 @@ from bddsyn.spectral.basis import (
     terms_up_to,
 )
 from bddsyn.spectral.dense import ORDERS, Order, Scaled, check_fits, ordered, whole_spectrum
+from bddsyn.spectral.explanation import explained
+from bddsyn.spectral.polarities import sparsest_polarity
 from bddsyn.spectral.sparse import nonzero_terms
 from bddsyn.spectral.walker import coefficient, low_orders
 
@@ -38,12 +44,13 @@ def spectrum(
     nonzero: bool = False,
     order: Order = "natural",
     jobs: int | None = None,
-) -> dict[str, Any]:
+) -> "Spectrum":
     """Return the exact spectrum of each output, or of `output` alone, by the output's name.
 
     `kind` is `walsh`, `rm`, `arithmetic` or `adding`; `transform` gives their matrices. `polarity`
-    has a 1 for each complemented input. In `S` coding, Walsh's default, true is −1, false +1 and
-    don't care 0; in `R` coding they are 1, 0 and ½. `rm` takes don't cares as 0.
+    has a 1 for each complemented input, or is `positive`, `negative` or `best`: the one with the
+    fewest nonzero coefficients. In `S` coding, Walsh's default, true is −1, false +1 and don't care
+    0; in `R` coding they are 1, 0 and ½. `rm` takes don't cares as 0.
 
     A whole spectrum is an `int64` array, or `float64` if it has halves, in the given `order`; it
     takes at most 28 inputs. These options work on the BDD instead, at any width, and give an `int`
@@ -53,7 +60,8 @@ def spectrum(
     - `max_order` gives a dictionary from tuples of inputs to all coefficients up to that order;
     - `nonzero` gives such a dictionary without the zeros.
 
-    A term may list its inputs in any order.
+    A term may list its inputs in any order. The result is a `dict` that also has the `polarity`,
+    and for selected coefficients an `explanation`: the probabilities or the cubes behind each.
 
     >>> from bddsyn import Function
     >>> from dd.autoref import BDD
@@ -74,15 +82,41 @@ def spectrum(
     check_count("jobs", jobs, 1)
     if term is None and max_order is None and not nonzero:
         check_fits(spec.name, len(spec.inputs), 6 + 8 * len(spectra.outputs))
-        return {name: spectra.whole(name, order, jobs).widened() for name in spectra.outputs}
+        found = {name: spectra.whole(name, order, jobs).widened() for name in spectra.outputs}
+        return Spectrum(found, spectra, {})
     if order != "natural":
         raise InputError("an order applies to whole spectra only")
     if term is None:
-        return {name: spectra.listed(name, max_order, nonzero) for name in spectra.outputs}
+        listed = {name: spectra.listed(name, max_order, nonzero) for name in spectra.outputs}
+        return Spectrum(listed, spectra, listed)
     if max_order is not None or nonzero:
         raise InputError("term selects one coefficient, so it excludes max_order and nonzero")
     indices = term_of(term, spec.inputs)
-    return {name: spectra.single(name, indices) for name in spectra.outputs}
+    values = {name: spectra.single(name, indices) for name in spectra.outputs}
+    names = [spec.inputs[index] for index in indices]
+    return Spectrum(values, spectra, {name: [names] for name in values})
+
+
+Terms = Mapping[str, Iterable[Sequence[str]]]
+"""For some outputs by name, some terms by their inputs' names."""
+
+
+class Spectrum(dict[str, Any]):
+    """The coefficients of each output, by its name."""
+
+    def __init__(self, values: Mapping[str, Any], spectra: "Spectra", terms: Terms) -> None:
+        super().__init__(values)
+        self._spectra, self._terms = spectra, terms
+
+    @property
+    def polarity(self) -> str:
+        """For each input, 1 if it is complemented."""
+        return self._spectra.polarity
+
+    @cached_property
+    def explanation(self) -> Explanation:
+        """The rows of `spectrum --explain`; there are none for a whole spectrum."""
+        return self._spectra.explanation(self._terms)
 
 
 class Selection:
@@ -114,12 +148,30 @@ class Spectra(Selection):
         coding: Coding | None,
     ) -> None:
         super().__init__(spec, output)
-        self.basis = basis_for(len(spec.inputs), kind, coding, polarity)
+        is_sought = polarity == "best"
+        self.basis = basis_for(len(spec.inputs), kind, coding, None if is_sought else polarity)
+        if is_sought:
+            flips, is_proved = sparsest_polarity(self.diagram, [*self.outputs.values()], self.basis)
+            self.basis = replace(self.basis, flips=flips)
+            if not is_proved:
+                note("there are too many polarities to try, so this one may not be the best")
         self._zeros: dict[int, dict[tuple[str, ...], Number]] = {}
 
     @property
     def diagram(self) -> Diagram:
         return self.spec.diagram
+
+    @property
+    def polarity(self) -> str:
+        return "".join(map(str, self.basis.flips))
+
+    def explanation(self, terms: Terms) -> Explanation:
+        chosen = [
+            (self.outputs[name], term_of(term, self.spec.inputs))
+            for name in terms
+            for term in terms[name]
+        ]
+        return explained(self.spec, self.basis, chosen) if chosen else []
 
     def whole(self, output: str, order: Order, jobs: int | None) -> Scaled:
         values, divisor = whole_spectrum(self.diagram, self.outputs[output], self.basis, jobs)

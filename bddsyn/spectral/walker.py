@@ -11,33 +11,11 @@ coefficient of a term is a value of P, or of its derivative by the term's inputs
     adding       P with the term's inputs at ½ and the others at their polarity, times 2^order
 """
 
-from collections.abc import Sequence
-from fractions import Fraction
 from functools import lru_cache
-from math import prod
 
 from bddsyn.bdd.diagram import Diagram
+from bddsyn.bdd.probability import HALF, Point
 from bddsyn.spectral.basis import Basis, Number, Term, terms_up_to
-
-HALF = Fraction(1, 2)
-
-
-class Point:
-    """A probability for each input. Walks multiply by `scale`, so that they need only integers."""
-
-    def __init__(self, probabilities: Sequence[Number]) -> None:
-        self.shares = [p.as_integer_ratio() for p in probabilities]
-        self.scale = prod(whole for _, whole in self.shares)
-
-
-def probabilities(diagram: Diagram, edges: Sequence[int], point: Point) -> list[int]:
-    """Return the probability of each edge, times the point's scale, in one pass over all nodes."""
-    values = [0, point.scale]
-    for variable, low, high in diagram.nodes[1:]:
-        part, whole = point.shares[variable]
-        value = values[low] + (values[high] - values[low]) * part // whole
-        values += (value, point.scale - value)
-    return [values[edge] for edge in edges]
 
 
 class Cone:
@@ -72,16 +50,6 @@ class Cone:
                 arrived[low >> 1] = arrived.get(low >> 1, 0) + to_low
                 arrived[high >> 1] = arrived.get(high >> 1, 0) + (-to_high if high & 1 else to_high)
         return {variable: total // point.scale for variable, total in sums.items()}
-
-    def reach(self, point: Point) -> dict[int, int]:
-        """Return the probability that the path from the root passes each node."""
-        arrived = {node: 0 for node, *_ in self.nodes} | {0: 0, self.root >> 1: point.scale}
-        for node, variable, low, high in reversed(self.nodes):
-            part, whole = point.shares[variable]
-            to_high = arrived[node] * part // whole
-            arrived[high >> 1] += to_high
-            arrived[low >> 1] += arrived[node] - to_high
-        return arrived
 
     def _rise(self, point: Point, term: Term) -> tuple[int, list[tuple[int, int, int, int, int]]]:
         """Return the derivative, and each node with its input, live edges and slope."""

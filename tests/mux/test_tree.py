@@ -6,8 +6,8 @@ import pytest
 import bddsyn
 from bddsyn.design.netlist import contents_of
 from bddsyn.design.specification import spec_of
+from bddsyn.mux.candidates import condition_4
 from bddsyn.mux.graph import Level, build_graph
-from bddsyn.mux.greedy import score
 from bddsyn.mux.parts import Parts
 from bddsyn.mux.search import completed_diagram
 from tests.oracles import assert_implements, from_tables, random_table
@@ -38,7 +38,7 @@ def random_tables(rng, most_inputs=6):
 def test_published_local_spectra(bdd, selects, counts, total):
     [spectrum] = bddsyn.local_spectrum(from_tables(bdd, EXAMPLE), selects.split()).values()
     assert spectrum == [(count, 0) for count in counts]
-    assert score(spectrum, 8) == total
+    assert condition_4(spectrum, 8, 2) == total
 
 
 def test_local_spectrum_counts_the_table(bdd):

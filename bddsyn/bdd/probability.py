@@ -1,0 +1,77 @@
+"""The exact probability that a BDD is true, for independent inputs."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from math import prod
+
+from bddsyn.bdd.diagram import Diagram
+from bddsyn.errors import InputError
+
+HALF = Fraction(1, 2)
+Chances = Mapping[str, Fraction | float | str]
+"""The probability that an input is 1, by name, where that is not ½."""
+_LONGEST_DENOMINATOR = 10**6
+"""A longer fraction is hard to read."""
+
+
+class Point:
+    """A probability for each input. Walks multiply by `scale`, so that they need only integers."""
+
+    def __init__(self, probabilities: Sequence[int | Fraction]) -> None:
+        self.shares = [p.as_integer_ratio() for p in probabilities]
+        self.scale = prod(whole for _, whole in self.shares)
+
+
+def point_of(inputs: Sequence[str], given: Chances) -> Point:
+    """Return a user's probabilities, or refuse them. A float is the decimal that it prints as."""
+    if not isinstance(given, Mapping):
+        raise InputError("probabilities map the names of inputs to numbers")
+    chances = dict.fromkeys(inputs, HALF)
+    for name, value in given.items():
+        if name not in chances:
+            raise InputError(f"a probability is given for {name!r}, which is not an input")
+        try:
+            # Fraction would expand an absurd exponent, where float merely underflows.
+            absurd = len(str(value).lower().partition("e")[2]) > 4
+            chances[name] = Fraction(-1 if absurd else str(value))
+        except (ValueError, ZeroDivisionError):
+            chances[name] = Fraction(-1)
+        if not 0 <= chances[name] <= 1:
+            raise InputError(f"the probability of {name!r} is a number from 0 to 1, not {value!r}")
+    return Point(list(chances.values()))
+
+
+def scaled_probabilities(diagram: Diagram, edges: Sequence[int], point: Point) -> list[int]:
+    """Return the probability of each edge, times the point's scale, in one pass over all nodes."""
+    values = [0, point.scale]
+    for variable, low, high in diagram.nodes[1:]:
+        part, whole = point.shares[variable]
+        value = values[low] + (values[high] - values[low]) * part // whole
+        values += (value, point.scale - value)
+    return [values[edge] for edge in edges]
+
+
+def edge_probabilities(diagram: Diagram, edges: Sequence[int], point: Point) -> list[Fraction]:
+    return [Fraction(value, point.scale) for value in scaled_probabilities(diagram, edges, point)]
+
+
+def scaled_arrivals(diagram: Diagram, root: int, point: Point) -> dict[int, int]:
+    """Return, for each edge, the probability that the path from `root` takes it, times the scale.
+
+    This is Thornton and Nair's probability assignment, from the root down. What arrives at the
+    edge 1 is the probability of `root`.
+    """
+    nodes = diagram.cone([root])
+    arrived = {2 * node + flip: 0 for node in (0, *nodes) for flip in (0, 1)} | {root: point.scale}
+    for node in reversed(nodes):
+        variable, low, high = diagram.nodes[node]
+        part, whole = point.shares[variable]
+        for flip in (0, 1):
+            to_high = arrived[2 * node + flip] * part // whole
+            arrived[high ^ flip] += to_high
+            arrived[low ^ flip] += arrived[2 * node + flip] - to_high
+    return arrived
+
+
+def probability_text(share: Fraction) -> str:
+    return str(share) if share.denominator < _LONGEST_DENOMINATOR else f"≈{float(share):.6g}"
