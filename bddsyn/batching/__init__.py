@@ -1,18 +1,19 @@
 """Many circuits and many methods, on one machine or on many."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import Any
 
+from bddsyn.batching.circuits import Circuits, named_circuits
 from bddsyn.batching.comparison import Comparison, joined, read_references
 from bddsyn.batching.isolation import run_locally, run_on_cluster
 from bddsyn.batching.jobs import Recipe
 from bddsyn.batching.layout import baselines_of, check_names, groups_of
 from bddsyn.batching.ledger import Row, read_records
-from bddsyn.batching.reports import check_reports, write_reports
-from bddsyn.batching.run_state import RunState, find_circuits
-from bddsyn.batching.runs import runs_of
+from bddsyn.batching.reports import as_html, check_reports, write_reports
+from bddsyn.batching.run_state import RunState
+from bddsyn.batching.runs import Runs, runs_of
 from bddsyn.errors import InputError, check_count
 from bddsyn.flow.options import MapOptions, takes_map_options
 from bddsyn.formats.files import as_path
@@ -25,17 +26,20 @@ __all__ = ["Row", "batch"]
 
 
 class Rows(list[Row]):
-    """A batch's rows, with the table that was asked for, which the command line prints."""
+    """A batch's rows, with the table that was asked for, which a notebook shows."""
 
     comparison: Comparison
+
+    def _repr_html_(self) -> str:
+        return as_html(self.comparison)
 
 
 @takes_map_options
 def batch(
-    paths: PathLike | Iterable[PathLike],
+    paths: Circuits,
     target: TargetLike | None = None,
     *,
-    runs: str | Sequence[str] | Mapping[str, str] = (),
+    runs: Runs = (),
     k: int | None = None,
     library: PathLike | None = None,
     timeout: float | None = None,
@@ -53,12 +57,14 @@ def batch(
     progress: Progress = silent,
     **options: Any,
 ) -> list[Row]:
-    """Run methods on files and on the circuits in folders; return a row for each circuit and run.
+    """Run methods on circuits; return a row for each circuit and run.
 
-    Each of `runs` is `map`, `mux`, `rm`, `decompose`, `measures` or `spectrum` with its options, as
-    in `"mux -k 2"`. `"tree: mux -k 2"` or `{"tree": "mux -k 2"}` names it. The default is `map`, or
-    with `k` `mux`. `k`, `library` and the options of `map_cells` apply to every run that takes them
-    and does not set them itself.
+    `paths` are files, folders of them and `Function`s, perhaps in a mapping that names them. Each
+    of `runs` is `map`, `mux`, `rm`, `sop`, `decompose`, `info`, `measures` or `spectrum` with its
+    options, as in `"mux -k 2"`; or any callable from a `Function` to a `Netlist`, which is then
+    proved. `"tree: mux -k 2"` or `{"tree": "mux -k 2"}` names a run. The default is `map`, or with
+    `k` `mux`. `k`, `library` and the options of `map_cells` apply to every run that takes them and
+    does not set them itself.
 
     Each row gets one process and at most `timeout` seconds. `jobs` of them run at once, by default
     one for each core, or else they run on the workers of the dask `scheduler`. One that fails says
@@ -97,7 +103,7 @@ def batch(
     groups = groups_of(columns, names, list(references))
     check_reports(reports)
     table, folder = (None if path is None else as_path(path) for path in (csv, out_dir))
-    state = RunState(find_circuits(_paths(paths)), recipes, table, folder)
+    state = RunState(named_circuits(paths), recipes, table, folder)
     state.check_outputs(compared, reports)
 
     if resume and table:

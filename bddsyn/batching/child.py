@@ -13,12 +13,13 @@ from pathlib import Path
 from bddsyn.batching.isolation import JOB_FILE, OUTCOME_FILE, end_group
 from bddsyn.batching.jobs import Job, Outcome
 from bddsyn.batching.ledger import Status
+from bddsyn.design.function import Function
 from bddsyn.errors import BddsynError
 from bddsyn.formats.reading import read_source
 from bddsyn.formats.source import Source
-from bddsyn.formats.writing import netlist_content
 from bddsyn.network.library import NO_LIBRARY
 from bddsyn.reporting import logger
+from bddsyn.twolevel.form import content_of
 
 _STATUS_OF_EXIT_CODE: dict[int, Status] = {1: "infeasible", 2: "error", 3: "limit", 4: "crashed"}
 
@@ -29,21 +30,28 @@ def work(job: Job) -> Outcome:
     run.method.load_kernels()
     began = time.perf_counter()
     try:
-        cells = run.library or NO_LIBRARY
-        source = Source(str(job.path), job.path.stem, job.data, job.recipe.limits, library=cells)
-        function = read_source(source, job.path.suffix)
+        function = _function_of(job)
         netlist, figures = run.method.apply(function)
         figures |= {"inputs": len(function.inputs), "outputs": len(function.outputs)}
         row = job.row(time.perf_counter() - began, **figures)
         if netlist is not None:
             for suffix in job.recipe.suffixes:
-                contents[suffix] = netlist_content(netlist, suffix, buses="buses" in run.options)
+                contents[suffix] = content_of(netlist, suffix, buses="buses" in run.options)
     except BddsynError as error:
         status = _STATUS_OF_EXIT_CODE[error.exit_code]
         return job.failure(status, str(error), time.perf_counter() - began)
     except MemoryError:
         return job.failure("crashed", "out of memory", time.perf_counter() - began)
     return Outcome(row, contents)
+
+
+def _function_of(job: Job) -> Function:
+    if job.path is None:
+        function: Function = pickle.loads(job.data)
+        return function
+    cells = job.recipe.run.library or NO_LIBRARY
+    source = Source(str(job.path), job.path.stem, job.data, job.recipe.limits, library=cells)
+    return read_source(source, job.path.suffix)
 
 
 def _end_with_parent(pipe: int) -> None:

@@ -19,8 +19,9 @@ Figures = dict[str, int | float]
 
 _MOST_NAMED = 5
 _SIZES = {"mux": "modules", "rm": "products", "decompose": "modules", "measures": "nonlinearity"}
-_SIZES["spectrum"] = "coefficients"
+_SIZES |= {"spectrum": "coefficients", "sop": "products", "info": "bdd_nodes"}
 _SECOND_FIGURES = {"mux": "levels", "rm": "literals", "measures": "degree", "spectrum": "peak"}
+_SECOND_FIGURES["sop"] = "literals"
 _MORE_IS_BETTER = ("nonlinearity", "degree", "slack")
 _NOT_AVERAGED = (
     *(*PORTS, "inverters", "slack", "violations", "seconds"),
@@ -30,7 +31,7 @@ _NOT_AVERAGED = (
 _VARIANT = re.compile(r"(k|act|lut|mux)\d+")
 _NO_SIZES = (
     *("inputs", "outputs", "inverters", "depth", "levels", "delay", "degree", "seconds"),
-    *("period", "slack", "violations", "peak"),
+    *("period", "slack", "violations", "peak", "lower_bound"),
 )
 
 

@@ -35,8 +35,9 @@ class Recipe:
             isinstance(timeout, int | float) and 0 < timeout < math.inf
         ):
             raise InputError(f"the timeout is a number of seconds above 0, not {timeout!r}")
-        if odd := [suffix for suffix in self.suffixes if suffix not in NETLIST_SUFFIXES]:
-            raise InputError(f"a suffix is one of {' '.join(NETLIST_SUFFIXES)}, not {odd[0]!r}")
+        known = [*NETLIST_SUFFIXES, *[".pla"] * self.run.method.makes_plas]
+        if odd := [suffix for suffix in self.suffixes if suffix not in known]:
+            raise InputError(f"a suffix is one of {' '.join(known)}, not {odd[0]!r}")
 
     def checksum(self, content: bytes, failed: bool) -> str:
         """Sum up what a row depends on; `content` is a digest of the circuit.
@@ -77,13 +78,14 @@ class Job:
     """One run on one circuit, with its bytes, for a machine that may lack the file."""
 
     circuit: str
-    path: Path
+    path: Path | None
     data: bytes = field(repr=False)
+    """Those of the file; or without a path, a pickled `Function`."""
     recipe: Recipe
 
     def row(self, seconds: float, **values: Any) -> Row:
         run = self.recipe.run
-        values |= {"file": str(self.path), "run": run.text, "folder": run.folder}
+        values |= {"file": str(self.path or ""), "run": run.text, "folder": run.folder}
         values["run_name"] = run.name
         return Row(self.circuit, seconds=round(seconds, 2), **values)
 

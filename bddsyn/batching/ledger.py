@@ -70,12 +70,29 @@ class Row:
     """The largest magnitude of any of them."""
     run_name: str = ""
     """What the user calls the run, if anything."""
+    bdd_nodes: int | None = None
+    """Of the shared BDD, as `info` counts them."""
+    lower_bound: int | None = None
+    """No sum of products has fewer products."""
+    optimal: bool | None = None
+    """Whether it is proved that no form of its kind has fewer products."""
 
 
 FIGURES = (
-    *("inputs", "outputs", "cells", "modules", "inverters", "area", "depth", "levels", "delay"),
+    *(
+        "inputs",
+        "outputs",
+        "bdd_nodes",
+        "cells",
+        "modules",
+        "inverters",
+        "area",
+        "depth",
+        "levels",
+        "delay",
+    ),
     *("chip_area", "period", "slack", "violations"),
-    *("products", "literals", "degree", "nonlinearity", "differential_uniformity"),
+    *("products", "lower_bound", "literals", "degree", "nonlinearity", "differential_uniformity"),
     *("coefficients", "peak", "seconds"),
 )
 """The fields that are numbers, in the order in which tables show them."""
@@ -182,6 +199,8 @@ def row_of(record: Record) -> Row | None:
             values[name] = int(text) if text.isdecimal() else float(text)
     except ValueError:
         return None
+    if "optimal" in values:
+        values["optimal"] = values["optimal"].lower() == "true"
     return Row(**values) if values.get("status") in get_args(Status) else None
 
 

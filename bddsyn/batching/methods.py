@@ -28,6 +28,7 @@ Figures = dict[str, Any]
 
 class Method(ABC):
     makes_netlists = True
+    makes_plas = False
     target: Library | None = None
 
     @abstractmethod
@@ -124,12 +125,19 @@ class Mux(Method):
 
         function = _ordered(function, self.order)
         tree = mux_tree(function, self.k, levels=self.levels, effort=self.effort, xor=self.xor)
-        return tree, _counted(tree) | {"levels": _depth_without_inverters(tree)}
+        return tree, figures_of_netlist(tree)
 
 
 class ReedMuller(Method):
+    makes_plas = True
+
     def __init__(
-        self, form: str = "fprm", polarity: str = "best", steps: int | None = None, seed: int = 0
+        self,
+        form: str = "fprm",
+        polarity: str = "best",
+        steps: int | None = None,
+        seed: int = 0,
+        wide: bool = False,
     ) -> None:
         from bddsyn.andxor.forms import FORMS
 
@@ -141,18 +149,58 @@ class ReedMuller(Method):
         if form != "esop" and steps is not None:
             raise InputError("--steps needs the form esop")
         self.form, self.polarity, self.steps, self.seed = form, polarity, steps, seed
+        self.wide = wide
 
     def apply(self, function: Function) -> tuple[Netlist, Figures]:
         from bddsyn.andxor import reed_muller
 
         found = reed_muller(function, **vars(self))
-        return found, _counted(found) | {"products": found.products, "literals": found.literals}
+        return found, figures_of_netlist(found)
 
     def load_kernels(self) -> None:
         from bddsyn.andxor.esop_kernels import PROGRAM
 
         if self.form == "esop":
             PROGRAM.load()
+
+
+class Sop(Method):
+    makes_plas = True
+
+    def __init__(
+        self,
+        seconds: float | None = None,
+        separate: bool = False,
+        form: str = "sop",
+        wide: bool = False,
+        seed: int = 0,
+    ) -> None:
+        from bddsyn.sop.forms import check_options
+
+        check_options(seconds, form, seed)
+        self.options: dict[str, Any] = {"seconds": seconds, "separate": separate, "form": form}
+        self.options |= {"wide": wide, "seed": seed}
+
+    def apply(self, function: Function) -> tuple[Netlist, Figures]:
+        from bddsyn.sop import sum_of_products
+
+        found = sum_of_products(function, **self.options)
+        return found, figures_of_netlist(found)
+
+    def load_kernels(self) -> None:
+        from bddsyn.sop.kernels.program import PROGRAM
+
+        PROGRAM.load()
+
+
+class Info(Method):
+    makes_netlists = False
+
+    def __init__(self, variable_order: str | None = None) -> None:
+        self.order = _order(variable_order)
+
+    def apply(self, function: Function) -> tuple[None, Figures]:
+        return None, {"bdd_nodes": len(spec_of(_ordered(function, self.order)).diagram.nodes)}
 
 
 class Measures(Method):
@@ -208,7 +256,9 @@ class Spectrum(Method):
         self.output, self.max_order, self.nonzero = output, max_order, nonzero
         self.is_listed = nonzero or max_order is not None
         if kind in MATRICES:
-            basis_for(len(polarity or ""), **self.basis)  # Refuses a bad coding or polarity.
+            # This refuses a bad coding or polarity.
+            bits = None if polarity == "best" else polarity
+            basis_for(len(bits or ""), self.basis["kind"], self.basis["coding"], bits)
         elif self.is_listed or term or output or polarity or coding:
             raise InputError(f"--kind {kind} gives the whole table, and selects nothing")
 
@@ -268,7 +318,9 @@ METHODS: dict[str, type[Method]] = {
     "map": Map,
     "mux": Mux,
     "rm": ReedMuller,
+    "sop": Sop,
     "decompose": Decompose,
+    "info": Info,
     "measures": Measures,
     "spectrum": Spectrum,
 }
@@ -290,6 +342,18 @@ def _ordered(function: Function, order: list[str] | None) -> Function:
     if order is None:
         return function
     return function.with_variable_order("best" if order == ["best"] else order)
+
+
+def figures_of_netlist(netlist: Netlist) -> Figures:
+    """Return the figures that a netlist has by its kind."""
+    from bddsyn.mux import MuxTree
+
+    figures = _counted(netlist)
+    for name in ("area", "delay", "products", "literals", "lower_bound", "optimal"):
+        figures[name] = getattr(netlist, name, None)
+    if isinstance(netlist, MuxTree):
+        figures["levels"] = _depth_without_inverters(netlist)
+    return figures
 
 
 def _counted(netlist: Netlist) -> Figures:

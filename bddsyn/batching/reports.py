@@ -1,5 +1,6 @@
 """A comparison as Markdown, LaTeX, CSV or a plot."""
 
+import html
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
@@ -140,6 +141,23 @@ def _markdown(comparison: Comparison) -> str:
 
     text, means = lines(main_table(comparison)), means_table(comparison)
     return f"{text}\n{MEANS_CAPTION}\n\n{lines(means)}" if means[1:] else text
+
+
+def as_html(comparison: Comparison) -> str:
+    """Return the table for a notebook, and below it why any row failed."""
+
+    def line(cells: Sequence[str], tag: str) -> str:
+        texts = [html.escape(printable(cell)) for cell in cells]
+        marked = (f"<b>{x}</b>" if isinstance(cell, Best) else x for cell, x in zip(cells, texts))
+        return "<tr>" + "".join(f"<{tag}>{text}</{tag}>" for text in marked) + "</tr>"
+
+    header, *rows = main_table(comparison)
+    lines = ["<table>", line(header, "th"), *(line(row, "td") for row in rows), "</table>"]
+    for run, by_circuit in comparison.runs.items():
+        for row in (row for row in by_circuit.values() if row.message):
+            failure = f"{row.circuit}, {comparison.label(run)}: {row.message}"
+            lines.append(f"<p>{html.escape(printable(failure))}</p>")
+    return "\n".join(lines)
 
 
 def _latex(comparison: Comparison) -> str:

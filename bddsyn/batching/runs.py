@@ -13,6 +13,7 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
+from bddsyn.batching.callables import OwnMethod, Synthesis
 from bddsyn.batching.methods import METHODS, Method
 from bddsyn.errors import InputError, check_choice
 from bddsyn.flow.options import MapOptions
@@ -26,6 +27,7 @@ from bddsyn.technology.targets import resolve
 _READINGS: dict[str, Mapping[str, Any]] = {
     **{option.name: option.metadata for option in fields(MapOptions)},
     **{name: {"is_flag": True} for name in ("xor", "buses", "vectorial", "nonzero")},
+    **{name: {"is_flag": True} for name in ("separate", "wide")},
     "max_order": {"type": int},
     "term": {"multiple": True},
     "k": {"flag": "-k", "type": int},
@@ -47,14 +49,14 @@ _COMMAND = rf"\s*(?:{'|'.join(METHODS)})"
 # A colon among the options of a command, as in a path, does not end a name.
 _NAMED = re.compile(rf"(?!{_COMMAND}\s+-)\s*([^:]*?)\s*:(.*)", re.DOTALL)
 
-Runs = str | Sequence[str] | Mapping[str, str]
-"""Commands with their options, each perhaps after a name and a colon; or commands by name."""
+Runs = str | Synthesis | Sequence[str | Synthesis] | Mapping[str, str | Synthesis]
+"""Callables, and commands with their options, perhaps after a name and a colon; or such by name."""
 
 
 @dataclass(frozen=True)
 class Run:
     text: str
-    """The command and its options, with those that it has from the batch."""
+    """The command and its options, with those that it has from the batch; or a callable's name."""
     folder: str
     """Where in the batch's folder its netlists go. It also tells its saved rows from others."""
     method: Method
@@ -78,17 +80,24 @@ def runs_of(texts: Runs, shared: Mapping[str, Any], limits: Limits) -> list[Run]
     Without texts there is one run, of `mux` or `map`, and it has no folder of its own.
     """
     listed = _named(texts)
-    lines = [_words(text) for _, text in listed] or [["mux" if "k" in shared else "map"]]
-    commands = dict.fromkeys(words[0] for words in lines)
+    planned = listed or [("", "mux" if "k" in shared else "map")]
+    commands = dict.fromkeys(_words(text)[0] for _, text in planned if isinstance(text, str))
     for name in shared:
         if not any(name in _defaults(command) for command in commands):
-            raise InputError(f"{_flag(name)} is not an option of {' or '.join(commands)}")
+            owners = " or ".join(commands) or "a callable"
+            raise InputError(f"{_flag(name)} is not an option of {owners}")
     runs: dict[str, Run] = {}
-    for words, (name, _) in zip(lines, listed or [("", "")]):
+    for name, given in planned:
         try:
-            run = _run(words, shared, limits, has_folder=bool(listed))
+            if isinstance(given, str):
+                run = _run(_words(given), shared, limits, has_folder=bool(listed))
+            else:
+                run = _own_run(name, given)
         except InputError as error:
-            raise InputError(f"{shlex.join(words)}: {error}" if listed else str(error)) from None
+            what = shlex.join(_words(given)) if isinstance(given, str) else name
+            raise InputError(f"{what}: {error}" if listed else str(error)) from None
+        if run.text in runs and runs[run.text].options != run.options:
+            raise InputError(f"two runs are named {run.text!r}; give them as a mapping by name")
         if name and any(other.name == name and other.text != run.text for other in runs.values()):
             raise InputError(f"two runs are named {name!r}")
         if runs.setdefault(run.text, replace(run, name=name)).name != name:
@@ -96,15 +105,29 @@ def runs_of(texts: Runs, shared: Mapping[str, Any], limits: Limits) -> list[Run]
     return list(runs.values())
 
 
-def _named(texts: Runs) -> list[tuple[str, str]]:
-    """Return each run's name, which may be empty, and its command."""
-    listed = [texts] if isinstance(texts, str) else texts
-    parts = [*listed, *listed.values()] if isinstance(listed, Mapping) else listed
-    if not isinstance(parts, Sequence) or not all(isinstance(text, str) for text in parts):
-        raise InputError(f"runs is a list of texts such as 'mux -k 2', not {texts!r}")
-    if isinstance(listed, Mapping):
-        return [(name.strip(), text) for name, text in listed.items()]
-    return [(found[1], found[2]) if (found := _NAMED.match(t)) else ("", t) for t in listed]
+def _named(runs: Runs) -> list[tuple[str, str | Synthesis]]:
+    """Return each run's name, which a command need not have, and its command or callable."""
+    if isinstance(runs, Mapping):
+        pairs: list[tuple[Any, Any]] = list(runs.items())
+    else:
+        pairs = list(map(_with_name, runs if isinstance(runs, list | tuple) else [runs]))
+    for name, run in pairs:
+        if not isinstance(name, str) or not (isinstance(run, str) or (callable(run) and name)):
+            raise InputError(
+                f"runs is a list of texts such as 'mux -k 2' or callables, not {runs!r}"
+            )
+    return [(name.strip(), run) for name, run in pairs]
+
+
+def _with_name(run: object) -> tuple[str, object]:
+    if not isinstance(run, str):
+        return getattr(run, "__name__", type(run).__name__), run
+    return (found[1], found[2]) if (found := _NAMED.match(run)) else ("", run)
+
+
+def _own_run(name: str, synthesis: Synthesis) -> Run:
+    method = OwnMethod(synthesis)
+    return Run(name, _folder_of([name]), method, {"code": method.digest}, None)
 
 
 def _words(text: str) -> list[str]:

@@ -22,8 +22,8 @@ from bddsyn.flow.options import MapOptions
     "runs",
     metavar='"[NAME:] COMMAND …"',
     multiple=True,
-    help="map, mux, rm, decompose, measures or spectrum with its options, and perhaps a name for "
-    'tables, as in "tree: mux -k 2"; may be repeated. '
+    help="map, mux, rm, sop, decompose, info, measures or spectrum with its options, and perhaps a "
+    'name for tables, as in "tree: mux -k 2"; may be repeated. '
     "The options from --target to --library apply to every run that takes them.",
 )
 @click.option("--target", help="The cells, as for map.  [default: act1]")
@@ -59,7 +59,7 @@ from bddsyn.flow.options import MapOptions
     multiple=True,
     default=[".blif"],
     show_default=True,
-    help="The format of the netlists in --out-dir; may be repeated.",
+    help="The format of the netlists in --out-dir, for rm and sop also .pla; may be repeated.",
 )
 @click.option(
     "--compare",
@@ -146,6 +146,7 @@ def _print(rows: Rows) -> None:
     for name in FIGURES:
         if name not in hidden and any(getattr(row, name) is not None for row in rows):
             names.append(name)
+    names += ["optimal"] * any(row.lower_bound is not None for row in rows)
     ends = ["status", "message"] if any(row.message for row in rows) else ["status"]
     table: list[list[object]] = [[*names, *comparison.references, *ends]]
     for row in rows:

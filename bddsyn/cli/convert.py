@@ -38,11 +38,11 @@ def command(
     buses: bool,
     as_json: bool,
 ) -> None:
-    """Write a function in another format, without synthesis.
+    """Write a function in another format.
 
     .blif, .v, .json (Yosys's), .aig and .aag keep its gates and latches, and .c and .py are
-    its gates as a bit-sliced function. .pla is a sum of products;
-    .csv, .tsv, .txt and .truth are truth tables; .bdd.json is what dd loads.
+    its gates as a bit-sliced function. .pla is a sum of products, minimised as by sop, with the
+    don't cares; .csv, .tsv, .txt and .truth are truth tables; .bdd.json is what dd loads.
 
     \b
     Example:

@@ -234,11 +234,12 @@ class Function(Design):
         return Function(in_order(self._spec, order))
 
     def write(self, path: str | os.PathLike[str], *, buses: bool = False) -> None:
-        """Write the function without synthesis, whole or not at all; the suffix picks the format.
+        """Write the function, whole or not at all; the suffix picks the format.
 
-        `.blif`, `.v`, `.json`, `.aig`, `.aag`, `.c` and `.py` hold its gates, `.pla` a sum of
-        products, `.csv`, `.tsv`, `.txt` and `.truth` its truth table, and `.bdd.json` its BDDs as
-        `dd` loads them. With `buses`, Verilog gets one vector port in place of `a[0]`, `a[1]`, ….
+        `.blif`, `.v`, `.json`, `.aig`, `.aag`, `.c` and `.py` hold its gates, `.pla` a minimised
+        sum of products and the don't cares, `.csv`, `.tsv`, `.txt` and `.truth` its truth table,
+        and `.bdd.json` its BDDs as `dd` loads them. With `buses`, Verilog gets one vector port in
+        place of `a[0]`, `a[1]`, ….
         """
         from bddsyn.formats.writing import write_function
 
@@ -303,6 +304,13 @@ def check_arguments(bdd: Manager, limits: Limits) -> None:
 def manager_of(design: Design) -> Manager:
     """Return the manager that holds a design's BDDs for its user, or None if none does yet."""
     return design._held.bdd if isinstance(design, Function) and design._held else None
+
+
+def in_users_order(function: Function) -> Function:
+    """Return the function in the order of the manager that its user holds, or else of `inputs`."""
+    if (bdd := manager_of(function)) is not None:
+        return function.with_variable_order(sorted(function.inputs, key=bdd.level_of_var))
+    return function if function._spec.keeps_order else function.with_variable_order(function.inputs)
 
 
 def function_from(circuit: Circuit, limits: Limits, bdd: Manager = None) -> Function:

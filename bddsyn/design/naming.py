@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from bddsyn.bdd.probability import Chances
 from bddsyn.errors import InputError
 from bddsyn.network.boundary import Ports
 from bddsyn.network.mapped import Network, Node
@@ -66,6 +67,8 @@ class View:
     """In a BDD of any size, draw each terminal once."""
     cover: bool = False
     """Draw ACT1 cells as boxes round the multiplexers of the tree that was packed into them."""
+    probabilities: Chances | None = None
+    """Write on each node of a BDD the probability that it is 1, for these chances of the inputs."""
 
     def outputs(self, ports: Ports) -> list[int]:
         """Return the indices of the outputs to draw."""

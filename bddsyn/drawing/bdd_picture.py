@@ -2,8 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from fractions import Fraction
 
 from bddsyn.bdd.diagram import Diagram
+from bddsyn.bdd.probability import (
+    Point,
+    edge_probabilities,
+    point_of,
+    probability_text,
+    scaled_arrivals,
+)
 from bddsyn.design.naming import View
 from bddsyn.drawing.labels import markup, shortened
 from bddsyn.drawing.pictures import BLUE, Picture
@@ -38,6 +46,21 @@ def _reached(
     return children
 
 
+def _probabilities(
+    diagram: Diagram, edges: Sequence[int], point: Point, root: int | None
+) -> dict[int, str]:
+    """Return the lines under each node's name. With a `root`, they include what arrives from it."""
+    shares = edge_probabilities(diagram, edges, point)
+    lines = {edge: [f"P {probability_text(share)}"] for edge, share in zip(edges, shares)}
+    if root is not None:
+        arrived = scaled_arrivals(diagram, root, point)
+        for edge in (0, 1, *edges):
+            share = Fraction(arrived[edge], point.scale)
+            lines.setdefault(edge, []).append(f"↓ {probability_text(share)}")
+    small = '<BR/><FONT POINT-SIZE="10">{}</FONT>'
+    return {edge: "".join(map(small.format, texts)) for edge, texts in lines.items()}
+
+
 def bdd_picture(ports: Ports, diagram: Diagram, view: View) -> Picture:
     """Draw the outputs at the top, and below them one row for each variable."""
     shown, names = view.outputs(ports), shortened(ports.inputs)
@@ -49,6 +72,13 @@ def bdd_picture(ports: Ports, diagram: Diagram, view: View) -> Picture:
     children = _reached(diagram, [edge for _, edge in roots], drawn)
     caption = [f"{len(children)} decisions; dashed is 0, solid is 1"]
     caption += ["dotted is complemented, and 0 below a decision"] * view.complement_edges
+    marks: dict[int, str] = {}
+    if view.probabilities is not None:
+        point = point_of(ports.inputs, view.probabilities)
+        is_alone = len(roots) == 1 and not view.complement_edges
+        marks = _probabilities(diagram, list(children), point, roots[0][1] if is_alone else None)
+        caption.append("P is the probability that a node's function is 1")
+        caption += ["↓ is the probability that the path from the output arrives there"] * is_alone
     picture = Picture(ports.name, caption, monochrome=view.monochrome)
     rows = defaultdict(list)
     for edge in children:
@@ -68,7 +98,8 @@ def bdd_picture(ports: Ports, diagram: Diagram, view: View) -> Picture:
         if node <= 1 and key not in terminals:
             terminals[key] = None
             fill = picture.fill("#eeeeee")
-            picture.node(key, str(node), shape="box", style="filled", fillcolor=fill)
+            label = str(node) + marks.get(node, "") * shared
+            picture.node(key, label, shape="box", style="filled", fillcolor=fill)
         # Thin dots would fade in print.
         look = {"style": style} if node == edge else {"style": "dotted", "penwidth": "1.6"}
         picture.edge(parent, key, depth.get(node, row + 1) - row, arrowhead="none", **look)
@@ -77,7 +108,8 @@ def bdd_picture(ports: Ports, diagram: Diagram, view: View) -> Picture:
     picture.row(outputs)
     for variable in order:
         for edge in rows[variable]:
-            picture.node(f"n{edge}", markup(names[variable]), fontcolor=picture.ink(BLUE))
+            label = markup(names[variable]) + marks.get(edge, "")
+            picture.node(f"n{edge}", label, fontcolor=picture.ink(BLUE))
         picture.row(f"n{edge}" for edge in rows[variable])
     for key, (_, edge) in zip(outputs, roots):
         link(key, 0, edge, "solid")

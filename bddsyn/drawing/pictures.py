@@ -26,7 +26,13 @@ INK, FAINT, BLUE, RED, BODY = "#222222", "#555555", "#1a56a8", "#c92a2a", "#e8f0
 BLACK, WHITE = "#000000", "#ffffff"
 BODY_FILL = f'BGCOLOR="{BODY}"'
 """Stands in for a cell's outline in a `.dot` file, where nothing has a place yet."""
+_STAND_INS = re.compile(f'{BODY_FILL}| BORDER="1" SIDES="[A-Z]+"')
 _CAPTION_WIDTH = 60
+
+
+def body_frame(is_top: bool, is_bottom: bool) -> str:
+    """Return what does the same for one row of a cell in print, where nothing is filled."""
+    return f' BORDER="1" SIDES="LR{"T" * is_top}{"B" * is_bottom}"'
 
 
 class Outline(NamedTuple):
@@ -194,7 +200,7 @@ class Picture:
         if self.points > MAX_LAYOUT_POINTS // 10:
             hurried.attr(mclimit="0.3", nslimit="1")
         try:
-            image = rendered(str(hurried.source).replace(BODY_FILL, ""), form, self.outlines)
+            image = rendered(_STAND_INS.sub("", hurried.source), form, self.outlines)
         except (OSError, subprocess.CalledProcessError) as error:
             raise InputError(f"{self.name}: Graphviz could not make the {form}: {error}") from None
         if form == "svg" and self.monochrome:

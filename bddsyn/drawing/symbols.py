@@ -8,9 +8,10 @@ from typing import NamedTuple
 from bddsyn.drawing import outlines
 from bddsyn.drawing.labels import markup, width_of
 from bddsyn.drawing.outlines import ROW, Stroke
-from bddsyn.drawing.pictures import BLACK, BODY_FILL, FAINT, INK
+from bddsyn.drawing.pictures import BLACK, BODY_FILL, FAINT, INK, body_frame
 from bddsyn.network import truth
 from bddsyn.network.cells import ACT1, ACT2, Cell, standard_cell
+from bddsyn.network.gates import as_wide_gate
 
 PIN_FONT = 8
 _MOST_RECOGNISED_PINS = 6
@@ -44,6 +45,8 @@ def symbol_of(cell: Cell, muxes: bool) -> Symbol:
     if cell.name.startswith("MUX") and cell == standard_cell(cell.name):
         selects = int(cell.name.removeprefix("MUX"))
         return _multiplexer(cell, range(selects, count), range(selects), False)
+    if count > _MOST_RECOGNISED_PINS and (kind := as_wide_gate(cell)):
+        return _gate(outlines.gate(kind[0], [False] * count, kind[1]), count)
     if 0 < count <= _MOST_RECOGNISED_PINS and len(cell.outputs) == 1:
         return _as_gate(cell) or _as_multiplexer(cell) or boxed(cell.pins)
     return boxed(cell.pins)
@@ -63,6 +66,10 @@ def _as_gate(cell: Cell) -> Symbol | None:
             strokes = outlines.gate("or", is_one, odd == "1")
     else:
         return None
+    return _gate(strokes, count)
+
+
+def _gate(strokes: Sequence[Stroke], count: int) -> Symbol:
     return Symbol(outlines.GATE_WIDTH, [(pin, "") for pin in range(count)], strokes, count)
 
 
@@ -117,10 +124,11 @@ class CellLabels:
         spare = max(0, width_of(title, _TITLE_FONT) - left - symbol.width - right)
         height = ROW * max(len(pins), len(outputs), 1)
         ink, fill = (BLACK, "") if self._monochrome else (FAINT, BODY_FILL)
-        names = [
-            _cell(_font(text, PIN_FONT, ink, indent=True), symbol.width, ROW, 'ALIGN="LEFT"')
-            for _, text in symbol.rows
-        ]
+        texts, names = [text for _, text in symbol.rows] or [""], []
+        for row, text in enumerate(texts):
+            frame = body_frame(row == 0, row == len(texts) - 1) if self._monochrome else ""
+            name = _font(text, PIN_FONT, ink, indent=True)
+            names.append(_cell(name, symbol.width, ROW, f'ALIGN="LEFT"{frame}'))
         above = max(0, ROW * (symbol.output_rows - len(outputs)) // 2)
         columns = [
             _column([self._tag(tag, left) for tag in pins], left, height),

@@ -8,6 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from bddsyn.bdd.probability import Chances
+from bddsyn.design.function import Function, in_users_order
 from bddsyn.design.naming import WHOLE, View
 from bddsyn.design.netlist import Netlist, contents_of
 from bddsyn.design.specification import Design, Specification, spec_of
@@ -109,7 +111,8 @@ def _picture(design: Design, view: View = WHOLE) -> "Picture":
     from bddsyn.drawing.bdd_picture import bdd_picture
     from bddsyn.drawing.netlist_picture import netlist_picture
 
-    if isinstance(design, Netlist) and not (view.complement_edges or view.shared_terminals):
+    is_of_bdd = view.complement_edges or view.shared_terminals or view.probabilities is not None
+    if isinstance(design, Netlist) and not is_of_bdd:
         return netlist_picture(*contents_of(design), view)
     if view.cover:
         raise InputError("a BDD has no cover; draw a netlist from map --effort paper")
@@ -195,6 +198,7 @@ def draw(
     cover: bool = False,
     monochrome: bool = False,
     shared_terminals: bool = False,
+    probabilities: bool | Chances = False,
 ) -> None:
     """Draw a function's shared BDD, or a netlist, as a `.dot`, `.svg`, `.pdf` or `.png` file.
 
@@ -202,11 +206,13 @@ def draw(
     `shared_terminals`, even a large BDD has one 0 and one 1. `cone` names one output or register to
     draw alone, and `muxes` draws a netlist's ACT cells as their three multiplexers. `cover` draws
     the ACT1 cells of the effort `paper` as boxes on their tree. `monochrome` is for print: black,
-    with shared terminals, and without a caption or internal names.
+    with shared terminals, and without a caption or internal names. `probabilities` writes on each
+    node of the BDD the probability that it is 1; it is True, or the inputs' chances by name.
 
     All but `.dot` need Graphviz, and raise `LimitError` for a graph that is too large to lay out.
     """
-    view = View(cone, muxes, complement_edges, monochrome, shared_terminals, cover)
+    chances = ({} if probabilities else None) if isinstance(probabilities, bool) else probabilities
+    view = View(cone, muxes, complement_edges, monochrome, shared_terminals, cover, chances)
     write_pictures(design, [path], view)
 
 
@@ -217,6 +223,9 @@ def notebook_view(design: Design) -> dict[str, str]:
         return view
     if isinstance(design, Netlist) and design.cells > _MOST_NOTEBOOK_POINTS:
         return view
+    if isinstance(design, Function) and not isinstance(design, Netlist):
+        ordered = in_users_order(design)
+        design = ordered if spec_of(ordered).small_diagram(_MOST_NOTEBOOK_POINTS) else design
     picture = _picture(design)
     if picture.points <= _MOST_NOTEBOOK_POINTS:
         with suppress(BddsynError):  # Graphviz may be missing.

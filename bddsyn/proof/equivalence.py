@@ -48,10 +48,13 @@ def wrong_result(spec: Specification, where: str) -> BddsynError:
     )
 
 
-def prove(spec: Specification, network: Network, progress: Progress = silent) -> Netlist:
+def prove(
+    spec: Specification, network: Network, progress: Progress = silent, by_bdds: bool = False
+) -> Netlist:
     """Return the network as a netlist, once it is proved equal to `spec` on the care set.
 
     Raises `InfeasibleError` if it could glitch where `spec` leads steadily to a control pin.
+    `by_bdds` says that all its nets have small BDDs, as those of a tree have.
     """
     from bddsyn.proof.hazards import hazardous_controls  # It asks this module for witnesses.
 
@@ -60,7 +63,7 @@ def prove(spec: Specification, network: Network, progress: Progress = silent) ->
         cause = "leads to a clock or an asynchronous pin, and could glitch in this form"
         raise InfeasibleError(f"{spec.name}: {spec.outputs[places[0]]!r} {cause}; use map")
     is_large_tree = network.levels and len(network.nodes) > _LARGE_TREE
-    if is_large_tree and tree_matches(spec, network):
+    if (is_large_tree or by_bdds) and tree_matches(spec, network):
         return Netlist(spec.ports, network.proved())
     if difference := compare(spec, Circuit.of_network(spec.ports, network), progress):
         raise wrong_result(spec, f"at output {difference.output}")

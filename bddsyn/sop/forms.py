@@ -13,7 +13,7 @@ from bddsyn.network.aig import FALSE
 from bddsyn.network.boundary import Ports
 from bddsyn.network.circuit import Circuit
 from bddsyn.network.mapped import Network
-from bddsyn.proof.equivalence import prove, tree_matches
+from bddsyn.proof import prove
 from bddsyn.proof.loops import with_safe_dont_cares
 from bddsyn.reporting import Progress, silent
 from bddsyn.sop.budget import SECOND, Budget
@@ -31,7 +31,7 @@ _DEFAULT_WORK = 4 * SECOND
 """With reading and proving, that stays under ten seconds on a slow machine too."""
 _LONGEST_SECONDS = 1e9
 _LARGE_NETWORK = 10_000
-"""A smaller one is compared with the specification's own gates, which trusts less code."""
+"""SAT stalls on a larger one. A smaller one is compared with the specification's own gates."""
 
 
 class SumOfProducts(TwoLevelForm):
@@ -112,14 +112,18 @@ def check_options(seconds: float | None, form: str, seed: int) -> None:
 
 def on_and_dont_care(spec: Specification, most_products: int) -> list[SumOfProducts]:
     """Return a cover of the function, and if it has don't cares one of exactly those."""
-    diagram, options = spec.diagram, Options(most_products=most_products)
-    forms = [_minimised(spec, Budget(_DEFAULT_WORK), options)]
-    if any(diagram.dont_care):
-        circuit, nowhere = spec.circuit, [FALSE] * len(spec.outputs)
-        sets = Circuit(spec.ports, circuit.aig, circuit.dont_care, nowhere, diagram.order)
-        options = Options(most_products=most_products - forms[0].products)
-        budget = Budget(_DEFAULT_WORK / 2)
-        forms.append(_minimised(Specification.of_gates(sets, spec.limits), budget, options))
+    ports, gates = Ports(spec.name, spec.inputs, spec.outputs), spec.circuit
+
+    def cover(on: Sequence[int], dont_care: Sequence[int], work: int, most: int) -> SumOfProducts:
+        # These are only functions now, so that no glitch on a register's clock can matter.
+        circuit = Circuit(ports, gates.aig, on, dont_care, gates.order or spec.known_order)
+        logic = Specification.of_gates(circuit, spec.limits)
+        return _minimised(logic, Budget(work), Options(most_products=most))
+
+    forms = [cover(gates.on, gates.dont_care, _DEFAULT_WORK, most_products)]
+    if any(gates.dont_care):
+        nowhere, room = [FALSE] * len(gates.on), most_products - forms[0].products
+        forms.append(cover(gates.dont_care, nowhere, _DEFAULT_WORK // 2, room))
     return forms
 
 
@@ -144,14 +148,8 @@ def _minimised(
     else:
         sums = [Product(complemented(literals), fed) for literals, fed in found.products]
         network = wired(sums, diagram.order, len(spec.outputs), ("or", "and"), wide)
-    return SumOfProducts(spec.ports, _proved(spec, network), found, form)
-
-
-def _proved(spec: Specification, network: Network) -> Network:
-    """SAT stalls on thousands of products, but their gates are quickly built as BDDs."""
-    if len(network.nodes) > _LARGE_NETWORK and tree_matches(spec, network):
-        return network.proved()
-    return contents_of(prove(spec, network))[1]
+    proved = prove(spec, network, by_bdds=len(network.nodes) > _LARGE_NETWORK)
+    return SumOfProducts(*contents_of(proved), found, form)
 
 
 def _off_sets(spec: Specification) -> Diagram:

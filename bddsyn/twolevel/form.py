@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from bddsyn.design.naming import View
+from bddsyn.design.naming import WHOLE, View
 from bddsyn.design.netlist import Netlist
 from bddsyn.network.boundary import Ports
 from bddsyn.network.mapped import Network
@@ -102,14 +102,14 @@ def check_paths(paths: Iterable[Path]) -> None:
     check_writable(paths, (*NETLIST_SUFFIXES, ".pla"))
 
 
-def form_content(form: TwoLevelForm, suffix: str, buses: bool, view: View) -> str | bytes:
-    """Return what a file with this suffix holds."""
+def content_of(netlist: Netlist, suffix: str, buses: bool, view: View = WHOLE) -> str | bytes:
+    """Return what a file with this suffix holds; `.pla` is for two-level forms."""
     from bddsyn.formats.pla import rows_as_pla
     from bddsyn.formats.writing import netlist_content
 
-    if suffix == ".pla":
-        return rows_as_pla(form.inputs, form.outputs, form._pla_type, form._pla_rows())
-    return netlist_content(form, suffix, buses=buses, view=view)
+    if suffix == ".pla" and isinstance(netlist, TwoLevelForm):
+        return rows_as_pla(netlist.inputs, netlist.outputs, netlist._pla_type, netlist._pla_rows())
+    return netlist_content(netlist, suffix, buses=buses, view=view)
 
 
 def file_contents(
@@ -120,4 +120,4 @@ def file_contents(
 
     check_paths(paths)
     check_view(view, form, paths)
-    return {path: form_content(form, path.suffix.lower(), buses, view) for path in paths}
+    return {path: content_of(form, path.suffix.lower(), buses, view) for path in paths}

@@ -4,7 +4,7 @@ import pytest
 
 import bddsyn
 from bddsyn.batching import isolation
-from bddsyn.batching.run_state import find_circuits
+from bddsyn.batching.circuits import find_circuits
 from tests.batching.support import saved
 
 pytestmark = pytest.mark.usefixtures("circuits")
@@ -135,7 +135,7 @@ def test_namesakes_get_names_of_their_own():
         "in --csv in/counter.blif",
         "in --csv missing/rows.csv",
         "in/counter.blif --csv in/majority5.pla --resume",
-        "in --run map --run info",
+        "in --run map --run draw",
         "in --run decompose",
         "in --run rm --steps 5 --target act2",
         "in --run measures --effort best",

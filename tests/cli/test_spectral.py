@@ -21,7 +21,8 @@ def test_whole_spectra(cli, halves):
         '{"outputs": [{"name": "y", "values": [0, 1, 0.5, -1.5]}, '
         '{"name": "z", "values": [0, 1, 0, -1]}]}\n'
     )
-    assert cli("spectrum", halves, "--output", "z", "--order", "sequency").out == "z: 2 -2 2 2\n"
+    printed = cli("spectrum", halves, "--output", "z", "--order", "sequency").out
+    assert printed.split() == ["z:", "(constant)", "2", "a,b", "-2", "a,b,c", "2", "c", "2"]
     as_zero = cli("spectrum", halves, "--kind", "rm")
     assert (as_zero.out, as_zero.err.count("don't cares as 0")) == ("y: 0 1 0 1\nz: 0 1 0 1\n", 1)
 

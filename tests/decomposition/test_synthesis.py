@@ -118,7 +118,7 @@ def test_command(cli, tmp_path):
     (tmp_path / "xor.pla").write_text(".i 2\n.o 1\n01 1\n10 1\n")
     done = cli("decompose", "--expr", "a ^ b ^ c", "--module", "xor.pla", "--json", "-o", "n.blif")
     figures = {"modules": 2, "inverters": 0, "depth": 2, "verified": True}
-    assert done.json == figures | {"by_cell": {"xor": 2}}
+    assert done.json == figures | {"by_cell": {"xor": 2}, "expanded": []}
     assert cli("verify", "--expr", "a ^ b ^ c", "n.blif").code == 0
     refused = cli("decompose", "--expr", "a ^ b", "--module", "maj3", "-o", "none.blif")
     assert refused.code == 1
