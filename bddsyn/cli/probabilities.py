@@ -8,9 +8,8 @@ from bddsyn.bdd.probability import probability_text
 from bddsyn.cli.display import print_table, report
 from bddsyn.cli.options import function_argument, json_option
 from bddsyn.design.function import Function
-from bddsyn.design.netlist import ReadNetlist
+from bddsyn.design.netlist import as_netlist
 from bddsyn.design.specification import spec_of
-from bddsyn.errors import InputError
 from bddsyn.spectral.signals import probabilities
 
 CHANCES = "A=0.1,B=1/3,…"
@@ -49,14 +48,8 @@ def command(function: Function, chances: str, nets: bool, as_json: bool) -> None
       bddsyn probabilities examples/majority5.pla --probabilities a=0.1
       bddsyn probabilities examples/adder4.blif --nets --json
     """
-    spec = spec_of(function)
-    if nets and not spec.circuit.cells:
-        raise InputError(
-            f"{function.name} is no netlist of cells, gates or LUTs, so it has no nets"
-        )
-    found = probabilities(
-        ReadNetlist(function) if nets else Function(spec), parsed_chances(chances)
-    )
+    design = as_netlist(function, function.name) if nets else Function(spec_of(function))
+    found = probabilities(design, parsed_chances(chances))
     if not as_json:
         print_table((name, probability_text(share)) for name, share in found.items())
         return

@@ -26,10 +26,11 @@ def unused_prefix(letter: str, names: Iterable[str]) -> str:
 
 
 def numbered_nets(ports: Ports, network: Network) -> list[str]:
-    """Return a name for each signal: `0`, `1`, the inputs' names, and `n0`, `n1`, …."""
+    """Return a name for each signal: `0`, `1`, the inputs', and a file's or `n0`, `n1`, …."""
     prefix = unused_prefix("n", ports.names)
     count = network.signal_count - network.first_cell
-    return ["0", "1", *ports.inputs, *(f"{prefix}{i}" for i in range(count))]
+    nets = (ports.nets.get(network.first_cell + i) or f"{prefix}{i}" for i in range(count))
+    return ["0", "1", *ports.inputs, *nets]
 
 
 def net_names(ports: Ports, network: Network) -> list[str]:

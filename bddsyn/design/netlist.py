@@ -182,13 +182,14 @@ class Netlist(Design):
 
     @staticmethod
     def read(path: str | os.PathLike[str], library: Any = None) -> "Netlist":
-        """Read a file of cells as `bddsyn.read` does, or one of equations that fit LUTs."""
+        """Read a file of cells as `bddsyn.read` does, or one of gates or of short equations.
+
+        Those keep their nets' names. A gate becomes a cell such as `NAND3`, and an equation of up
+        to 12 nets a LUT.
+        """
         from bddsyn.formats.reading import read
 
-        function = read(path, library=library)
-        if not spec_of(function).circuit.cells:
-            raise InputError(f"{path}: its logic is neither in cells nor in LUTs")
-        return ReadNetlist(function)
+        return as_netlist(read(path, library=library), str(path))
 
     @staticmethod
     def from_networkx(
@@ -247,9 +248,9 @@ class Netlist(Design):
 class ReadNetlist(Netlist, Function):
     """A netlist from a file, which is also the function that the file specifies."""
 
-    def __init__(self, function: Function) -> None:
+    def __init__(self, function: Function, circuit: Circuit | None = None) -> None:
         vars(self).update(vars(function))
-        circuit = self._spec.circuit
+        circuit = circuit or self._spec.circuit
         assert circuit.cells
         Netlist.__init__(self, circuit.ports, circuit.cells().network)
 
@@ -262,6 +263,17 @@ class ReadNetlist(Netlist, Function):
 
     def __getstate__(self) -> dict[str, object]:
         return {name: vars(self)[name] for name in ("_spec", "_ports", "_network")}
+
+
+def as_netlist(function: Function, where: str) -> Netlist:
+    """Return the cells, gates or LUTs that a function's file has."""
+    spec = spec_of(function)
+    circuit = spec.circuit
+    if spec.reread and not circuit.has_instances:
+        circuit = spec.reread(keeps_gates=True)
+    if not circuit.cells:
+        raise InputError(f"{where}: its logic is neither in cells nor in LUTs")
+    return ReadNetlist(function, circuit)
 
 
 def contents_of(netlist: Netlist) -> tuple[Ports, Network]:

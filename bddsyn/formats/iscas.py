@@ -4,6 +4,7 @@ import re
 
 from bddsyn.formats.source import Source, quoted
 from bddsyn.formats.structure.flattening import flatten_modules
+from bddsyn.formats.structure.gate_tracing import buffer_gate
 from bddsyn.formats.structure.modules import HIGH, LOW, OPERATORS, Module, tied_to
 from bddsyn.formats.tables import expand_table, hex_values
 from bddsyn.network.circuit import Circuit
@@ -64,5 +65,7 @@ def _add_gate(
         raise source.error(line, "tools disagree on the order of a MUX's inputs; use AND and OR")
     elif kind == "dff":
         module.add_register(Register(net, operands[0], 3, None, None), line)
+    elif kind == "buf" and source.keeps_gates:
+        module.drive(net, buffer_gate, operands, line)
     else:
         module.drive(net, OPERATORS[kind], operands, line)

@@ -51,6 +51,8 @@ class Source:
     """Whether each of the library's cells stays an instance, under its name, and is no logic."""
     keeps_modules: bool = True
     """Whether the modules that are marked to be kept stay designs of their own."""
+    keeps_gates: bool = False
+    """Whether the `cells` of a flat file are its own gates, on nets that keep their names."""
 
     def place(self, line: int) -> str:
         """Return the file and line as messages give them."""

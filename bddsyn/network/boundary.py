@@ -207,12 +207,15 @@ class Ports:
     """What is known of the cells and the instances."""
     has_implicit_reset: bool = field(default=False, compare=False)
     """Whether Verilog gets an input that loads the latches' first values, beside the clock."""
+    nets: Mapping[int, str] = field(default_factory=dict, compare=False)
+    """In a netlist that was read, what its file calls some of the signals."""
 
     @property
     def names(self) -> tuple[str, ...]:
         """Every name that a written netlist must keep."""
         instances, wires = self.boundary.instances, self.boundary.wires
-        return (*self.inputs, *self.outputs, *(b.name for b in instances), *(w.name for w in wires))
+        inner = (*(b.name for b in instances), *(w.name for w in wires), *self.nets.values())
+        return (*self.inputs, *self.outputs, *inner)
 
     @property
     def primary_inputs(self) -> tuple[str, ...]:

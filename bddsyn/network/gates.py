@@ -7,6 +7,7 @@ from bddsyn.network.cells import Cell
 from bddsyn.network.formulas import Formula, Gate
 
 Operator = Literal["and", "or", "xor"]
+BUFFER = Cell("BUF", ("A",), 0)
 
 
 @cache

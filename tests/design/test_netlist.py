@@ -254,7 +254,8 @@ def test_an_edited_netlist_has_its_own_area_and_delay(mapped):
 
 def test_a_file_of_wide_equations_is_no_netlist(tmp_path):
     (tmp_path / "wide.blif").write_text(
-        ".inputs a b c d e f g\n.outputs y\n.names a b c d e f g y\n1111111 1\n"
+        f".inputs {' '.join('abcdefghijklm')}\n.outputs y\n"
+        f".names {' '.join('abcdefghijklm')} y\n{'1' * 13} 1\n"
     )
     assert not isinstance(bddsyn.read(tmp_path / "wide.blif"), bddsyn.Netlist)
     with pytest.raises(bddsyn.InputError, match="neither in cells nor in LUTs"):

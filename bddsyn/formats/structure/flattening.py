@@ -7,6 +7,7 @@ from bddsyn.design.function import Function, function_from
 from bddsyn.design.specification import spec_of
 from bddsyn.formats.names import Namespace, distinct, note_renamed
 from bddsyn.formats.source import quoted
+from bddsyn.formats.structure.gate_tracing import GateTracer
 from bddsyn.formats.structure.hierarchy import Linked, link, undefined
 from bddsyn.formats.structure.instances import (
     InstanceFinder,
@@ -70,7 +71,8 @@ class _Flattener:
         places: list[Place] = [(root, name) for name in self.top.inputs]
         places += [*self.finder.driven, *((s, r.state) for s, r in self.registers)]
         self.top.source.enforce("ports", len(places))
-        self.aig, self.tracer = Aig(len(places)), Tracer(places)
+        keeps_gates = self.top.source.keeps_gates and not self.top.uses
+        self.aig, self.tracer = Aig(len(places)), (GateTracer if keeps_gates else Tracer)(places)
         for (scope, net), literal in zip(places, self.aig.inputs):
             scope.values[net] = literal
         self.declared = [scope.name_of(net) for scope, net in places]
@@ -113,6 +115,8 @@ class _Flattener:
         self._note_instances(ports)
         on = [scope.values[net] for scope, net in self.outputs.values()]
         cells = self.tracer.cells(self.aig, self.outputs.values())
+        if isinstance(self.tracer, GateTracer):
+            ports = replace(ports, nets=self.tracer.inner_nets(ports))
         has_instances = bool(cells) and self.tracer.has_instances
         cell_names = self.tracer.names(self.aig, self.outputs.values())
         free = [FALSE] * len(on)

@@ -182,7 +182,7 @@ class _Top:
         registers = [*ports.states, *(str(instance.first_bits["Q"]) for instance in blocks)]
         self.wires = wires = Wires(ports, network, buses, "Verilog", legal, registers)
         self.regs = {wires.homes[wires.input(name)][0] for name in registers}
-        self.nets = ["1'b0", "1'b1", *numbered_nets(ports, network)[FIRST_INPUT:]]
+        self.nets = ["1'b0", "1'b1", *map(escaped, numbered_nets(ports, network)[FIRST_INPUT:])]
         for signal, (index, position) in wires.homes.items():
             self.nets[signal] = _reference(wires.all[index], position)
         self.clock = self.reset = None
