@@ -12,9 +12,10 @@ import click
 
 from bddsyn import formats
 from bddsyn.bdd.managers import CUDD_INSTALLED
-from bddsyn.design.function import Function
+from bddsyn.design.function import Function, with_input_names
 from bddsyn.design.naming import View
 from bddsyn.design.netlist import Netlist
+from bddsyn.design.specification import distinct_names
 from bddsyn.errors import InputError
 from bddsyn.formats.libraries import Paths, is_library
 from bddsyn.formats.sboxes import parse_sbox
@@ -136,20 +137,43 @@ def inline_options(callback: Callback) -> Callback:
     @click.option(
         "--sbox-base", type=click.Choice(["10", "16"]), help="The base of the S-box's entries."
     )
+    @click.option(
+        "--inputs",
+        metavar="A,B,…",
+        help="The order of the inputs of --expr, or the names of those of --table or --sbox; the "
+        "first is the most significant.",
+    )
     @wraps(callback)
     def with_inline(
-        expr: str | None, table: str | None, sbox: str | None, sbox_base: str | None, **options: Any
+        expr: str | None,
+        table: str | None,
+        sbox: str | None,
+        sbox_base: str | None,
+        inputs: str | None,
+        **options: Any,
     ) -> Any:
         if sbox_base and sbox is None:
             raise click.UsageError("--sbox-base needs --sbox")
         read_sbox = partial(parse_sbox, base=int(sbox_base) if sbox_base else None)
-        readers: tuple[Callable[..., Function], ...]
-        readers = formats.parse_expression, formats.parse_table, read_sbox
+        readers: list[Callable[..., Function]]
+        readers = [formats.parse_expression, formats.parse_table, read_sbox]
+        if inputs is not None:
+            if (expr, table, sbox) == (None, None, None):
+                raise click.UsageError("--inputs needs --expr, --table or --sbox")
+            names = distinct_names("--inputs", split_names(inputs, ()))
+            readers[0] = partial(formats.parse_expression, inputs=names)
+            readers[1:] = (partial(_with_names, reader, names) for reader in readers[1:])
         pairs = zip(readers, (expr, table, sbox))
         inline = [partial(reader, text) for reader, text in pairs if text is not None]
         return callback(inline=inline, **options)
 
     return with_inline
+
+
+def _with_names(
+    reader: Callable[..., Function], names: Sequence[str], text: str, limits: Limits
+) -> Function:
+    return with_input_names(reader(text, limits=limits), names)
 
 
 def load(
@@ -194,7 +218,7 @@ def function_argument(callback: Callback) -> Callback:
         target = options.get("target", "")
         libraries = [*filter(None, [library]), *filter(is_library, [target])]
         function = load(file, inline, limits, libraries or None)
-        inputs = [file, library, *(reader.args[0] for reader in inline), target]
+        inputs = [file, library, *(reader.args[-1] for reader in inline), target]
         inputs += (options.get(name) for name in ("sdc", "encoding"))
         inputs += (
             text for name in ("modules", "dont_use", "allow") for text in options.get(name, ())

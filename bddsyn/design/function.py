@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
@@ -311,6 +312,17 @@ def in_users_order(function: Function) -> Function:
     if (bdd := manager_of(function)) is not None:
         return function.with_variable_order(sorted(function.inputs, key=bdd.level_of_var))
     return function if function._spec.keeps_order else function.with_variable_order(function.inputs)
+
+
+def with_input_names(function: Function, inputs: Iterable[str]) -> Function:
+    """Return a function that came without names or latches, with these names for its inputs."""
+    names, circuit = distinct_names("inputs", inputs), function._spec.circuit
+    if len(names) != len(function.inputs):
+        raise InputError(f"{len(names)} names are given for {len(function.inputs)} inputs")
+    if clash := set(names) & set(function.outputs):
+        raise InputError(f"{min(clash)!r} is the name of an output")
+    ports = replace(circuit.ports, inputs=names, made_up_inputs=frozenset())
+    return function_from(replace(circuit, ports=ports), function._spec.limits)
 
 
 def function_from(circuit: Circuit, limits: Limits, bdd: Manager = None) -> Function:

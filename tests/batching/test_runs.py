@@ -52,11 +52,12 @@ def test_a_row_and_its_netlist_are_what_the_command_gives(cli, worked, library, 
 def test_a_run_takes_every_option_of_its_command_that_changes_a_row():
     others = {"--expr", "--table", "--sbox", "--sbox-base", "-o", "--json", "--plot"}
     others |= {"--probabilities", "--autocorrelation", "--cone", "--muxes", "--verbose"}
-    others |= {"--cover", "--monochrome", "--order"}
+    others |= {"--cover", "--monochrome", "--order", "--inputs", "--explain"}
+    others |= {"--tables", "--structure"}
     others |= {runs._flag(f"max_{name}") for name in vars(bddsyn.Limits())}
     for name in METHODS:
         flags = {option.opts[0] for option in commands.get_command(None, name).params}
-        flags -= {"--jobs"} if name == "spectrum" else set()
+        flags -= {"--jobs", "--variable-order"} if name == "spectrum" else set()
         assert flags - others == {"file", *map(runs._flag, runs._defaults(name))}
 
 
