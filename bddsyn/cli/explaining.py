@@ -33,6 +33,8 @@ def report_explained(
 
 
 def print_explanation(rows: Explanation) -> None:
+    if not rows:
+        return
     table: list[tuple[str, ...]] = [tuple(rows[0])]
     for row in rows:
         table += zip_longest(*(_lines(key, value) for key, value in row.items()), fillvalue="")

@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from bddsyn.cli.display import print_table, progress_bar, report, showing_log
+from bddsyn.cli.explaining import check_explainable, explain_option, print_explanation
 from bddsyn.cli.options import (
     Callback,
     buses_option,
@@ -60,6 +61,7 @@ def map_options(names: Collection[str], **helps: str) -> Callable[[Callback], Ca
 )
 @map_options(vars(MapOptions()))
 @click.option("--verbose", is_flag=True, help="Print a line for each pass, on stderr.")
+@explain_option
 @output_option
 @cone_option
 @muxes_option
@@ -70,7 +72,12 @@ def map_options(names: Collection[str], **helps: str) -> Callable[[Callback], Ca
 @function_argument
 @order_option
 def command(
-    function: Function, levels: tuple[str, ...], verbose: bool, as_json: bool, **options: Any
+    function: Function,
+    levels: tuple[str, ...],
+    verbose: bool,
+    explain: bool,
+    as_json: bool,
+    **options: Any,
 ) -> None:
     """Build a small netlist of a target's cells, and prove it.
 
@@ -82,6 +89,7 @@ def command(
     Example:
       bddsyn map examples/adder4.blif --target act2 -o adder4.v -o adder4.dot
     """
+    check_explainable(explain, options["effort"])
     is_packed = options["effort"] == "paper" and options["target"].lower() in ("act0", "act1")
     if options["cover"] and not is_packed:
         raise click.UsageError("--cover needs --effort paper, and the target act0 or act1")
@@ -110,10 +118,13 @@ def command(
         figures |= {"codes": encoding.codes} if as_json else {}
     by_cell = dict(sorted(netlist.counts.items(), key=lambda item: (-item[1], item[0])))
     figures |= {"seconds": seconds, "verified": netlist.verified}
+    figures |= {"explanation": netlist.explanation} if explain and as_json else {}
     report(figures | {"by_cell": by_cell, "steps": netlist.steps} if as_json else figures, as_json)
     if not as_json and len(by_cell) > 1:
         click.echo()
         print_table([("cell", "count"), *by_cell.items()])
+    if not as_json and explain:
+        print_explanation(netlist.explanation)
     if not as_json and encoding and encoding.registers:
         click.echo()
         print_table([("state", "code"), *encoding.codes.items()])

@@ -97,7 +97,9 @@ def _mapped(
         spec, options = _with_mapped_parts(spec, target, options, options, progress)
     if options.effort == "paper":
         packed = published_cover(function, spec, target, options.levels)
-        return as_it_is(spec, spec, target, options, packed)
+        netlist = as_it_is(spec, spec, target, options, packed)
+        netlist._is_packed = True
+        return netlist
     return synthesise(spec, target, options, progress, keep=keep)
 
 

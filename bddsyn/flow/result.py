@@ -6,7 +6,9 @@ from typing import NamedTuple
 from bddsyn.design.netlist import Netlist, contents_of
 from bddsyn.design.specification import Specification
 from bddsyn.errors import InfeasibleError, InputError
+from bddsyn.explanations import Explanation
 from bddsyn.flow.options import MapOptions
+from bddsyn.flow.packing_rules import explained
 from bddsyn.mapper.control_cones import with_cones_back
 from bddsyn.network.boundary import Ports
 from bddsyn.network.cells import Cell
@@ -80,12 +82,18 @@ class MappedNetlist(Netlist):
         self._passes: tuple[Statistics, ...] = ()
         self._timing: DesignTimes | None = None
         self._encoding: Encoding | None = None
+        self._is_packed = False
         vars(self)["delay"] = delay_of(network, target)
 
     @property
     def passes(self) -> tuple[Statistics, ...]:
         """A row for each pass that did something, as `map --verbose` prints them."""
         return self._passes
+
+    @property
+    def explanation(self) -> Explanation:
+        """The rows of `map --explain`, one for each cell; only the effort `paper` has any."""
+        return explained(self._ports, self._network) if self._is_packed else []
 
     @property
     def timing(self) -> DesignTimes | None:
