@@ -78,7 +78,7 @@ def bdd_picture(ports: Ports, diagram: Diagram, view: View) -> Picture:
         is_alone = len(roots) == 1 and not view.complement_edges
         marks = _probabilities(diagram, list(children), point, roots[0][1] if is_alone else None)
         caption.append("P is the probability that a node's function is 1")
-        caption += ["↓ is the probability that the path from the output arrives there"] * is_alone
+        caption += ["↓ is the probability that the path arrives there"] * is_alone
     picture = Picture(ports.name, caption, monochrome=view.monochrome)
     rows = defaultdict(list)
     for edge in children:

@@ -45,32 +45,32 @@ def explained(ports: Ports, network: Network) -> Explanation:
         value = f"~{select}" if is_inverter(signal) else f"{select} ? {high} : {low}"
         return f"{nets[signal]} = {value}"
 
-    def rule(signal: int, taken: list[int]) -> tuple[int | None, str]:
+    def rule(signal: int, taken: list[int]) -> tuple[str, str]:
         if any(len(readers[inner]) > 1 and not is_inverter(inner) for inner in taken):
-            return None, "it takes a copy of a shared multiplexer, which the paper does not"
+            return "copy", "it copies a shared multiplexer, which the paper does not"
         if is_inverter(signal):
-            return 2, "an inverter gets a cell of its own"
+            return "2", "an inverter gets a cell of its own"
         if any(map(is_inverter, taken)):
-            return 2, "it takes an inverter in"
+            return "2", "it takes an inverter in"
         if signal in network.outputs:
-            return 1, "it drives an output"
+            return "1", "it drives an output"
         if len(readers[signal]) > 1:
-            return 1, "it has several readers"
-        return 3, "it is among the rest"
+            return "1", "it has several readers"
+        return "3", "it is among the rest"
 
     explanation: Explanation = []
     for name, node in named_nodes(ports, network).items():
         if node.signal in tree:
             taken = [pin for pin in dict.fromkeys(tree[node.signal]) if pin >= network.signal_count]
-            texts, (number, reason) = (
+            texts, (label, reason) = (
                 list(map(text, [node.signal, *taken])),
                 rule(node.signal, taken),
             )
         else:
             wiring = ", ".join(f"{p}={nets[s]}" for p, s in zip(node.cell.pins, node.fanins))
             texts = [f"{nets[node.signal]} = {node.cell.name}({wiring})"]
-            number, reason = None, "one module fills the cell"
-        explanation.append({"cell": name, "multiplexers": texts, "rule": number, "reason": reason})
+            label, reason = "module", "one module fills the cell"
+        explanation.append({"cell": name, "multiplexers": texts, "rule": label, "reason": reason})
     return explanation
 
 

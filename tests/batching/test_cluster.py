@@ -57,6 +57,9 @@ def test_a_batch_outlives_a_worker(scheduler_and_workers):
         spec = bddsyn.read(row.file)
         assert row.cells == bddsyn.map_cells(spec, effort="paper").cells
         assert bddsyn.verify(spec, bddsyn.read(f"out/{row.circuit}.blif"))
+    runs = {"mine": lambda f: bddsyn.mux_tree(f, k=2)}
+    [row] = bddsyn.batch(bddsyn.parse_expression("a ^ b ^ c"), runs=runs, scheduler=address)
+    assert (row.status, row.modules) == ("ok", 1)
 
 
 def test_an_interrupt_ends_the_circuit_on_its_worker(circuits, monkeypatch):

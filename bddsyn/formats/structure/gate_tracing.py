@@ -9,11 +9,11 @@ from bddsyn.formats.structure.modules import CONSTANTS, OPERATORS, Driver, Net, 
 from bddsyn.formats.structure.scopes import Scope
 from bddsyn.formats.structure.tracing import Tracer
 from bddsyn.network import truth
-from bddsyn.network.aig import Aig
+from bddsyn.network.aig import FALSE, TRUE, Aig
 from bddsyn.network.boundary import Ports
 from bddsyn.network.cells import MAX_TABLE_PINS, NOT, Cell, instantiate, lut
 from bddsyn.network.gates import BUFFER, wide_gate
-from bddsyn.network.mapped import FIRST_INPUT, Builder, Traced
+from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Builder, Traced
 
 _WRITABLE = re.compile(r"[^\s#=`\\\x00-\x1f]+")
 
@@ -81,7 +81,7 @@ class GateTracer(Tracer):
             self._is_too_wide = True
             return _Part((), 0)
         aig, count = Aig(len(signals)), len(signals)
-        literal_of = {**CONSTANTS, **dict(zip(signals, aig.inputs))}
+        literal_of = {ZERO: FALSE, ONE: TRUE} | dict(zip(signals, aig.inputs))
         literals = [
             instantiate(lut(table, len(pins)), aig, [literal_of[pin] for pin in pins])[0]
             for pins, table in parts
