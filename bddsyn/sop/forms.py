@@ -30,8 +30,8 @@ FORMS: tuple[FormName, ...] = get_args(FormName)
 _DEFAULT_WORK = 4 * SECOND
 """With reading and proving, that stays under ten seconds on a slow machine too."""
 _LONGEST_SECONDS = 1e9
-_LARGE_NETWORK = 10_000
-"""SAT stalls on a larger one. A smaller one is compared with the specification's own gates."""
+_MANY_LITERALS = 20_000
+"""SAT stalls on a larger cover. A smaller one is compared with the specification's own gates."""
 
 
 class SumOfProducts(TwoLevelForm):
@@ -148,7 +148,8 @@ def _minimised(
     else:
         sums = [Product(complemented(literals), fed) for literals, fed in found.products]
         network = wired(sums, diagram.order, len(spec.outputs), ("or", "and"), wide)
-    proved = prove(spec, network, by_bdds=len(network.nodes) > _LARGE_NETWORK)
+    literals = sum(product.literals.bit_count() for product in found.products)
+    proved = prove(spec, network, by_bdds=literals > _MANY_LITERALS)
     return SumOfProducts(*contents_of(proved), found, form)
 
 

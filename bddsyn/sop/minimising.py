@@ -1,5 +1,6 @@
 """The minimiser's schedule: a quick cover, then the table of all primes if it can be had."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -29,6 +30,8 @@ class Options:
     """Of the budget, for the first moves, and again for the first bound."""
     quick_patience: int = 12
     """The passes without a gain after which those end."""
+    search_share: float = 0.75
+    """Of what is left, for each search for fewer literals; and of the moves' time, for products."""
     table_share: float = 0.55
     """Of what is left, for building the table."""
     literal_table_work: int = SECOND
@@ -66,9 +69,13 @@ def minimise(
         found, table_bound = _by_table(problem, bound == len(cover), budget, options)
         cover, bound = min(found, cover, key=problem.cost), max(bound, table_bound)
     except TooLarge:
-        cover, bound = _by_moves(improver, cover, bound, budget.share(options.product_share))
+        cover, bound = _by_moves(
+            improver, cover, bound, budget.share(options.product_share), options
+        )
     budget.describe("removing literals")
-    cover = improver.with_fewer_literals(cover, options.literal_patience, budget.share(0.75))
+    cover = improver.with_fewer_literals(
+        cover, options.literal_patience, budget.share(options.search_share)
+    )
     cover = improver.trimmed(cover, Budget(options.trimming_work))
     return Minimised(problem.products_of(cover), bound)
 
@@ -80,21 +87,23 @@ def _start(
     if given is None or len(given) > options.most_products:
         return first_cover(problem, options.most_nodes, options.most_products, unlimited())
     cover = problem.merged(problem.cover_of(given))
+    attempt = budget.share(options.quick_share)
     with suppress(TooLarge):
-        return first_cover(
-            problem, options.most_nodes, len(cover), budget.share(options.quick_share)
-        )
+        return first_cover(problem, options.most_nodes, len(cover), attempt)
     return cover
 
 
-def _by_moves(improver: Improver, cover: Array, bound: int, budget: Budget) -> tuple[Array, int]:
+def _by_moves(
+    improver: Improver, cover: Array, bound: int, budget: Budget, options: Options
+) -> tuple[Array, int]:
     """Take turns at fewer products and at a higher bound, with ever more patience."""
-    patience, turn = 16, budget.left // 8 + 1
+    patience, turn = options.quick_patience, budget.left / 2
     while bound < len(cover) and budget.left:
         budget.describe(f"{len(cover)} products, and at least {bound}")
-        cover = improver.with_fewer_products(cover, patience, budget.part(3 * turn))
-        bound = max(bound, improver.lower_bound(cover, patience, budget.part(turn)))
         patience *= 2
+        work = math.ceil(turn * options.search_share)
+        cover = improver.with_fewer_products(cover, patience, budget.part(work))
+        bound = max(bound, improver.lower_bound(cover, patience, budget.part(max(0, turn - work))))
     return cover, bound
 
 
@@ -109,6 +118,6 @@ def _by_table(
     budget.describe("covering the cyclic core")
     chosen, core = reduced(table, budget)
     covered = fewest_columns(core, options.seed, budget.share(options.product_share))
-    cheapest = least_cost(core, covered.columns, options.seed, budget.share(0.75))
+    cheapest = least_cost(core, covered.columns, options.seed, budget.share(options.search_share))
     cover = np.concatenate([essentials, columns[np.array(chosen + cheapest, np.intp)]])
     return cover, len(essentials) + len(chosen) + covered.lower_bound

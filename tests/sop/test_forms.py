@@ -163,7 +163,7 @@ def test_results_repeat_and_pickle(monkeypatch):
 
 @pytest.mark.parametrize("large", [0, 10_000])
 def test_a_wrong_cover_is_discarded(monkeypatch, large):
-    monkeypatch.setattr(forms, "_LARGE_NETWORK", large)
+    monkeypatch.setattr(forms, "_MANY_LITERALS", large)
     monkeypatch.setattr(forms, "minimise", lambda *_: minimising.Minimised([Product(5, 1)], 1))
     with pytest.raises(bddsyn.BddsynError, match="the result is wrong"):
         sum_of_products(parse_expression("a | b"))
