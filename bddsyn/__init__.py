@@ -34,8 +34,10 @@ if TYPE_CHECKING:
         transform,
         vectorial_measures,
     )
+    from bddsyn.spectral.spectra import Spectrum
     from bddsyn.structure import Structure, find_structure
     from bddsyn.timing.design import DesignTimes, PathStep
+    from bddsyn.twolevel.form import TwoLevelForm
 
 __all__ = [
     "AndXorForm",
@@ -55,9 +57,11 @@ __all__ = [
     "Netlist",
     "PathStep",
     "Row",
+    "Spectrum",
     "States",
     "Structure",
     "SumOfProducts",
+    "TwoLevelForm",
     "VectorialMeasures",
     "Verdict",
     "autocorrelation",
@@ -112,8 +116,10 @@ _HOMES = {
         "difference_table disjoint_cubes linear_approximation_table measures probabilities "
         "spectrum transform vectorial_measures"
     ),
+    "spectral.spectra": "Spectrum",
     "structure": "Structure find_structure",
     "timing.design": "DesignTimes PathStep",
+    "twolevel.form": "TwoLevelForm",
 }
 
 if not TYPE_CHECKING:

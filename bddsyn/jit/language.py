@@ -1,8 +1,8 @@
 """What a kernel may use.
 
 A kernel is an annotated function of 64-bit integers, floats, blocks, arrays and records. It may
-call other kernels, `range`, `len`, `min` and `max` of two, and the instructions below. It allocates
-nothing, and its indices are never negative.
+call itself, other kernels, `range`, `len`, `min` and `max` of two, and the instructions below. It
+allocates nothing, and its indices are never negative.
 """
 
 from collections.abc import Callable
