@@ -6,7 +6,7 @@ from typing import Literal, get_args
 
 from bddsyn.andxor.esop import MAX_START_PRODUCTS, minimised, starting_cover
 from bddsyn.andxor.polarity import PolaritySearch
-from bddsyn.andxor.products import MAX_PRODUCTS, too_many_products
+from bddsyn.andxor.products import MAX_PRODUCTS, Cover, too_many_products
 from bddsyn.design.netlist import contents_of
 from bddsyn.design.specification import Design, spec_of
 from bddsyn.errors import InputError, check_choice, check_count
@@ -36,11 +36,11 @@ class AndXorForm(TwoLevelForm):
         self,
         ports: Ports,
         network: Network,
-        products: Sequence[Product],
+        cover: Cover,
         polarity: str | None,
         optimal: bool,
     ) -> None:
-        super().__init__(ports, network, products, optimal)
+        super().__init__(ports, network, list(starmap(Product, cover.items())), optimal)
         self._polarity = polarity
 
     @property
@@ -103,7 +103,7 @@ def reed_muller(
             if found is None:
                 raise too_many_products(spec.name, MAX_PRODUCTS)
             chosen, cover = found
-    products = list(starmap(Product, cover.items()))
+    products = starmap(Product, cover.items())
     network = wired(products, diagram.order, len(spec.outputs), ("and", "xor"), wide)
     optimal |= len(cover) <= any(diagram.on)
-    return AndXorForm(*contents_of(prove(spec, network)), products, chosen, optimal)
+    return AndXorForm(*contents_of(prove(spec, network)), cover, chosen, optimal)

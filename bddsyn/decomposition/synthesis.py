@@ -1,5 +1,6 @@
 """A proved network of some modules."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 from bddsyn.decomposition.algorithms import ALGORITHMS, Decomposed, run
@@ -7,12 +8,14 @@ from bddsyn.decomposition.phases import with_fewer_inverters
 from bddsyn.design.netlist import Netlist, contents_of
 from bddsyn.design.specification import Design, spec_of
 from bddsyn.errors import InputError
-from bddsyn.explanations import Explanation
+from bddsyn.explanations import Explanation, Step
 from bddsyn.flow.flow import synthesise
 from bddsyn.flow.options import Effort, MapOptions
 from bddsyn.mapper.expansion import SMALL_DIAGRAM, expand
+from bddsyn.network.boundary import Ports
 from bddsyn.network.cells import NOT
 from bddsyn.network.library import Library
+from bddsyn.network.mapped import Network
 from bddsyn.proof import prove
 from bddsyn.proof.loops import with_safe_dont_cares, without_new_loops
 from bddsyn.reporting import Progress, note, silent
@@ -22,9 +25,15 @@ from bddsyn.technology.targets import TargetLike, resolve
 class Decomposition(Netlist):
     """A netlist of some modules, and perhaps inverters."""
 
-    def __init__(self, proved: Netlist, decomposed: Decomposed) -> None:
-        super().__init__(*contents_of(proved))
-        self._expanded, self._explanation = decomposed.expanded, decomposed.explanation
+    def __init__(
+        self,
+        ports: Ports,
+        network: Network,
+        expanded: Sequence[str] = (),
+        explanation: Sequence[Step] = (),
+    ) -> None:
+        super().__init__(ports, network)
+        self._expanded, self._explanation = list(expanded), list(explanation)
 
     @property
     def expanded(self) -> list[str]:
@@ -89,10 +98,11 @@ def decompose(
         decomposed = run(spec, target, ALGORITHMS[algorithm], effort != "paper", progress)
         starts.insert(0, decomposed.network)
     if effort == "paper":
-        return Decomposition(prove(spec, without_new_loops(spec.circuit, starts[0])), decomposed)
+        proved = prove(spec, without_new_loops(spec.circuit, starts[0]))
+        return Decomposition(*contents_of(proved), decomposed.expanded, decomposed.explanation)
     netlist: Netlist = synthesise(spec, target, options, progress, starts)
     cell, network = target.only_module, contents_of(netlist)[1]
     if cell and NOT in target.cells:
         smaller = with_fewer_inverters(network, cell)
         netlist = netlist if smaller is network else prove(spec, smaller)
-    return Decomposition(netlist, decomposed)
+    return Decomposition(*contents_of(netlist), decomposed.expanded)

@@ -24,7 +24,9 @@ def test_whole_spectra(cli, halves):
     printed = cli("spectrum", halves, "--output", "z", "--order", "sequency").out
     assert printed.split() == ["z:", "(constant)", "2", "a,b", "-2", "a,b,c", "2", "c", "2"]
     as_zero = cli("spectrum", halves, "--kind", "rm")
-    assert (as_zero.out, as_zero.err.count("don't cares as 0")) == ("y: 0 1 0 1\nz: 0 1 0 1\n", 1)
+    values = [line.split()[-1] for line in as_zero.out.splitlines()]
+    assert values == ["y:", *"0101", "z:", *"0101"]
+    assert as_zero.err.count("don't cares as 0") == 1
 
 
 def test_selected_terms(cli, halves):
