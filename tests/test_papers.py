@@ -11,19 +11,9 @@ import pytest
 
 import bddsyn
 from tests.oracles import from_tables, needs, random_table, simulate
+from tests.spectral.definitions import THORNTON_CUBES
 
 TREE = ["0--10", "11-1-", "0110-", "--001", "1--01"]
-REED_MULLER = [
-    "00--0-",
-    "00--10",
-    "01-00-",
-    "01-010",
-    "01-1-0",
-    "1-000-",
-    "1-0010",
-    "1-01-0",
-    "1-1--0",
-]
 MAJORITIES = ["--1-1", "---11", "1-11-", "11--1", "-111-"]
 
 
@@ -103,7 +93,7 @@ def test_the_multiplexers_of_a_packing_compute_the_function():
 
 
 def test_thornton_and_nairs_counts(cli, bdd):
-    found = cli("spectrum", pla(REED_MULLER), "--kind", "rm", "--nonzero", "--explain", "--json")
+    found = cli("spectrum", pla(THORNTON_CUBES), "--kind", "rm", "--nonzero", "--explain", "--json")
     counts = {"".join(n[1] for n in r["term"]): r["minterms"] for r in found.json["explanation"]}
     terms = [
         "",

@@ -82,20 +82,23 @@ def find_circuits(paths: Iterable[PathLike]) -> dict[str, Path]:
 
 def named_circuits(given: Circuits) -> dict[str, Path | Design]:
     """Return files and then functions by their own names, or by those of a mapping."""
+    circuits: dict[str, Path | Design] = {}
     named: list[tuple[str, Path | Design]]
     if isinstance(given, Mapping):
         named = [(str(n), x if isinstance(x, Design) else as_path(x)) for n, x in given.items()]
     else:
         listed = [given] if isinstance(given, str) or not isinstance(given, Iterable) else [*given]
-        paths = [item for item in listed if not isinstance(item, Design)]
-        named = [*find_circuits(paths).items()] if paths else []
-        named += ((spec_of(item).name, item) for item in listed if isinstance(item, Design))
-    if not named:
-        raise InputError("no circuits")
-    space, circuits = Namespace(), {}
+        if paths := [item for item in listed if not isinstance(item, Design)]:
+            circuits |= find_circuits(paths)
+        named = [(spec_of(item).name, item) for item in listed if isinstance(item, Design)]
+    space = Namespace()
+    for name in circuits:
+        _claimed(space, name)
     for name, circuit in named:
         name = re.sub(r"[/\\\0]", "-", name) or "-"  # It names files in the batch's folder.
         circuits[_claimed(space, name)] = circuit
+    if not circuits:
+        raise InputError("no circuits")
     return circuits
 
 
@@ -117,13 +120,8 @@ def content_of(circuit: Path | Design, limits: Limits) -> Content:
     # A pickle also holds what has been worked out so far, and so is no steady digest.
     spec = spec_of(circuit)
     gates, ports = spec.circuit, spec.ports
-    facts = (
-        gates.aig.fanins,
-        list(gates.on),
-        list(gates.dont_care),
-        gates.order,
-        spec.order_is_fixed,
-    )
-    text = repr((facts, ports.inputs, ports.outputs, ports.latches, ports.boundary.instances))
+    logic = gates.aig.fanins, list(gates.on), list(gates.dont_care)
+    around = ports.inputs, ports.outputs, ports.latches, ports.boundary.instances
+    text = repr((logic, around, gates.order, spec.order_is_fixed))
     function = circuit if isinstance(circuit, Function) else Function(spec)
     return Content(pickle.dumps(function), hashlib.sha256(encoded(text)).digest())

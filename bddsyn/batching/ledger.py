@@ -79,18 +79,8 @@ class Row:
 
 
 FIGURES = (
-    *(
-        "inputs",
-        "outputs",
-        "bdd_nodes",
-        "cells",
-        "modules",
-        "inverters",
-        "area",
-        "depth",
-        "levels",
-        "delay",
-    ),
+    *("inputs", "outputs", "bdd_nodes"),
+    *("cells", "modules", "inverters", "area", "depth", "levels", "delay"),
     *("chip_area", "period", "slack", "violations"),
     *("products", "lower_bound", "literals", "degree", "nonlinearity", "differential_uniformity"),
     *("coefficients", "peak", "seconds"),

@@ -16,9 +16,13 @@ from bddsyn.sop.problem import zeros
 from bddsyn.sop.tables import CALL_WORK, VISIT_WORK, components, reduced, row_count, with_unit_costs
 
 _FIRST_ROUNDS = 200
-"""A part's first turn is worth so many sweeps of its table, and each later one twice the last."""
+"""A part's first turn has so many rounds at the bound, and each later one twice the last."""
+_SWEEPS_PER_ROUND = 4
+"""The searches get more than the bound, which settles sooner."""
 _MOST_BOUND_ROUNDS = 3000
 """By then the Lagrangian bound has settled."""
+_BOUND_SHARE = 1 / 8
+"""Of what is left, for one turn at the bound; on a large table it proves nothing anyway."""
 _WIDEST_GAP = 6
 """Each column between the bounds multiplies the nodes, so a wider gap is left to local search."""
 _MOST_BRANCHED_ENTRIES = 400_000
@@ -58,7 +62,7 @@ class LocalSearch:
 
 
 class _Part:
-    """A connected part of a cyclic core, with its best cover and a bound that only ever meet."""
+    """A connected part of a cyclic core, with its best cover so far and a lower bound."""
 
     def __init__(self, table: Table, seed: int) -> None:
         self._table, self._local = table, LocalSearch(table, seed)
@@ -74,10 +78,10 @@ class _Part:
         """Raise the bound, search locally, and branch if the gap is narrow."""
         table, sweep = self._table, round_work(self._table)
         if self._bound_rounds < _MOST_BOUND_ROUNDS:
-            rounds = min(self._turn, budget.left // sweep // 8)
+            rounds = min(self._turn, int(_BOUND_SHARE * budget.left / sweep))
             self.bound = max(self.bound, lower_bound(table, len(self.best), rounds, budget).columns)
             self._bound_rounds += rounds
-        work, self._turn = 4 * self._turn * sweep, 2 * self._turn
+        work, self._turn = _SWEEPS_PER_ROUND * self._turn * sweep, 2 * self._turn
         self._local.advance(budget.part(work), self.bound)
         if len(self._local.best) < len(self.best):
             self.best, self._branching = self._local.best, None

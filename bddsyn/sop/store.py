@@ -98,9 +98,8 @@ class Store:
         """Return the number of cubes in a ZDD, or at most `listing.MANY`."""
         state = self._listing
         if (lacking := self.nodes.count - len(state.counts)) > 0:
-            state.counts = np.pad(
-                np.asarray(state.counts), (0, max(lacking, len(state.counts) // 4))
-            )
+            added = max(lacking, len(state.counts) // 4)  # Some to spare, so that copies are few.
+            state.counts = np.pad(np.asarray(state.counts), (0, added))
         return PROGRAM.call(listing.count_cubes, state, family)
 
     def spell(self, family: int, bits: Array, rows: Array) -> Array:

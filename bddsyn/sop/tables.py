@@ -13,7 +13,7 @@ from bddsyn.sop.problem import Array, zeros
 VISIT_WORK = 2
 """What a kernel's look at one entry of a table counts as."""
 CALL_WORK = 60_000
-"""What the Python round a kernel counts as."""
+"""What the Python around a kernel counts as."""
 _MOST_PARTS = 256
 """Each part costs some Python, so further components share parts."""
 
@@ -93,7 +93,7 @@ def reduced(table: Table, budget: Budget, states: Array | None = None) -> Reduce
     states = zeros(len(table.costs)) + KEPT if states is None else states
     rows = lines(table.row_starts, table.row_columns, row_states)
     columns = lines(table.column_starts, table.column_rows, states)
-    most_visits = budget.left // VISIT_WORK // 4
+    most_visits = budget.left // VISIT_WORK // 4  # Most of the budget is for the search.
     has_cover = PROGRAM.call(tables.reduce_table, rows, columns, table.costs, most_visits)
     budget.spend(CALL_WORK + VISIT_WORK * (rows.visits + columns.visits))
     if not has_cover:
