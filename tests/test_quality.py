@@ -1,7 +1,7 @@
 """Results at a fixed number of steps, for every kind of run, which a change must not worsen.
 
 A search that changes at all takes another path, so one result may move by chance. Each has a loose
-bound, and each kind's geometric mean a tight one. `python -m tests.test_quality KIND…` records anew.
+bound, and each kind's geometric mean a tight one. `python -m tests.test_quality KIND` records anew.
 """
 
 import json
