@@ -7,18 +7,17 @@ if TYPE_CHECKING:
     from bddsyn.andxor import AndXorForm, reed_muller
     from bddsyn.batching import Row, batch
     from bddsyn.decomposition import Decomposition, correlation_vector, decompose, module_transform
+    from bddsyn.design.files import draw, parse_expression, parse_table, read
     from bddsyn.design.function import Function
     from bddsyn.design.netlist import Instance, Netlist
     from bddsyn.design.timing import time_netlist
     from bddsyn.errors import BddsynError, InfeasibleError, InputError, LimitError
     from bddsyn.flow import MappedNetlist, map_cells
-    from bddsyn.formats import draw, parse_expression, parse_table, read
     from bddsyn.limits import Limits
     from bddsyn.mux import MuxTree, local_spectrum, mux_tree
     from bddsyn.network.cells import Cell
-    from bddsyn.proof import Verdict, verify
+    from bddsyn.proof.miter import Verdict
     from bddsyn.sequential.reachability import States, states
-    from bddsyn.sop import SumOfProducts, sum_of_products
     from bddsyn.spectral import (
         Measures,
         VectorialMeasures,
@@ -38,6 +37,8 @@ if TYPE_CHECKING:
     from bddsyn.structure import Structure, find_structure
     from bddsyn.timing.design import DesignTimes, PathStep
     from bddsyn.twolevel.form import TwoLevelForm
+    from bddsyn.twolevel.sums import SumOfProducts, sum_of_products
+    from bddsyn.verification import verify
 
 __all__ = [
     "AndXorForm",
@@ -104,13 +105,14 @@ _HOMES = {
     "design.netlist": "Instance Netlist",
     "design.timing": "time_netlist",
     "errors": "BddsynError InfeasibleError InputError LimitError",
-    "formats": "draw parse_expression parse_table read",
+    "design.files": "draw parse_expression parse_table read",
     "limits": "Limits",
     "flow": "MappedNetlist map_cells",
     "mux": "MuxTree local_spectrum mux_tree",
-    "proof": "Verdict verify",
+    "proof.miter": "Verdict",
+    "verification": "verify",
     "sequential.reachability": "States states",
-    "sop": "SumOfProducts sum_of_products",
+    "twolevel.sums": "SumOfProducts sum_of_products",
     "spectral": (
         "Measures VectorialMeasures autocorrelation component_functions cube_spectrum "
         "difference_table disjoint_cubes linear_approximation_table measures probabilities "

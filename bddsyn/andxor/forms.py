@@ -7,18 +7,17 @@ from typing import Literal, get_args
 from bddsyn.andxor.esop import MAX_START_PRODUCTS, minimised, starting_cover
 from bddsyn.andxor.polarity import PolaritySearch
 from bddsyn.andxor.products import MAX_PRODUCTS, Cover, too_many_products
-from bddsyn.design.netlist import contents_of
-from bddsyn.design.specification import Design, spec_of
+from bddsyn.design.base import Design, spec_of
 from bddsyn.errors import InputError, check_choice, check_count
 from bddsyn.network.boundary import Ports
 from bddsyn.network.mapped import Network
-from bddsyn.proof import prove
+from bddsyn.network.products import Product
+from bddsyn.network.wiring import wired
+from bddsyn.proof.equivalence import prove
 from bddsyn.proof.loops import with_safe_dont_cares
 from bddsyn.reporting import Progress, silent
 from bddsyn.spectral.basis import polarity_bits
 from bddsyn.twolevel.form import TwoLevelForm
-from bddsyn.twolevel.products import Product
-from bddsyn.twolevel.wiring import wired
 
 FormName = Literal["fprm", "kronecker", "esop"]
 FORMS: tuple[FormName, ...] = get_args(FormName)
@@ -106,4 +105,4 @@ def reed_muller(
     products = starmap(Product, cover.items())
     network = wired(products, diagram.order, len(spec.outputs), ("and", "xor"), wide)
     optimal |= len(cover) <= any(diagram.on)
-    return AndXorForm(*contents_of(prove(spec, network)), cover, chosen, optimal)
+    return AndXorForm(spec.ports, prove(spec, network), cover, chosen, optimal)

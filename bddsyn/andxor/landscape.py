@@ -5,10 +5,11 @@ import numpy as np
 from bddsyn.andxor.forms import AndXorForm, reed_muller
 from bddsyn.andxor.polarity import EXHAUSTIVE_INPUTS, output_table
 from bddsyn.andxor.products import rebased
+from bddsyn.bdd.diagram import support_of
+from bddsyn.bdd.specification import Specification
+from bddsyn.design.base import spec_of
 from bddsyn.design.function import Function
-from bddsyn.design.specification import Specification, spec_of
 from bddsyn.drawing.plots import Series, series_of
-from bddsyn.spectral.layers import support_of
 from bddsyn.spectral.polarities import all_costs
 from bddsyn.twolevel.form import products_of
 

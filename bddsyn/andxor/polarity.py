@@ -7,13 +7,13 @@ import numpy as np
 
 from bddsyn.andxor.expansions import Completer, Form, expand
 from bddsyn.andxor.products import MAX_PRODUCTS, cost, rebased
-from bddsyn.bdd.diagram import Diagram
+from bddsyn.bdd.diagram import Diagram, support_of
 from bddsyn.bdd.managers import Node
 from bddsyn.bdd.workspace import Workspace
+from bddsyn.network.truth import members
 from bddsyn.reporting import Progress
-from bddsyn.spectral.layers import Array, layers_of, support_of, truth_vector
+from bddsyn.spectral.layers import Array, layers_of, truth_vector
 from bddsyn.spectral.polarities import all_costs
-from bddsyn.spectral.sparse import members
 
 EXHAUSTIVE_INPUTS = {"01": 18, "01S": 16}
 _TIES = 16

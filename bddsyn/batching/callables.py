@@ -21,7 +21,7 @@ from bddsyn.batching.methods import Figures, Method, figures_of_netlist
 from bddsyn.design.function import Function
 from bddsyn.design.netlist import Netlist
 from bddsyn.errors import InputError
-from bddsyn.proof import verify
+from bddsyn.verification import verify
 
 Synthesis = Callable[[Function], Netlist]
 

@@ -13,9 +13,9 @@ from pathlib import Path
 from bddsyn.batching.isolation import JOB_FILE, OUTCOME_FILE, end_group
 from bddsyn.batching.jobs import Job, Outcome
 from bddsyn.batching.ledger import Status
+from bddsyn.design.files import read_source
 from bddsyn.design.function import Function
 from bddsyn.errors import BddsynError
-from bddsyn.formats.reading import read_source
 from bddsyn.formats.source import Source
 from bddsyn.network.library import NO_LIBRARY
 from bddsyn.reporting import logger

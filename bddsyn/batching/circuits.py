@@ -9,8 +9,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+from bddsyn.design.base import Design, spec_of
 from bddsyn.design.function import Function
-from bddsyn.design.specification import Design, spec_of
 from bddsyn.errors import InputError
 from bddsyn.formats.files import as_path, encoded
 from bddsyn.formats.names import Namespace

@@ -9,9 +9,9 @@ from dataclasses import asdict, replace
 from fractions import Fraction
 from typing import Any, Literal, get_args
 
+from bddsyn.design.base import spec_of
 from bddsyn.design.function import Function
 from bddsyn.design.netlist import Netlist, contents_of
-from bddsyn.design.specification import spec_of
 from bddsyn.errors import InputError, check_choice, check_count
 from bddsyn.flow import map_cells
 from bddsyn.flow.job import load_programs
@@ -175,14 +175,14 @@ class Sop(Method):
         wide: bool = False,
         seed: int = 0,
     ) -> None:
-        from bddsyn.sop.forms import check_options
+        from bddsyn.twolevel.sums import check_options
 
         check_options(seconds, form, seed)
         self.options: dict[str, Any] = {"seconds": seconds, "separate": separate, "form": form}
         self.options |= {"wide": wide, "seed": seed}
 
     def apply(self, function: Function) -> tuple[Netlist, Figures]:
-        from bddsyn.sop import sum_of_products
+        from bddsyn.twolevel.sums import sum_of_products
 
         found = sum_of_products(function, **self.options)
         return found, figures_of_netlist(found)

@@ -10,7 +10,7 @@ from bddsyn.batching.circuits import content_of
 from bddsyn.batching.jobs import Job, Outcome, Recipe
 from bddsyn.batching.ledger import Row
 from bddsyn.batching.legacy import legacy_checksum
-from bddsyn.design.specification import Design
+from bddsyn.design.base import Design
 from bddsyn.errors import BddsynError, InputError, LimitError
 from bddsyn.formats.files import check_destination, make_folder, write_all
 from bddsyn.reporting import note

@@ -118,3 +118,8 @@ def export(
     order = [index_of[name] for name in sorted(index_of, key=bdd.level_of_var)]
     unspecified = [edge(root) for root in dont_care] or [0] * len(on)
     return Diagram(order, nodes, [edge(root) for root in on], unspecified)
+
+
+def support_of(diagram: Diagram, edges: Sequence[int]) -> list[int]:
+    """Return the inputs that the edges depend on, in ascending order."""
+    return sorted({diagram.nodes[node][0] for node in diagram.cone(edges)})

@@ -13,8 +13,8 @@ from bddsyn.cli.options import (
     output_option,
     split_names,
 )
+from bddsyn.design.base import spec_of
 from bddsyn.design.function import Function
-from bddsyn.design.specification import spec_of
 from bddsyn.formats.writing import write_function
 
 

@@ -18,10 +18,10 @@ from bddsyn.cli.options import (
     output_option,
 )
 from bddsyn.cli.probabilities import CHANCES, parsed_chances
+from bddsyn.design.base import spec_of
+from bddsyn.design.files import write_pictures
 from bddsyn.design.function import Function
-from bddsyn.design.naming import View
-from bddsyn.design.specification import spec_of
-from bddsyn.formats.writing import write_pictures
+from bddsyn.drawing.view import View
 
 
 class _Command(click.Command):

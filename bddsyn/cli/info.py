@@ -9,8 +9,8 @@ import click
 import bddsyn
 from bddsyn.cli.display import print_table, report
 from bddsyn.cli.options import function_argument, json_option, order_option
+from bddsyn.design.base import spec_of
 from bddsyn.design.function import Function
-from bddsyn.design.specification import spec_of
 from bddsyn.reporting import note
 
 if TYPE_CHECKING:

@@ -10,15 +10,17 @@ from typing import Any
 
 import click
 
-from bddsyn import formats
 from bddsyn.bdd.managers import CUDD_INSTALLED
-from bddsyn.design.function import Function, with_input_names
-from bddsyn.design.naming import View
+from bddsyn.bdd.specification import distinct_names
+from bddsyn.design.base import spec_of
+from bddsyn.design.files import parse_expression, parse_table, read, write
+from bddsyn.design.function import Function, function_from, with_input_names
 from bddsyn.design.netlist import Netlist
-from bddsyn.design.specification import distinct_names
+from bddsyn.drawing.view import View
 from bddsyn.errors import InputError
 from bddsyn.formats.libraries import Paths, is_library
 from bddsyn.formats.sboxes import parse_sbox
+from bddsyn.formats.writing import check_fits, check_view, check_writable
 from bddsyn.limits import Limits
 from bddsyn.reporting import note
 
@@ -91,10 +93,10 @@ def writer_of(function: Function, options: dict[str, Any]) -> Callable[[Netlist]
     """Take `-o` and its flags out of `options`, and refuse now what could not be written later."""
     flags = {name: options.pop(name, False) for name in ("muxes", "cover", "monochrome")}
     paths, view = options.pop("paths"), View(options.pop("cone"), **flags)
-    formats.check_writable(paths)
-    formats.check_fits(function, paths)
-    formats.check_view(view, function, paths)
-    return partial(formats.write, paths=paths, buses=options.pop("buses"), view=view)
+    check_writable(paths)
+    check_fits(spec_of(function), paths)
+    check_view(view, spec_of(function).ports, paths)
+    return partial(write, paths=paths, buses=options.pop("buses"), view=view)
 
 
 def limit_options(callback: Callback) -> Callback:
@@ -154,14 +156,18 @@ def inline_options(callback: Callback) -> Callback:
     ) -> Any:
         if sbox_base and sbox is None:
             raise click.UsageError("--sbox-base needs --sbox")
-        read_sbox = partial(parse_sbox, base=int(sbox_base) if sbox_base else None)
+
+        def read_sbox(text: str, limits: Limits) -> Function:
+            base = int(sbox_base) if sbox_base else None
+            return function_from(parse_sbox(text, limits=limits, base=base), limits)
+
         readers: list[Callable[..., Function]]
-        readers = [formats.parse_expression, formats.parse_table, read_sbox]
+        readers = [parse_expression, parse_table, read_sbox]
         if inputs is not None:
             if (expr, table, sbox) == (None, None, None):
                 raise click.UsageError("--inputs needs --expr, --table or --sbox")
             names = distinct_names("--inputs", split_names(inputs, ()))
-            readers[0] = partial(formats.parse_expression, inputs=names)
+            readers[0] = partial(parse_expression, inputs=names)
             readers[1:] = (partial(_with_names, reader, names) for reader in readers[1:])
         pairs = zip(readers, (expr, table, sbox))
         inline = [partial(reader, text) for reader, text in pairs if text is not None]
@@ -183,7 +189,7 @@ def load(
     if (file is not None) + len(inline) != 1:
         raise click.UsageError("give exactly one of FILE, --expr, --table and --sbox")
     if file is not None:
-        return formats.read(file, library=library, limits=limits)
+        return read(file, library=library, limits=limits)
     return inline[0](limits=limits)
 
 
@@ -191,9 +197,9 @@ def refuse_overwrites(inputs: Iterable[Path | str | None], outputs: Iterable[Pat
     """`inputs` may be lists between commas, and `@FILE`."""
     texts = [str(text) for text in inputs if text]
     parts = (part.strip().removeprefix("@") for text in texts for part in text.split(","))
-    for written, read in product(outputs or (), [*texts, *parts]):
+    for written, given in product(outputs or (), [*texts, *parts]):
         with suppress(OSError, ValueError):  # Either may be no file.
-            if written.samefile(read):
+            if written.samefile(given):
                 break
     else:
         return

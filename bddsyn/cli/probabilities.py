@@ -7,9 +7,9 @@ import click
 from bddsyn.bdd.probability import probability_text
 from bddsyn.cli.display import print_table, report
 from bddsyn.cli.options import function_argument, json_option
+from bddsyn.design.base import spec_of
 from bddsyn.design.function import Function
 from bddsyn.design.netlist import as_netlist
-from bddsyn.design.specification import spec_of
 from bddsyn.spectral.signals import probabilities
 
 CHANCES = "A=0.1,B=1/3,…"

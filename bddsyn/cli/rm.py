@@ -18,10 +18,10 @@ from bddsyn.cli.options import (
 )
 from bddsyn.cli.spectrum import check_plot, plot_option
 from bddsyn.cli.two_level import report_form, wide_option
+from bddsyn.design.base import spec_of
 from bddsyn.design.function import Function
-from bddsyn.design.naming import View
-from bddsyn.design.specification import spec_of
 from bddsyn.drawing.plots import cost_picture
+from bddsyn.drawing.view import View
 from bddsyn.formats.files import write_all
 from bddsyn.formats.writing import check_view
 from bddsyn.twolevel.form import check_paths, file_contents
@@ -84,7 +84,7 @@ def command(
     """
     check_paths(paths)
     view = View(cone, monochrome=monochrome)
-    check_view(view, function, paths)
+    check_view(view, spec_of(function).ports, paths)
     check_plot(plot)
     if plot in paths:
         raise click.UsageError(f"{plot} is given for both -o and --plot")

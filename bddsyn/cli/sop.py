@@ -15,12 +15,13 @@ from bddsyn.cli.options import (
     output_option,
 )
 from bddsyn.cli.two_level import report_form, wide_option
+from bddsyn.design.base import spec_of
 from bddsyn.design.function import Function
-from bddsyn.design.naming import View
+from bddsyn.drawing.view import View
 from bddsyn.formats.files import write_all
 from bddsyn.formats.writing import check_fits, check_view
-from bddsyn.sop.forms import FORMS, sum_of_products
 from bddsyn.twolevel.form import check_paths, file_contents
+from bddsyn.twolevel.sums import FORMS, sum_of_products
 
 
 @click.command()
@@ -70,9 +71,9 @@ def command(
       bddsyn sop --expr "a & b | ~a & c | b & c" --form pos
     """
     check_paths(paths)
-    check_fits(function, paths)
+    check_fits(spec_of(function), paths)
     view = View(cone, monochrome=monochrome)
-    check_view(view, function, paths)
+    check_view(view, spec_of(function).ports, paths)
     with progress_bar(function.name) as progress:
         found = sum_of_products(function, progress=progress, **options)
     write_all(file_contents(found, paths, buses, view))

@@ -14,13 +14,13 @@ import numpy as np
 from bddsyn.cli.display import report
 from bddsyn.cli.explaining import digits, print_explanation, step_as_json, term_label
 from bddsyn.cli.options import Callback, function_argument, json_option, order_option, split_names
+from bddsyn.design.base import spec_of
 from bddsyn.design.function import Function
-from bddsyn.design.specification import spec_of
 from bddsyn.drawing import plots
 from bddsyn.drawing.plots import table_picture
 from bddsyn.explanations import Explanation
-from bddsyn.formats import check_writable
 from bddsyn.formats.files import write_all
+from bddsyn.formats.writing import check_writable
 from bddsyn.reporting import note
 from bddsyn.spectral.basis import MATRICES, Coding, Kind, Number, Term, term_of
 from bddsyn.spectral.dense import ORDERS, Order, Scaled, check_fits, ordered

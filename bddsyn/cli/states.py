@@ -4,7 +4,6 @@ from pathlib import Path
 
 import click
 
-from bddsyn import formats
 from bddsyn.cli.display import progress_bar, report
 from bddsyn.cli.options import (
     json_option,
@@ -14,7 +13,8 @@ from bddsyn.cli.options import (
     output_option,
     start_options,
 )
-from bddsyn.design.specification import spec_of
+from bddsyn.design.base import spec_of
+from bddsyn.design.files import read
 from bddsyn.formats.reading import CUT_NOTE
 from bddsyn.limits import Limits
 from bddsyn.reporting import without_note
@@ -50,7 +50,7 @@ def command(
       bddsyn states examples/counter.blif -o counter.kiss2 -o counter.dot
     """
     with without_note(CUT_NOTE):
-        design = formats.read(file, library=library, limits=limits)
+        design = read(file, library=library, limits=limits)
     # Too many states for a file show at once, where counting them all may take long.
     write_states(question_of(spec_of(design), reset, initial), paths, monochrome)
     with progress_bar(design.name) as progress:

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import click
 
-from bddsyn import formats
 from bddsyn.cli.display import print_table, report
 from bddsyn.cli.options import json_option, limit_options
+from bddsyn.design.files import read
 from bddsyn.design.timing import time_netlist
 from bddsyn.errors import InfeasibleError
 from bddsyn.limits import Limits
@@ -54,7 +54,7 @@ def command(
       bddsyn map examples/adder4.blif --target examples/cells.lib -o adder4.v
       bddsyn timing adder4.v --library examples/cells.lib --period 2
     """
-    netlist = formats.read(file, library=library, limits=limits)
+    netlist = read(file, library=library, limits=limits)
     times = time_netlist(netlist, sdc=sdc, period=period, wire_load=wire_load)
     figures = figures_of(times) | {"untimed_ports": len(times.untimed_ports)}
     if as_json:

@@ -6,7 +6,6 @@ from typing import get_args
 
 import click
 
-from bddsyn import formats
 from bddsyn.cli.display import print_table, report
 from bddsyn.cli.options import (
     Inline,
@@ -17,11 +16,12 @@ from bddsyn.cli.options import (
     load,
     start_options,
 )
+from bddsyn.design.files import read
 from bddsyn.formats.reading import CUT_NOTE
 from bddsyn.limits import Limits
-from bddsyn.proof import verify
 from bddsyn.proof.instances import Match
 from bddsyn.reporting import without_note
+from bddsyn.verification import verify
 
 
 @click.command()
@@ -75,7 +75,7 @@ def command(
     is_table = files[0].suffix.lower() in (".kiss2", ".kiss")
     with without_note(CUT_NOTE) if sequential or is_table else nullcontext():
         spec = load(files[0] if len(files) == 2 else None, inline, limits, library)
-        netlist = formats.read(files[-1], library=library, limits=limits)
+        netlist = read(files[-1], library=library, limits=limits)
     verdict = verify(
         spec,
         netlist,

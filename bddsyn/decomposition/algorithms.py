@@ -6,9 +6,9 @@ from itertools import groupby
 from typing import NamedTuple
 
 from bddsyn.bdd.managers import has_cudd
+from bddsyn.bdd.specification import Specification
 from bddsyn.decomposition.explanation import MOST_CORRELATIONS, Move, Reduction, explained
 from bddsyn.decomposition.placement import Candidate, Partial, Placement
-from bddsyn.design.specification import Specification
 from bddsyn.errors import LimitError
 from bddsyn.explanations import Explanation
 from bddsyn.network.library import Library

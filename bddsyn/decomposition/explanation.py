@@ -3,10 +3,10 @@
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
+from bddsyn.bdd.specification import Specification
 from bddsyn.decomposition.placement import Candidate, Partial, Placement
-from bddsyn.design.naming import unused_prefix
-from bddsyn.design.specification import Specification
 from bddsyn.explanations import Explanation
+from bddsyn.network.naming import unused_prefix
 
 MOST_CORRELATIONS = 10
 """As many as the paper's longest vector has."""

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from bddsyn.bdd.collapse import variable_name
 from bddsyn.bdd.managers import Node
+from bddsyn.bdd.specification import Specification
 from bddsyn.decomposition.transform import (
     MAX_ROW_VARIABLES,
     Pattern,
@@ -14,8 +15,8 @@ from bddsyn.decomposition.transform import (
     patterns,
     surpluses,
 )
+from bddsyn.design.base import spec_of
 from bddsyn.design.function import Function
-from bddsyn.design.specification import Specification, spec_of
 from bddsyn.mapper.expansion import expand
 from bddsyn.mux.greedy import EXACT_IN_A_FLOAT, minterms
 from bddsyn.network import truth

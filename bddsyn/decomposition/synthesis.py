@@ -5,8 +5,8 @@ from typing import Literal
 
 from bddsyn.decomposition.algorithms import ALGORITHMS, Decomposed, run
 from bddsyn.decomposition.phases import with_fewer_inverters
+from bddsyn.design.base import Design, spec_of
 from bddsyn.design.netlist import Netlist, contents_of
-from bddsyn.design.specification import Design, spec_of
 from bddsyn.errors import InputError
 from bddsyn.explanations import Explanation, Step
 from bddsyn.flow.flow import synthesise
@@ -16,7 +16,7 @@ from bddsyn.network.boundary import Ports
 from bddsyn.network.cells import NOT
 from bddsyn.network.library import Library
 from bddsyn.network.mapped import Network
-from bddsyn.proof import prove
+from bddsyn.proof.equivalence import prove
 from bddsyn.proof.loops import with_safe_dont_cares, without_new_loops
 from bddsyn.reporting import Progress, note, silent
 from bddsyn.technology.targets import TargetLike, resolve
@@ -98,11 +98,11 @@ def decompose(
         decomposed = run(spec, target, ALGORITHMS[algorithm], effort != "paper", progress)
         starts.insert(0, decomposed.network)
     if effort == "paper":
-        proved = prove(spec, without_new_loops(spec.circuit, starts[0]))
+        proved = Netlist(spec.ports, prove(spec, without_new_loops(spec.circuit, starts[0])))
         return Decomposition(*contents_of(proved), decomposed.expanded, decomposed.explanation)
     netlist: Netlist = synthesise(spec, target, options, progress, starts)
     cell, network = target.only_module, contents_of(netlist)[1]
     if cell and NOT in target.cells:
         smaller = with_fewer_inverters(network, cell)
-        netlist = netlist if smaller is network else prove(spec, smaller)
+        netlist = netlist if smaller is network else Netlist(spec.ports, prove(spec, smaller))
     return Decomposition(*contents_of(netlist), decomposed.expanded)

@@ -7,7 +7,7 @@ from math import comb
 from typing import NamedTuple
 
 from bddsyn.bdd.managers import Node
-from bddsyn.design.specification import Design, spec_of
+from bddsyn.design.base import Design, spec_of
 from bddsyn.errors import InputError, LimitError
 from bddsyn.mux.greedy import minterms
 from bddsyn.network import truth

@@ -15,14 +15,14 @@ from bddsyn.bdd.managers import (
     new_manager,
     without_reordering,
 )
-from bddsyn.design.specification import (
-    Design,
+from bddsyn.bdd.specification import (
     Specification,
     distinct_names,
     in_best_order,
     in_order,
     with_outputs,
 )
+from bddsyn.design.base import Design
 from bddsyn.errors import InputError
 from bddsyn.limits import DEFAULT_LIMITS, Limits
 from bddsyn.network.boundary import Ports

@@ -5,12 +5,12 @@ from typing import Any
 
 import networkx as nx
 
-from bddsyn.design.naming import named_nodes, net_names, used_signals
 from bddsyn.errors import InputError
 from bddsyn.network.boundary import Ports
 from bddsyn.network.cells import Cell, standard_cell
 from bddsyn.network.library import Library
 from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Builder, Network
+from bddsyn.network.naming import named_nodes, net_names, used_signals
 
 Vertex = tuple[str, str | int]
 

@@ -1,7 +1,6 @@
 """The result of synthesis: a network of cells."""
 
 import os
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -10,17 +9,19 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import networkx as nx
 
 from bddsyn.bdd.managers import Manager
+from bddsyn.bdd.specification import Specification, distinct_names, ports_with
+from bddsyn.design.base import Design, spec_of
 from bddsyn.design.function import Function, check_arguments, function_from
 from bddsyn.design.graphs import graph_of, network_of
-from bddsyn.design.naming import View, named_nodes, net_names, numbered_nets, used_signals
-from bddsyn.design.specification import Design, Specification, distinct_names, ports_with, spec_of
+from bddsyn.drawing.view import View
 from bddsyn.errors import InfeasibleError, InputError
 from bddsyn.limits import DEFAULT_LIMITS, Limits
 from bddsyn.network.boundary import Ports
 from bddsyn.network.cells import Cell
-from bddsyn.network.circuit import Circuit
+from bddsyn.network.circuit import Circuit, cell_counts
 from bddsyn.network.library import NO_LIBRARY
 from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Network
+from bddsyn.network.naming import named_nodes, net_names, numbered_nets, used_signals
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -50,9 +51,9 @@ class Netlist(Design):
     @property
     def verified(self) -> bool:
         """Whether these very cells have been proved equal to a specification."""
-        parts = self._ports.boundary.modules.values()
-        are_parts_proved = all(part.verified for part in parts if isinstance(part, Netlist))
-        return self._network.is_proved and are_parts_proved
+        modules = self._ports.boundary.modules.values()
+        parts = (Netlist(part.ports, part.mapped) for part in modules if part.mapped)
+        return self._network.is_proved and all(part.verified for part in parts)
 
     @property
     def name(self) -> str:
@@ -77,10 +78,7 @@ class Netlist(Design):
     @property
     def counts(self) -> dict[str, int]:
         """The number of cells of each name."""
-        counts, boundary = Counter(self._network.counts), self._ports.boundary
-        for part in (boundary.modules.get(instance.kind) for instance in boundary.instances):
-            counts.update(part.counts if isinstance(part, Netlist) else {})
-        return dict(counts)
+        return dict(cell_counts(self._ports, self._network))
 
     @property
     def area(self) -> int | float:
@@ -135,7 +133,7 @@ class Netlist(Design):
         With `buses`, Verilog gets one vector port in place of `a[0]`, `a[1]`, …. A picture
         takes `cone`, `muxes`, `cover` and `monochrome`, as in `draw`.
         """
-        from bddsyn.formats.writing import write
+        from bddsyn.design.files import write
 
         view = View(cone, muxes, cover=cover, monochrome=monochrome)
         write(self, [path], buses=buses, view=view)
@@ -187,7 +185,7 @@ class Netlist(Design):
         Those keep their nets' names. A gate becomes a cell such as `NAND3`, and an equation of up
         to 12 nets a LUT.
         """
-        from bddsyn.formats.reading import read
+        from bddsyn.design.files import read
 
         return as_netlist(read(path, library=library), str(path))
 

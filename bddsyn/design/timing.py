@@ -3,14 +3,14 @@
 import math
 import os
 
-from bddsyn.design.inlining import inlined
-from bddsyn.design.naming import named_nodes
+from bddsyn.design.base import Design, spec_of
 from bddsyn.design.netlist import Netlist, ReadNetlist, contents_of
-from bddsyn.design.specification import Design, spec_of
 from bddsyn.errors import InputError
 from bddsyn.network.boundary import Ports
 from bddsyn.network.mapped import Network
+from bddsyn.network.naming import named_nodes
 from bddsyn.timing.design import DesignTimes
+from bddsyn.timing.inlining import inlined
 from bddsyn.timing.sdc import check_timed, constraints_for
 from bddsyn.timing.summary import note_gaps
 

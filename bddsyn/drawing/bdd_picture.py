@@ -12,9 +12,9 @@ from bddsyn.bdd.probability import (
     probability_text,
     scaled_arrivals,
 )
-from bddsyn.design.naming import View
 from bddsyn.drawing.labels import markup, shortened
 from bddsyn.drawing.pictures import BLUE, Picture
+from bddsyn.drawing.view import View
 from bddsyn.network.boundary import Ports
 
 _MOST_NODES_ON_SHARED_TERMINALS = 12

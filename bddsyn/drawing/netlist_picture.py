@@ -4,14 +4,15 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
-from bddsyn.design.naming import View, named_nodes, net_names, used_signals
 from bddsyn.drawing.cover import cover_of
 from bddsyn.drawing.labels import shortened, wrapped
 from bddsyn.drawing.pictures import BLUE, BODY, INK, RED, Outline, Picture
 from bddsyn.drawing.symbols import CellLabels, Tag, boxed, symbol_of
+from bddsyn.drawing.view import View
 from bddsyn.network.boundary import Ports
 from bddsyn.network.cells import is_free, packaging_of
 from bddsyn.network.mapped import FIRST_INPUT, Network, Node
+from bddsyn.network.naming import named_nodes, net_names, used_signals
 from bddsyn.network.registers import Register
 
 _MOST_NAMES_IN_CAPTION = 12

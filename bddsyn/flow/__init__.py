@@ -3,9 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
+from bddsyn.bdd.specification import Specification
+from bddsyn.design.base import Design, spec_of
 from bddsyn.design.function import Function
-from bddsyn.design.inlining import with_parts_opened
-from bddsyn.design.specification import Design, Specification, spec_of
 from bddsyn.errors import InputError
 from bddsyn.flow.flow import as_it_is, synthesise
 from bddsyn.flow.job import Keep
@@ -18,6 +18,7 @@ from bddsyn.network.library import Library
 from bddsyn.proof.loops import with_safe_dont_cares
 from bddsyn.reporting import Progress, silent, without_notes
 from bddsyn.technology.targets import TargetLike, resolve
+from bddsyn.timing.inlining import with_parts_opened
 from bddsyn.timing.sdc import constraints_for
 
 __all__ = ["MappedNetlist", "map_cells"]
@@ -127,7 +128,7 @@ def _with_mapped_parts(
 ) -> tuple[Specification, MapOptions]:
     """Map each kept module by itself; return the design around them, and its share of the time."""
     circuit, boundary = spec.circuit, spec.ports.boundary
-    sizes = {name: len(spec_of(part).circuit.aig) for name, part in boundary.modules.items()}
+    sizes = {name: len(part.aig) for name, part in boundary.modules.items()}
 
     def seconds(size: int) -> float | None:
         return options.seconds and options.seconds * size / (len(circuit.aig) + sum(sizes.values()))
@@ -135,11 +136,10 @@ def _with_mapped_parts(
     inner, parts = replace(inner, levels=None, reset=()), {}
     controls = controls_of(circuit).in_parts
     for name, part in boundary.modules.items():
-        own = spec_of(part).circuit.with_boundary(control_outputs=frozenset(controls[name]))
-        part = Function(spec_of(part).with_circuit(own))
-        parts[name] = _mapped(
-            part, target, replace(inner, seconds=seconds(sizes[name])), progress, None
-        )
+        own = part.with_boundary(control_outputs=frozenset(controls[name]))
+        inside = Function(Specification.of_gates(own, spec.limits))
+        done = _mapped(inside, target, replace(inner, seconds=seconds(sizes[name])), progress, None)
+        parts[name] = replace(spec_of(done).circuit, mapped=done._network)
     ports = replace(spec.ports, boundary=replace(boundary, modules=parts))
     around = Specification.of_gates(replace(circuit, ports=ports), spec.limits)
     return around, replace(options, seconds=seconds(len(circuit.aig)))

@@ -6,7 +6,6 @@ from functools import cache, cached_property, partial
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
-from bddsyn.design.inlining import inlined
 from bddsyn.design.netlist import Netlist, contents_of
 from bddsyn.flow.job import Job, Pool, technology_of
 from bddsyn.flow.restructuring import mapped_with_choices, rewritten
@@ -22,6 +21,7 @@ from bddsyn.rewrite import scripts
 from bddsyn.rewrite.graph import Step
 from bddsyn.technology.registers import can_resize, resized, sizes_of
 from bddsyn.timing.design import DesignTimes, time_design
+from bddsyn.timing.inlining import inlined
 from bddsyn.timing.sdc import Sdc, constraints_for
 
 MARGIN = 0.008

@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
-from bddsyn.design.inlining import with_parts_opened
+from bddsyn.bdd.specification import Specification
 from bddsyn.design.netlist import contents_of
-from bddsyn.design.specification import Specification
 from bddsyn.flow import ice40, passes
 from bddsyn.flow.annealing import Anneal, ProbeResets, TieIdlePins, quick_work
 from bddsyn.flow.clocked import (
@@ -30,6 +29,7 @@ from bddsyn.optimise.cell_types import family_of
 from bddsyn.proof.equivalence import prove
 from bddsyn.reporting import Progress, silent
 from bddsyn.technology.register_pins import with_separate_pins
+from bddsyn.timing.inlining import with_parts_opened
 from bddsyn.timing.sdc import constraints_for
 
 _FEW_PINS, _MANY_PINS = 3, 8
@@ -155,7 +155,7 @@ def as_it_is(
 ) -> MappedNetlist:
     """Prove a network of modules that is not to be optimised. `spec` may have cones held."""
     network = finished(spec, target, network, options.buffer_ports)
-    netlist = steady(source, prove(spec, network))
+    netlist = steady(source, spec.ports, prove(spec, network))
     return check_bounds(
         MappedNetlist(netlist, target, bounds_for(target, options, contents_of(netlist)[1]))
     )

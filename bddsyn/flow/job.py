@@ -10,8 +10,8 @@ from dataclasses import replace
 from functools import cache, cached_property, lru_cache
 from typing import Protocol, Self, TypeVar, get_args
 
+from bddsyn.bdd.specification import Specification
 from bddsyn.design.netlist import contents_of
-from bddsyn.design.specification import Specification
 from bddsyn.errors import InfeasibleError, LimitError
 from bddsyn.flow.options import MapOptions
 from bddsyn.flow.resets import Resets
@@ -229,7 +229,8 @@ class Job:
         if last is not link.network:
             link.prove(self.progress)
             link = link.then(last)
-        netlist = steady(self.design, link.netlist(self.progress))
+        link.prove(self.progress)
+        netlist = steady(self.design, self.spec.ports, link.network)
         # A default bound gives way to the cells that were added last.
         if options.max_delay is None and options.max_depth is None:
             last = contents_of(netlist)[1]

@@ -11,9 +11,10 @@ from collections.abc import Sequence
 
 import networkx as nx
 
+from bddsyn.bdd.specification import Specification
+from bddsyn.design.base import Design
 from bddsyn.design.function import Function
 from bddsyn.design.netlist import Netlist, contents_of
-from bddsyn.design.specification import Design, Specification
 from bddsyn.errors import InputError
 from bddsyn.flow.independent_sets import largest_independent_set
 from bddsyn.mux.tree import mux_tree

@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 
-from bddsyn.design.naming import named_nodes, net_names, unused_prefix
 from bddsyn.explanations import Explanation
 from bddsyn.network.boundary import Ports
 from bddsyn.network.cells import ACT1
 from bddsyn.network.mapped import ONE, ZERO, Network, Node
+from bddsyn.network.naming import named_nodes, net_names, unused_prefix
 
 Multiplexer = tuple[int, int, int]
 """Its select, its low data and its high data."""

@@ -3,9 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from bddsyn.design.function import Function
-from bddsyn.design.inlining import with_parts_opened
-from bddsyn.design.specification import Specification, spec_of
+from bddsyn.bdd.specification import Specification
 from bddsyn.errors import InfeasibleError
 from bddsyn.flow.job import load_together, programs_for, technology_of
 from bddsyn.flow.options import MapOptions
@@ -17,11 +15,12 @@ from bddsyn.network.circuit import Circuit
 from bddsyn.network.library import Library
 from bddsyn.optimise.technology import Technology
 from bddsyn.proof.equivalence import wrong_result
+from bddsyn.proof.miter import verify_by_registers
 from bddsyn.proof.resets import lost_first_values
-from bddsyn.proof.verification import verify
 from bddsyn.reporting import Progress, note, printable, some, without_notes
 from bddsyn.technology.registers import with_library_registers
 from bddsyn.technology.targets import resolve
+from bddsyn.timing.inlining import with_parts_opened
 from bddsyn.timing.sdc import Sdc, constraints_for
 
 
@@ -54,11 +53,10 @@ def prepared(
 
 def with_any_registers(circuit: Circuit, target: Library) -> Circuit:
     """Choose cells quickly, in the kept modules too, so that constraints find their pins."""
-    circuit, parts = with_library_registers(circuit, target), dict(circuit.ports.boundary.modules)
-    for name, part in parts.items():
-        spec = spec_of(part)
-        parts[name] = Function(spec.with_circuit(with_any_registers(spec.circuit, target)))
-    return circuit.with_boundary(modules=parts)
+    parts = {
+        name: with_any_registers(x, target) for name, x in circuit.ports.boundary.modules.items()
+    }
+    return with_library_registers(circuit, target).with_boundary(modules=parts)
 
 
 def _with_cells_kept(spec: Specification, opened: Circuit, sdc: Sdc) -> Circuit:
@@ -120,7 +118,7 @@ def proved_equal(source: Specification, circuit: Circuit) -> Specification:
     """Return a circuit as a specification, once it is proved equal but for first values."""
     spec = source.with_circuit(circuit)
     if spec is not source:
-        verdict = verify(Function(source), Function(spec), drop_initial_values=True)
+        verdict = verify_by_registers(source, spec, drop_initial_values=True)
         if not verdict:
             raise wrong_result(source, f"at {verdict.output}")
     return spec

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from bddsyn.bdd.specification import Specification
 from bddsyn.design.netlist import Netlist, contents_of
-from bddsyn.design.specification import Specification
 from bddsyn.errors import InfeasibleError, InputError
 from bddsyn.explanations import Explanation
 from bddsyn.flow.options import MapOptions
@@ -37,9 +37,9 @@ def finished(spec: Specification, target: Library, network: Network, buffer_port
     return network.with_ties(target.tie_cells, spec.ports.boundary.constants)
 
 
-def steady(source: Specification, proved: Netlist) -> Netlist:
+def steady(source: Specification, ports: Ports, proved: Network) -> Netlist:
     """Put the cones of control pins back, and prove that they are as steady as the source's."""
-    ports, network = with_cones_back(*contents_of(proved))
+    ports, network = with_cones_back(ports, proved)
     if places := hazardous_controls(source.circuit, network, source.limits):
         raise wrong_result(source, f"on the way to a control pin, at {ports.outputs[places[0]]}")
     return Netlist(ports, network.proved())

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bddsyn.design.specification import distinct_names
+from bddsyn.bdd.specification import distinct_names
 from bddsyn.errors import InputError
 from bddsyn.formats.names import labelled_ports
 from bddsyn.formats.sboxes import bit_tables

@@ -1,15 +1,16 @@
 """Reading and writing Espresso's PLA format."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from bddsyn.design.specification import Specification
+from bddsyn.bdd.specification import Specification
 from bddsyn.formats.cubes import CubeRow, check_no_clash, planes_of
 from bddsyn.formats.names import Namespace, first_repeat, labelled_ports, note_renamed, plain_word
 from bddsyn.formats.source import Source, quoted
 from bddsyn.network.aig import FALSE, Aig
 from bddsyn.network.circuit import Circuit
+from bddsyn.network.products import cube_text
+from bddsyn.network.truth import members
 
 _TYPES = ("f", "fd", "fr", "fdr", "r", "dr", "esop")
 _KEYWORDS = (".i", ".o", ".p", ".ilb", ".ob", ".type", ".phase", ".pair", ".model")
@@ -209,14 +210,15 @@ def read_pla(source: Source, default_kind: str = "fd") -> Circuit:
 
 def pla_text(spec: Specification) -> str:
     """Return minimised covers of the ON-sets and the don't cares; equal cubes share a row."""
-    from bddsyn.sop.forms import on_and_dont_care
+    from bddsyn.sop.covers import on_and_dont_care
 
     readable = spec.limits.file_bytes // (len(spec.inputs) + len(spec.outputs) + 2)
     rows: dict[str, bytearray] = defaultdict(lambda: bytearray(b"0" * len(spec.outputs)))
-    for mark, form in zip("1-", on_and_dont_care(spec, min(MAX_CUBES, readable))):
-        for cube, outputs in form.cubes:
-            for feeding in re.finditer("1", outputs):
-                rows[cube][feeding.start()] = ord(mark)
+    for mark, products in zip("1-", on_and_dont_care(spec, min(MAX_CUBES, readable))):
+        for literals, outputs in products:
+            row = rows[cube_text(literals, len(spec.inputs))]
+            for output in members(outputs):
+                row[output] = ord(mark)
     # ABC refuses a PLA without rows.
     listed = [(cube, rows[cube].decode()) for cube in sorted(rows) or ["-" * len(spec.inputs)]]
     return rows_as_pla(spec.inputs, spec.outputs, "fd", listed)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-from bddsyn.design.specification import Specification
+from bddsyn.bdd.specification import Specification
 from bddsyn.errors import InputError, LimitError
 from bddsyn.formats.cubes import CubeRow, check_no_clash, planes_of
 from bddsyn.formats.names import Namespace, first_repeat, labelled_ports, note_renamed

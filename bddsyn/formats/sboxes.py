@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from bddsyn.design.function import Function, function_from
 from bddsyn.errors import InputError
 from bddsyn.formats.files import encoded
 from bddsyn.formats.source import Source, load, quoted
@@ -36,7 +35,7 @@ def bit_tables(values: Sequence[int], width: int) -> list[str]:
     return [rows[bit::width] for bit in range(width)]
 
 
-def parse_sbox(text: str, *, limits: Limits, base: int | None = None) -> Function:
+def parse_sbox(text: str, *, limits: Limits, base: int | None = None) -> Circuit:
     """Read the list in the file that `text` names, or else in `text` itself."""
     if os.path.exists(text):  # noqa: PTH110 (a long list is no path, and pathlib would raise)
         source = load(Path(text), limits)
@@ -44,7 +43,7 @@ def parse_sbox(text: str, *, limits: Limits, base: int | None = None) -> Functio
         raise InputError(f"{quoted(text)} is neither a file nor a list of hexadecimal numbers")
     else:
         source = Source("S-box", "sbox", encoded(text), limits)
-    return function_from(_read_sbox(source, base), limits)
+    return _read_sbox(source, base)
 
 
 def _read_sbox(source: Source, base: int | None) -> Circuit:

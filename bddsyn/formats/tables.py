@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from bddsyn.design.specification import Specification
+from bddsyn.bdd.specification import Specification
 from bddsyn.formats.names import labelled_ports
 from bddsyn.formats.source import Source, quoted
 from bddsyn.network.aig import FALSE, TRUE, Aig

@@ -4,7 +4,6 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 
-from bddsyn.design.naming import used_signals
 from bddsyn.formats.names import Namespace, note_renamed
 from bddsyn.network.boundary import (
     BLACK_BOX,
@@ -18,6 +17,7 @@ from bddsyn.network.boundary import (
 )
 from bddsyn.network.cells import Cell, packaging_of, standard_cell
 from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Network, Node
+from bddsyn.network.naming import used_signals
 from bddsyn.network.registers import yosys_register
 from bddsyn.reporting import note, printable
 

@@ -3,17 +3,12 @@
 import os
 import shutil
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from bddsyn.bdd.probability import Chances
-from bddsyn.design.function import Function, in_users_order
-from bddsyn.design.naming import WHOLE, View
-from bddsyn.design.netlist import Netlist, contents_of
-from bddsyn.design.specification import Design, Specification, spec_of
-from bddsyn.errors import BddsynError, InputError
+from bddsyn.bdd.specification import Specification
+from bddsyn.drawing.view import WHOLE, View
+from bddsyn.errors import InputError
 from bddsyn.formats.aiger import aiger_bytes
 from bddsyn.formats.bitsliced import c_text, check_combinational, python_text
 from bddsyn.formats.blif.writer import blif_text
@@ -30,9 +25,6 @@ from bddsyn.network.circuit import Circuit, gate_network
 from bddsyn.network.mapped import Network
 from bddsyn.reporting import note
 
-if TYPE_CHECKING:
-    from bddsyn.drawing.pictures import Picture
-
 PathLike = str | os.PathLike[str]
 
 PICTURE_SUFFIXES = (".dot", ".svg", ".pdf", ".png")
@@ -40,8 +32,6 @@ _CODE = {".c": c_text, ".py": python_text}
 GATE_SUFFIXES = (".blif", ".v", ".json", ".aig", ".aag", *_CODE)
 NETLIST_SUFFIXES = (*GATE_SUFFIXES, *PICTURE_SUFFIXES)
 _WITH_BUSES = {".v": verilog_text, ".json": json_text}
-_MOST_NOTEBOOK_NODES = 10_000
-_MOST_NOTEBOOK_POINTS = 2_000
 
 
 def check_writable(paths: Iterable[PathLike], suffixes: Sequence[str] = NETLIST_SUFFIXES) -> None:
@@ -64,9 +54,9 @@ def holds_cells(path: PathLike) -> bool:
     return _suffix(as_path(path)) in NETLIST_SUFFIXES
 
 
-def check_fits(design: Design, paths: Iterable[PathLike]) -> None:
+def check_fits(spec: Specification, paths: Iterable[PathLike]) -> None:
     """Refuse, before a long search, a format that cannot hold the registers or instances."""
-    spec, suffixes = spec_of(design), {as_path(path).suffix.lower() for path in paths}
+    suffixes = {as_path(path).suffix.lower() for path in paths}
     for suffix in suffixes:
         _check_holds(spec.ports, suffix)
     if not suffixes.isdisjoint(_CODE):
@@ -88,10 +78,10 @@ def _check_holds(ports: Ports, suffix: str) -> None:
         cause = f"its cells' pins {min(boundary.split_supplies)} are on several nets"
         raise InputError(f"{ports.name}: {cause}, and new cells would belong to no power domain")
     for part in boundary.modules.values():
-        _check_holds(spec_of(part).ports, suffix)
+        _check_holds(part.ports, suffix)
 
 
-def check_view(view: View, design: Design, paths: Iterable[PathLike]) -> None:
+def check_view(view: View, ports: Ports, paths: Iterable[PathLike]) -> None:
     """Refuse choices for a picture that none of the files could show."""
     suffixes = {as_path(path).suffix.lower() for path in paths}
     if view.muxes and suffixes.isdisjoint(PICTURE_SUFFIXES[1:]):
@@ -104,50 +94,35 @@ def check_view(view: View, design: Design, paths: Iterable[PathLike]) -> None:
     if view.cone is not None:
         if suffixes.isdisjoint(PICTURE_SUFFIXES):
             raise InputError(f"a cone is a choice for a picture: {' '.join(PICTURE_SUFFIXES)}")
-        view.outputs(spec_of(design).ports)
-
-
-def _picture(design: Design, view: View = WHOLE) -> "Picture":
-    from bddsyn.drawing.bdd_picture import bdd_picture
-    from bddsyn.drawing.netlist_picture import netlist_picture
-
-    is_of_bdd = view.complement_edges or view.shared_terminals or view.probabilities is not None
-    if isinstance(design, Netlist) and not is_of_bdd:
-        return netlist_picture(*contents_of(design), view)
-    if view.cover:
-        raise InputError("a BDD has no cover; draw a netlist from map --effort paper")
-    spec = spec_of(design)
-    return bdd_picture(spec.ports, spec.diagram, view)
+        view.outputs(ports)
 
 
 def _with_parts(ports: Ports, network: Network) -> list[tuple[Ports, Network]]:
     """Return a design, and each kept module under it once."""
     parts: dict[str, tuple[Ports, Network]] = {}
     for part in ports.boundary.modules.values():
-        circuit = spec_of(part).circuit
-        if isinstance(part, Netlist):
-            found = _with_parts(*contents_of(part))
-        else:
-            found = _with_parts(circuit.ports, gate_network(circuit.aig, circuit.on))
+        found = _with_parts(part.ports, part.mapped or gate_network(part.aig, part.on))
         parts |= {design[0].name: design for design in found}
     return [(ports, network), *parts.values()]
 
 
 @collector_paused()
 def netlist_content(
-    netlist: Netlist, suffix: str, *, buses: bool = False, view: View = WHOLE
+    ports: Ports, network: Network, suffix: str, buses: bool = False, view: View = WHOLE
 ) -> str | bytes:
     """Return what a file with one of `NETLIST_SUFFIXES` holds."""
-    _check_holds(contents_of(netlist)[0], suffix)
+    _check_holds(ports, suffix)
     if suffix == ".blif":
-        return blif_text(_with_parts(*contents_of(netlist)))
+        return blif_text(_with_parts(ports, network))
     if suffix in _WITH_BUSES:
-        return _WITH_BUSES[suffix](_with_parts(*contents_of(netlist)), buses)
+        return _WITH_BUSES[suffix](_with_parts(ports, network), buses)
     if suffix in _CODE:
-        return _CODE[suffix](*contents_of(netlist))
+        return _CODE[suffix](ports, network)
     if suffix in (".aig", ".aag"):
-        return aiger_bytes(spec_of(netlist).circuit, binary=suffix == ".aig")
-    return _picture(netlist, view).render(suffix[1:])
+        return aiger_bytes(Circuit.of_network(ports, network), binary=suffix == ".aig")
+    from bddsyn.drawing.netlist_picture import netlist_picture  # Graphviz is slow to import.
+
+    return netlist_picture(ports, network, view).render(suffix[1:])
 
 
 @collector_paused()
@@ -166,71 +141,6 @@ def gates_content(spec: Specification, suffix: str, *, buses: bool = False) -> s
     if suffix in _CODE:
         return _CODE[suffix](ports, gate_network(aig, on))
     return aiger_bytes(Circuit(ports, aig, on, [FALSE] * len(on)), binary=suffix == ".aig")
-
-
-def write(
-    netlist: Netlist, paths: Iterable[PathLike], *, buses: bool = False, view: View = WHOLE
-) -> None:
-    """Write a netlist in the format of each path's suffix: all the files, or none."""
-    targets = [as_path(path) for path in paths]
-    check_writable(targets)
-    check_view(view, netlist, targets)
-    write_all(
-        {p: netlist_content(netlist, p.suffix.lower(), buses=buses, view=view) for p in targets}
-    )
-
-
-def write_pictures(design: Design, paths: Iterable[PathLike], view: View) -> None:
-    targets = [as_path(path) for path in paths]
-    check_writable(targets, PICTURE_SUFFIXES)
-    check_view(view, design, targets)
-    picture = _picture(design, view)
-    write_all({path: picture.render(path.suffix.lower()[1:]) for path in targets})
-
-
-def draw(
-    design: Design,
-    path: PathLike,
-    *,
-    complement_edges: bool = False,
-    cone: str | None = None,
-    muxes: bool = False,
-    cover: bool = False,
-    monochrome: bool = False,
-    shared_terminals: bool = False,
-    probabilities: bool | Chances = False,
-) -> None:
-    """Draw a function's shared BDD, or a netlist, as a `.dot`, `.svg`, `.pdf` or `.png` file.
-
-    With `complement_edges`, a function and its inverse share one node, as CUDD draws them. With
-    `shared_terminals`, even a large BDD has one 0 and one 1. `cone` names one output or register to
-    draw alone, and `muxes` draws a netlist's ACT cells as their three multiplexers. `cover` draws
-    the ACT1 cells of the effort `paper` as boxes on their tree. `monochrome` is for print: black,
-    with shared terminals, and without a caption or internal names. `probabilities` writes on each
-    node of the BDD the probability that it is 1; it is True, or the inputs' chances by name.
-
-    All but `.dot` need Graphviz, and raise `LimitError` for a graph that is too large to lay out.
-    """
-    chances = ({} if probabilities else None) if isinstance(probabilities, bool) else probabilities
-    view = View(cone, muxes, complement_edges, monochrome, shared_terminals, cover, chances)
-    write_pictures(design, [path], view)
-
-
-def notebook_view(design: Design) -> dict[str, str]:
-    """Return what a notebook shows: a picture, if it can be had quickly, and a line of text."""
-    view = {"text/plain": repr(design)}
-    if not isinstance(design, Netlist) and not spec_of(design).small_diagram(_MOST_NOTEBOOK_NODES):
-        return view
-    if isinstance(design, Netlist) and design.cells > _MOST_NOTEBOOK_POINTS:
-        return view
-    if isinstance(design, Function) and not isinstance(design, Netlist):
-        ordered = in_users_order(design)
-        design = ordered if spec_of(ordered).small_diagram(_MOST_NOTEBOOK_POINTS) else design
-    picture = _picture(design)
-    if picture.points <= _MOST_NOTEBOOK_POINTS:
-        with suppress(BddsynError):  # Graphviz may be missing.
-            view["image/svg+xml"] = picture.render("svg").decode()
-    return view
 
 
 _DD_JSON = ".bdd.json"

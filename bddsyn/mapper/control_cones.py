@@ -7,7 +7,7 @@ which are timed and which no pass touches, and they return to the logic at the e
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from bddsyn.design.specification import Specification
+from bddsyn.bdd.specification import Specification
 from bddsyn.errors import InfeasibleError
 from bddsyn.limits import Limits
 from bddsyn.mapper.mapper import Mapper

@@ -4,7 +4,7 @@ from random import Random
 
 from bddsyn.bdd.diagram import Diagram
 from bddsyn.bdd.managers import node_guard
-from bddsyn.design.specification import Specification
+from bddsyn.bdd.specification import Specification
 from bddsyn.errors import InfeasibleError
 from bddsyn.mux.search import BRIEF, completed_diagram, search_tree
 from bddsyn.network.aig import Aig

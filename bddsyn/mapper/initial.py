@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 
 from bddsyn.bdd.diagram import Diagram
+from bddsyn.bdd.specification import Specification
 from bddsyn.bdd.workspace import Workspace, disturbed
-from bddsyn.design.specification import Specification
 from bddsyn.errors import LimitError
 from bddsyn.mapper.expansion import SMALL_DIAGRAM
 from bddsyn.mux.search import completed_diagram

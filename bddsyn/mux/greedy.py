@@ -7,7 +7,8 @@ from typing import Any
 
 from bddsyn.bdd.diagram import Diagram
 from bddsyn.bdd.managers import Node, cofactors, node_guard
-from bddsyn.design.specification import Design, input_indices, spec_of
+from bddsyn.bdd.specification import input_indices
+from bddsyn.design.base import Design, spec_of
 from bddsyn.errors import LimitError
 from bddsyn.mux.candidates import Judge, condition_4
 from bddsyn.mux.graph import Level, descend

@@ -7,8 +7,8 @@ from random import Random
 
 from bddsyn.bdd.diagram import Diagram
 from bddsyn.bdd.managers import has_cudd, node_guard
+from bddsyn.bdd.specification import Specification
 from bddsyn.bdd.workspace import sifted
-from bddsyn.design.specification import Specification
 from bddsyn.errors import LimitError
 from bddsyn.limits import Limits
 from bddsyn.mux.annealing import Costs, anneal

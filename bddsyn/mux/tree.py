@@ -5,8 +5,9 @@ from functools import cached_property, partial
 from typing import Literal
 
 from bddsyn.bdd.managers import node_guard
-from bddsyn.design.netlist import Netlist, contents_of
-from bddsyn.design.specification import Design, Specification, input_indices, spec_of
+from bddsyn.bdd.specification import Specification, input_indices
+from bddsyn.design.base import Design, spec_of
+from bddsyn.design.netlist import Netlist
 from bddsyn.errors import InputError, check_choice, check_count
 from bddsyn.explanations import Explanation
 from bddsyn.mux.candidates import Judge, Rule, published_rule
@@ -17,7 +18,7 @@ from bddsyn.mux.search import BEST, QUICK, search_tree
 from bddsyn.network.boundary import Ports
 from bddsyn.network.cells import NOT, XOR2, multiplexer
 from bddsyn.network.mapped import Network
-from bddsyn.proof import prove
+from bddsyn.proof.equivalence import prove
 from bddsyn.proof.loops import with_safe_dont_cares
 from bddsyn.reporting import Progress, note, silent, without_notes
 
@@ -115,7 +116,7 @@ def mux_tree(
         with node_guard(spec.limits, spec.name):
             work = QUICK if effort == "quick" else BEST
             graph = search_tree(spec, k, work, xor=xor, progress=progress)
-    return MuxTree(*contents_of(prove(spec, graph.to_network(k))), explain)
+    return MuxTree(spec.ports, prove(spec, graph.to_network(k)), explain)
 
 
 def _published_candidates(spec: Specification, k: int) -> Explanation:

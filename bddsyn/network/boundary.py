@@ -8,11 +8,14 @@ ends in outputs.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from bddsyn.network.cells import Cell
 from bddsyn.network.library import NO_LIBRARY, Library
 from bddsyn.network.registers import Register, RegisterCell, yosys_register
+
+if TYPE_CHECKING:
+    from bddsyn.network.circuit import Circuit
 
 
 class Level(Enum):
@@ -159,7 +162,7 @@ class Boundary:
     """
     register_names: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """For the net of each register, the names that it has in the module that declares it."""
-    modules: Mapping[str, Any] = field(default_factory=dict)
+    modules: Mapping[str, "Circuit"] = field(default_factory=dict)
     """The design of each cell type that is a kept part of the hierarchy."""
     control_outputs: frozenset[str] = frozenset()
     """The primary outputs that are known to lead to a clock or an asynchronous pin elsewhere."""

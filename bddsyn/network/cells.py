@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, lru_cache
 from typing import Any, Literal, NamedTuple
 
+import bddsyn
 from bddsyn.errors import InputError, LimitError
 from bddsyn.network import formulas, truth
 from bddsyn.network.aig import Aig
@@ -65,19 +66,14 @@ class Cell:
     @classmethod
     def from_bdd(cls, name: str, node: Any, pins: Sequence[str] | None = None) -> "Cell":
         """Take a BDD; `pins` defaults to its support, in the manager's order."""
-        from bddsyn.design.function import Function
-        from bddsyn.formats.reading import cell_from
-
         if pins is None and hasattr(node, "bdd"):
             pins = sorted(node.bdd.support(node), key=node.bdd.level_of_var)
-        return cell_from(Function({"Y": node}, pins, name=name), name)
+        return cell_from(bddsyn.Function({"Y": node}, pins, name=name), name)
 
     @classmethod
     def from_expr(cls, name: str, expression: str, pins: Sequence[str] | None = None) -> "Cell":
         """Take an expression such as `a & ~b | c`; `pins` defaults to its names as they appear."""
-        from bddsyn.formats.reading import cell_from, parse_expression
-
-        return cell_from(parse_expression(expression, inputs=pins), name)
+        return cell_from(bddsyn.parse_expression(expression, inputs=pins), name)
 
     @cached_property
     def table(self) -> str:
@@ -85,6 +81,17 @@ class Cell:
         count = len(self.pins)
         check_width(self.name, count)
         return truth.to_text(formulas.table_of(self._formula, count), count)
+
+
+def cell_from(function: Any, name: str) -> Cell:
+    """Return the cell of a `Function`, or a `Specification`, of one output without don't cares."""
+    if len(function.outputs) != 1:
+        raise InputError(f"cell {name}: a cell has one output, not {len(function.outputs)}")
+    check_width(name, len(function.inputs))
+    table = function.table(function.outputs[0])
+    if "-" in table:
+        raise InputError(f"cell {name}: a cell cannot have don't cares")
+    return Cell.from_table(name, table, function.inputs)
 
 
 def check_width(name: str, count: int) -> None:

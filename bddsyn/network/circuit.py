@@ -1,5 +1,6 @@
 """A design as the readers give it: named ports around an and-inverter graph."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -32,6 +33,8 @@ class Circuit:
     """The state table that it is the logic of, if it was read as one."""
     has_library_cells: bool = False
     """Whether its file has some of the logic, or of that of a kept module, in a library's cells."""
+    mapped: Network | None = None
+    """The cells that it has been mapped to, if it is a kept module."""
 
     def with_boundary(self, **changes: Any) -> "Circuit":
         """Return the circuit with other values for some fields of its `Boundary`."""
@@ -45,6 +48,15 @@ class Circuit:
         on = [literals[output] for output in network.outputs]
         cells = partial(Traced, network, dict(enumerate(literals)))
         return Circuit(ports, aig, on, [FALSE] * len(on), cells=cells)
+
+
+def cell_counts(ports: Ports, network: Network) -> Counter[str]:
+    """Count the cells of a network, and those of the mapped modules around it."""
+    counts, boundary = Counter(network.counts), ports.boundary
+    for part in (boundary.modules.get(instance.kind) for instance in boundary.instances):
+        if part and part.mapped:
+            counts += cell_counts(part.ports, part.mapped)
+    return counts
 
 
 def gate_network(aig: Aig, roots: Sequence[int]) -> Network:

@@ -6,7 +6,7 @@ A register's data may glitch, as only their last value is stored. These pins act
 import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from bddsyn.network.boundary import Bit, FixedInstance, Pin, Ports
 from bddsyn.network.circuit import Circuit
@@ -83,11 +83,6 @@ def _nets(pins: Iterable[Pin], is_wanted: Callable[[Pin], bool] = bool) -> list[
     return [bit for pin in pins if is_wanted(pin) for bit in pin.bits if isinstance(bit, str)]
 
 
-def _part_of(ports: Ports, instance: FixedInstance) -> Circuit | None:
-    part: Any = ports.boundary.modules.get(instance.kind)
-    return cast(Circuit, part._spec.circuit) if part else None
-
-
 def _inside(part: Circuit, instance: FixedInstance) -> list[tuple[Any, Bit]]:
     """Return each port of a kept module, with what is on it outside."""
     buses = {wire.name: wire.bits for wire in part.ports.boundary.wires if wire.direction}
@@ -103,7 +98,7 @@ def _reaching(part: Circuit, instance: FixedInstance, asked: Collection[str]) ->
 def _on_control_pins(ports: Ports) -> Iterator[str]:
     yield from (latch.clock for latch in ports.latches if latch.clock)
     for instance in ports.boundary.instances:
-        if part := _part_of(ports, instance):
+        if part := ports.boundary.modules.get(instance.kind):
             yield from _reaching(part, instance, ())
         else:
             names = _control_pins(ports, instance)
@@ -133,7 +128,7 @@ def _control_pins(ports: Ports, instance: FixedInstance) -> Collection[str]:
 
 def _passed(ports: Ports, instance: FixedInstance, net: str, found: Controls) -> list[str]:
     """Return the nets whose glitches an instance may pass on to one that it drives."""
-    if part := _part_of(ports, instance):
+    if part := ports.boundary.modules.get(instance.kind):
         outputs = part.ports.primary_outputs
         asked = {port for port, bit in _inside(part, instance) if bit == net and port in outputs}
         found.in_parts[instance.kind] |= asked

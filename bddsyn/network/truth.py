@@ -74,3 +74,12 @@ def _cover_between(lower: int, upper: int, variable: int, left: int) -> tuple[li
     cubes = [(2 * variable + 1, *cube) for cube in cubes0]
     cubes += [(2 * variable, *cube) for cube in cubes1]
     return cubes + shared, covered0 | covered | (covered1 | covered) << half
+
+
+def members(mask: int) -> tuple[int, ...]:
+    """Return the positions of the 1s, from the lowest."""
+    found = []
+    while mask:
+        found.append((mask & -mask).bit_length() - 1)
+        mask &= mask - 1
+    return tuple(found)

@@ -11,8 +11,7 @@ from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
-from bddsyn.design.netlist import Netlist
-from bddsyn.design.specification import Specification
+from bddsyn.bdd.specification import Specification
 from bddsyn.network.aig import FALSE, TRUE, Aig
 from bddsyn.network.cells import instantiate
 from bddsyn.network.circuit import Circuit
@@ -150,11 +149,6 @@ class Link:
             spec = Specification.of_gates(Circuit(spec.ports, before, on, free), spec.limits)
         if found := compare(spec, Circuit(spec.ports, aig, roots, [FALSE] * len(roots)), progress):
             raise wrong_result(spec, f"at output {found.output}")
-
-    def netlist(self, progress: Progress = silent) -> Netlist:
-        """Return the cells as a netlist, once they are proved."""
-        self.prove(progress)
-        return Netlist(self.spec.ports, self.network.proved())
 
     def check(self, patch: Patch) -> ProvedPatch | None:
         """Prove that a patch changes no output where it matters; None if that is too hard."""

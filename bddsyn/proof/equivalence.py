@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 from bddsyn.bdd.collapse import build, structural_order, variable_name
 from bddsyn.bdd.managers import Node, new_manager, node_guard
-from bddsyn.design.netlist import Netlist
-from bddsyn.design.specification import Specification
+from bddsyn.bdd.specification import Specification
 from bddsyn.errors import BddsynError, InfeasibleError, LimitError
 from bddsyn.limits import Limits
 from bddsyn.network import truth
@@ -50,8 +49,8 @@ def wrong_result(spec: Specification, where: str) -> BddsynError:
 
 def prove(
     spec: Specification, network: Network, progress: Progress = silent, by_bdds: bool = False
-) -> Netlist:
-    """Return the network as a netlist, once it is proved equal to `spec` on the care set.
+) -> Network:
+    """Return the network marked as proved, once it is proved equal to `spec` on the care set.
 
     Raises `InfeasibleError` if it could glitch where `spec` leads steadily to a control pin.
     `by_bdds` says that all its nets have small BDDs, as those of a tree have.
@@ -64,10 +63,10 @@ def prove(
         raise InfeasibleError(f"{spec.name}: {spec.outputs[places[0]]!r} {cause}; use map")
     is_large_tree = network.levels and len(network.nodes) > _LARGE_TREE
     if (is_large_tree or by_bdds) and tree_matches(spec, network):
-        return Netlist(spec.ports, network.proved())
+        return network.proved()
     if difference := compare(spec, Circuit.of_network(spec.ports, network), progress):
         raise wrong_result(spec, f"at output {difference.output}")
-    return Netlist(spec.ports, network.proved())
+    return network.proved()
 
 
 def compare(spec: Specification, other: Circuit, progress: Progress = silent) -> Difference | None:

@@ -14,7 +14,7 @@ from operator import or_
 
 import networkx as nx
 
-from bddsyn.design.specification import Specification
+from bddsyn.bdd.specification import Specification
 from bddsyn.network.aig import FALSE, Aig
 from bddsyn.network.boundary import FixedInstance, Ports
 from bddsyn.network.circuit import Circuit

@@ -9,8 +9,8 @@ from dataclasses import replace
 
 from bddsyn.bdd.diagram import Diagram
 from bddsyn.bdd.managers import node_guard
+from bddsyn.bdd.specification import Specification
 from bddsyn.design.function import Function
-from bddsyn.design.specification import Specification
 from bddsyn.errors import InputError
 from bddsyn.flow.options import MapOptions
 from bddsyn.limits import Limits

@@ -10,7 +10,7 @@ from functools import partial
 from itertools import count, cycle, islice
 from random import Random
 
-from bddsyn.design.specification import Specification
+from bddsyn.bdd.specification import Specification
 from bddsyn.flow.options import MapOptions
 from bddsyn.flow.result import bounds_for, is_by_load
 from bddsyn.limits import Limits

@@ -5,12 +5,12 @@ from contextlib import suppress
 from dataclasses import replace
 
 from bddsyn.bdd.managers import node_guard
-from bddsyn.design.specification import Specification
+from bddsyn.bdd.specification import Specification
 from bddsyn.errors import InputError, LimitError
 from bddsyn.limits import Limits
 from bddsyn.proof.equivalence import find_witness, wrong_result
 from bddsyn.proof.instances import Match, Matcher
-from bddsyn.proof.verification import Verdict
+from bddsyn.proof.miter import Verdict
 from bddsyn.reporting import note
 from bddsyn.sequential.correspondence import reduced, twins_of
 from bddsyn.sequential.machine import Machine, flattened, machine_of, reset_levels, started

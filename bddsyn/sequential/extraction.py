@@ -8,9 +8,8 @@ from dataclasses import replace
 from bddsyn.bdd.covers import Covers
 from bddsyn.bdd.managers import Node, node_guard
 from bddsyn.bdd.workspace import Workspace
-from bddsyn.design.function import Function
-from bddsyn.design.naming import View
 from bddsyn.drawing.state_picture import state_picture
+from bddsyn.drawing.view import View
 from bddsyn.errors import InputError, LimitError
 from bddsyn.formats.files import as_path, write_all
 from bddsyn.formats.kiss2 import kiss2_text
@@ -32,7 +31,7 @@ def write_states(
     """Write the reachable states as tables and pictures: all the files, or none."""
     suffixes = {path: path.suffix.lower() for path in map(as_path, paths)}
     check_writable(suffixes, (*_TABLE_SUFFIXES, *PICTURE_SUFFIXES))
-    check_view(View(monochrome=monochrome), Function(question.spec), suffixes)
+    check_view(View(monochrome=monochrome), question.spec.ports, suffixes)
     if not suffixes:
         return
     is_laid_out = not set(suffixes.values()).isdisjoint(PICTURE_SUFFIXES[1:])

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from bddsyn.design.specification import Specification
+from bddsyn.bdd.specification import Specification
 from bddsyn.errors import InputError
 from bddsyn.network.aig import FALSE, Aig
 from bddsyn.network.boundary import Ports

@@ -14,8 +14,9 @@ from bddsyn.bdd.managers import (
     node_guard,
     without_reordering,
 )
+from bddsyn.bdd.specification import Specification
+from bddsyn.design.base import Design, spec_of
 from bddsyn.design.function import check_arguments, manager_of
-from bddsyn.design.specification import Design, Specification, spec_of
 from bddsyn.errors import InputError
 from bddsyn.reporting import Progress, note, printable, silent
 from bddsyn.sequential.machine import Machine, flattened, machine_of, reset_levels, started

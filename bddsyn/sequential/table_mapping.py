@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import replace
 from random import Random
 
+from bddsyn.bdd.specification import Specification
 from bddsyn.design.function import Function
-from bddsyn.design.specification import Specification
 from bddsyn.errors import InfeasibleError, InputError
 from bddsyn.flow import map_cells
 from bddsyn.flow.flow import synthesise

@@ -6,7 +6,8 @@ Both are walked together from their first states, through every pair of a state 
 from collections.abc import Sequence
 
 from bddsyn.bdd.managers import Manager, Node, new_manager, node_guard
-from bddsyn.design.specification import Design, Specification, spec_of
+from bddsyn.bdd.specification import Specification
+from bddsyn.design.base import Design, spec_of
 from bddsyn.network.sequential import Sequential
 from bddsyn.network.state_table import StateTable
 from bddsyn.proof.equivalence import wrong_result

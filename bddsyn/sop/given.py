@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from bddsyn.network.aig import FALSE, TRUE, Aig
 from bddsyn.network.circuit import Circuit
-from bddsyn.twolevel.products import Product
+from bddsyn.network.products import Product
 
 
 def given_products(circuit: Circuit) -> list[Product] | None:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bddsyn.bdd.diagram import Diagram
+from bddsyn.network.products import Product
 from bddsyn.sop.budget import SECOND, Budget, unlimited
 from bddsyn.sop.covering import fewest_columns, least_cost
 from bddsyn.sop.improving import Improver, first_cover
@@ -16,7 +17,6 @@ from bddsyn.sop.primes import prime_table
 from bddsyn.sop.problem import Array, Problem
 from bddsyn.sop.store import TooLarge
 from bddsyn.sop.tables import reduced
-from bddsyn.twolevel.products import Product
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bddsyn.bdd.diagram import support_of
 from bddsyn.sop.budget import Budget
 from bddsyn.sop.kernels import families
 from bddsyn.sop.kernels.tables import Table
 from bddsyn.sop.problem import Array, Problem
 from bddsyn.sop.store import Store, TooLarge
 from bddsyn.sop.tables import table_of
-from bddsyn.spectral.layers import support_of
 
 _MOST_ENTRIES = 6_000_000
 """Such a table takes about 300 MB to solve, and a search sweeps it in a fraction of a second."""

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bddsyn.bdd.diagram import Diagram
-from bddsyn.twolevel.products import Product
+from bddsyn.network.products import Product
 
 Array = NDArray[Any]
 

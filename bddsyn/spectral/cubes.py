@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from bddsyn.bdd.diagram import Diagram
-from bddsyn.design.specification import Design, spec_of
+from bddsyn.design.base import Design, spec_of
 from bddsyn.errors import InputError, LimitError, check_choice, check_count
 from bddsyn.spectral.basis import (
     Basis,

@@ -5,7 +5,7 @@ from math import prod
 
 from bddsyn.bdd.managers import Node
 from bddsyn.bdd.probability import edge_probabilities, point_of
-from bddsyn.design.specification import Specification
+from bddsyn.bdd.specification import Specification
 from bddsyn.errors import LimitError
 from bddsyn.explanations import Explanation, Step
 from bddsyn.spectral.basis import Basis, Term, divided

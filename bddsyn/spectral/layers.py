@@ -28,11 +28,6 @@ def cofactor(diagram: Diagram, edge: int, variable: int, value: int) -> int:
     return node[1 + value] ^ edge & 1 if node[0] == variable else edge
 
 
-def support_of(diagram: Diagram, edges: Sequence[int]) -> list[int]:
-    """Return the inputs that the edges depend on, in ascending order."""
-    return sorted({diagram.nodes[node][0] for node in diagram.cone(edges)})
-
-
 def layers_of(diagram: Diagram, on: int, dont_care: int, variables: Sequence[int]) -> Layers:
     """Unfold an output over `variables`, which include its support."""
     states, levels, wanted = [(on, dont_care)], [], set(variables)

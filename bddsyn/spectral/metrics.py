@@ -9,7 +9,8 @@ import numpy as np
 
 from bddsyn.bdd.diagram import Diagram
 from bddsyn.bdd.probability import HALF, Chances, Point, point_of, scaled_arrivals
-from bddsyn.design.specification import Design, Specification, spec_of
+from bddsyn.bdd.specification import Specification
+from bddsyn.design.base import Design, spec_of
 from bddsyn.errors import LimitError
 from bddsyn.reporting import note
 from bddsyn.spectral.annihilators import MAX_ANNIHILATOR_INPUTS, algebraic_immunity

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bddsyn.bdd.diagram import Diagram
+from bddsyn.bdd.diagram import Diagram, support_of
 from bddsyn.bdd.probability import HALF, Point
 from bddsyn.errors import LimitError
 from bddsyn.spectral.basis import Basis
 from bddsyn.spectral.butterfly import butterflies
-from bddsyn.spectral.layers import Array, layers_of, support_of, truth_vector
+from bddsyn.spectral.layers import Array, layers_of, truth_vector
 from bddsyn.spectral.sparse import nonzero_terms
 from bddsyn.spectral.walker import Cone
 

@@ -3,8 +3,8 @@
 from fractions import Fraction
 
 from bddsyn.bdd.probability import Chances, edge_probabilities, point_of
+from bddsyn.design.base import Design, spec_of
 from bddsyn.design.netlist import Netlist
-from bddsyn.design.specification import Design, spec_of
 from bddsyn.reporting import note
 
 

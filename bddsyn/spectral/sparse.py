@@ -1,9 +1,10 @@
 """The nonzero coefficients of a spectrum, listed from the diagram without the 2^n vector."""
 
-from bddsyn.bdd.diagram import Diagram
+from bddsyn.bdd.diagram import Diagram, support_of
 from bddsyn.errors import LimitError
+from bddsyn.network.truth import members
 from bddsyn.spectral.basis import Basis, Number, Term, divided
-from bddsyn.spectral.layers import layers_of, support_of
+from bddsyn.spectral.layers import layers_of
 
 MAX_HELD_TERMS = 1_000_000
 
@@ -38,15 +39,6 @@ def nonzero_terms(
                 )
     found = {members(mask): divided(value, divisor) for mask, value in spectra[0].items()}
     return dict(sorted(found.items(), key=lambda item: (len(item[0]), item[0])))
-
-
-def members(mask: int) -> tuple[int, ...]:
-    """Return the positions of the 1s, from the lowest."""
-    found = []
-    while mask:
-        found.append((mask & -mask).bit_length() - 1)
-        mask &= mask - 1
-    return tuple(found)
 
 
 def _butterfly(basis: Basis, variable: int, low: Sparse, high: Sparse, order: int | None) -> Sparse:

@@ -6,7 +6,8 @@ from functools import cached_property
 from typing import Any
 
 from bddsyn.bdd.diagram import Diagram
-from bddsyn.design.specification import Design, Specification, spec_of, with_outputs
+from bddsyn.bdd.specification import Specification, with_outputs
+from bddsyn.design.base import Design, spec_of
 from bddsyn.errors import InputError, check_choice, check_count
 from bddsyn.explanations import Explanation
 from bddsyn.reporting import note

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bddsyn.bdd.specification import Specification, ports_with
+from bddsyn.design.base import Design, spec_of
 from bddsyn.design.function import Function, function_from
-from bddsyn.design.specification import Design, Specification, ports_with, spec_of
 from bddsyn.errors import InputError, LimitError
 from bddsyn.limits import enforce
 from bddsyn.network.circuit import Circuit

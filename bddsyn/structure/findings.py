@@ -8,10 +8,10 @@ from typing import Self, TypeVar
 from bddsyn.andxor.expansions import expand
 from bddsyn.andxor.products import Cover, cost
 from bddsyn.bdd.managers import node_guard
+from bddsyn.design.base import Design, spec_of
 from bddsyn.design.function import Function
-from bddsyn.design.specification import Design, spec_of
 from bddsyn.network.aig import TRUE
-from bddsyn.spectral.sparse import members
+from bddsyn.network.truth import members
 from bddsyn.structure.bands import bands_of
 from bddsyn.structure.bound_sets import MOST_CLASSES, bound_sets, rounds
 from bddsyn.structure.linear import differenced, linearised

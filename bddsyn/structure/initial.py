@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 
 from bddsyn.bdd.managers import has_cudd, node_guard
-from bddsyn.design.specification import Specification
+from bddsyn.bdd.specification import Specification
 from bddsyn.errors import LimitError
 from bddsyn.network.aig import Aig
 from bddsyn.structure.bands import bands_of

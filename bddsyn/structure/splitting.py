@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from bddsyn.bdd.managers import Manager, Node, without_reordering
+from bddsyn.design.base import spec_of
 from bddsyn.design.function import Function
-from bddsyn.design.specification import spec_of
 from bddsyn.structure.remainder import selected
 
 _Cofactors = tuple[Node, ...]

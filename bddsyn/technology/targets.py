@@ -9,12 +9,12 @@ from fractions import Fraction
 from functools import cache
 from typing import cast
 
-from bddsyn.design.specification import Design, spec_of
+from bddsyn.design.base import Design, spec_of
 from bddsyn.errors import InputError
 from bddsyn.formats.files import as_path
 from bddsyn.formats.libraries import Paths, is_library, read_library
 from bddsyn.formats.libraries.cell_functions import is_usable
-from bddsyn.formats.reading import cell_from, read_cell
+from bddsyn.formats.reading import read_cell
 from bddsyn.formats.source import load
 from bddsyn.limits import DEFAULT_LIMITS, Limits
 from bddsyn.network.cells import (
@@ -24,6 +24,7 @@ from bddsyn.network.cells import (
     FREE_NOT,
     XOR_GATE,
     Cell,
+    cell_from,
     lut,
     multiplexer,
     standard_cell,
@@ -130,7 +131,7 @@ def _of_modules(listed: Sequence[tuple[object, Fraction]]) -> Library:
 
 def _cell(module: object) -> Cell:
     if isinstance(module, Design):
-        module = cell_from(module, spec_of(module).name)
+        module = cell_from(spec_of(module), spec_of(module).name)
     if isinstance(module, Cell):
         return _distinct(module)
     if not isinstance(module, str | os.PathLike):

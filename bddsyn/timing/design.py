@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bddsyn.network.boundary import Ports
+from bddsyn.network.circuit import cell_counts
 from bddsyn.network.library import FALL, RISE
 from bddsyn.network.mapped import FIRST_INPUT, ZERO, Network
 from bddsyn.network.registers import yosys_register
@@ -122,10 +123,7 @@ class DesignTimes:
     def chip_area(self) -> float:
         """The area of every cell: logic, registers and macros."""
         nets = self._nets
-        counts = Counter(nets.network.counts)
-        for placed in nets.instances:
-            part = nets.ports.boundary.modules.get(placed.cell)
-            counts.update(getattr(part, "counts", {placed.cell: 1}))
+        counts = cell_counts(nets.ports, nets.network) + Counter(x.cell for x in nets.instances)
         known = {cell: count for cell, count in counts.items() if cell in nets.library.sheets}
         return float(nets.library.area_of(known))
 

@@ -4,12 +4,12 @@ import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from bddsyn.design.naming import WHOLE, View
-from bddsyn.design.netlist import Netlist
+from bddsyn.design.netlist import Netlist, contents_of
+from bddsyn.drawing.view import WHOLE, View
 from bddsyn.network.boundary import Ports
 from bddsyn.network.mapped import Network
-from bddsyn.spectral.sparse import members
-from bddsyn.twolevel.products import Product, cube_text, literals_of
+from bddsyn.network.products import Product, cube_text, literals_of
+from bddsyn.network.truth import members
 
 
 class TwoLevelForm(Netlist):
@@ -109,7 +109,7 @@ def content_of(netlist: Netlist, suffix: str, buses: bool, view: View = WHOLE) -
 
     if suffix == ".pla" and isinstance(netlist, TwoLevelForm):
         return rows_as_pla(netlist.inputs, netlist.outputs, netlist._pla_type, netlist._pla_rows())
-    return netlist_content(netlist, suffix, buses=buses, view=view)
+    return netlist_content(*contents_of(netlist), suffix, buses, view)
 
 
 def file_contents(
@@ -119,5 +119,5 @@ def file_contents(
     from bddsyn.formats.writing import check_view
 
     check_paths(paths)
-    check_view(view, form, paths)
+    check_view(view, form._ports, paths)
     return {path: content_of(form, path.suffix.lower(), buses, view) for path in paths}

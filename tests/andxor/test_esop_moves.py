@@ -10,8 +10,8 @@ import bddsyn
 from bddsyn.andxor.esop import cover_in, loaded
 from bddsyn.andxor.esop_kernels import PROGRAM, wander
 from bddsyn.andxor.products import cost, toggle
-from bddsyn.design.specification import spec_of
-from bddsyn.twolevel.products import cube_text
+from bddsyn.design.base import spec_of
+from bddsyn.network.products import cube_text
 
 ACTIVE = 6
 

@@ -10,7 +10,7 @@ import bddsyn
 from bddsyn import InputError, LimitError, parse_expression, reed_muller
 from bddsyn.andxor import polarity as searching
 from bddsyn.andxor.landscape import landscape
-from bddsyn.design.specification import spec_of
+from bddsyn.design.base import spec_of
 from tests.oracles import assert_implements, from_tables, needs, random_table
 from tests.spectral.definitions import THORNTON_CUBES, covers, minterms, table_of
 

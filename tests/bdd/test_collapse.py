@@ -3,8 +3,8 @@ import pytest
 from bddsyn import LimitError, Limits
 from bddsyn.bdd.collapse import collapse
 from bddsyn.bdd.managers import has_cudd
+from bddsyn.design.base import spec_of
 from bddsyn.design.function import function_from
-from bddsyn.design.specification import spec_of
 from bddsyn.network.aig import Aig
 from bddsyn.network.boundary import Ports
 from bddsyn.network.circuit import Circuit

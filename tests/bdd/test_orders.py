@@ -6,7 +6,7 @@ import pytest
 import bddsyn
 from bddsyn.bdd import exact_order
 from bddsyn.bdd.sifting import PlainSifter
-from bddsyn.design.specification import spec_of
+from bddsyn.design.base import spec_of
 from bddsyn.network.aig import Aig
 from tests import circuits
 from tests.oracles import random_table

@@ -4,7 +4,7 @@ import pytest
 
 import bddsyn
 from bddsyn.decomposition.phases import with_fewer_inverters
-from bddsyn.design.specification import spec_of
+from bddsyn.design.base import spec_of
 from bddsyn.mapper.expansion import expand
 from bddsyn.network.cells import NOT
 from bddsyn.network.mapped import ONE, ZERO, Builder, Node

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 import bddsyn
+from bddsyn.design.base import spec_of
 from bddsyn.design.netlist import contents_of
-from bddsyn.design.specification import spec_of
 from bddsyn.network.cells import AND2, NOT, XOR2
 from bddsyn.network.mapped import Builder
 from bddsyn.proof.equivalence import prove

@@ -6,8 +6,8 @@ import random
 import pytest
 
 import bddsyn
+from bddsyn.design.base import spec_of
 from bddsyn.design.netlist import contents_of
-from bddsyn.design.specification import spec_of
 from bddsyn.flow import ice40
 from bddsyn.flow.job import Job, technology_of
 from bddsyn.flow.options import MapOptions

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import bddsyn
+from bddsyn.design.base import spec_of
 from bddsyn.design.netlist import contents_of
-from bddsyn.design.specification import spec_of
 from bddsyn.flow.job import technology_of
 from bddsyn.flow.resets import Resets
 from bddsyn.mapper.mapper import Mapper

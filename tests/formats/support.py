@@ -2,7 +2,7 @@ import json
 import subprocess
 from pathlib import Path
 
-from bddsyn.design.specification import spec_of
+from bddsyn.design.base import spec_of
 
 CASES = Path(__file__).with_name("cases")
 EXPECTED = json.loads((CASES / "expected.json").read_text())

@@ -5,8 +5,8 @@ import re
 import pytest
 
 import bddsyn
-from bddsyn.formats import read_cell
 from bddsyn.formats.pla import rows_as_pla
+from bddsyn.formats.reading import read_cell
 from tests.formats.support import CASES, latches, tables, tool
 from tests.oracles import needs
 

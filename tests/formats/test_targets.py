@@ -5,7 +5,7 @@ import re
 import pytest
 
 import bddsyn
-from bddsyn.formats import write
+from bddsyn.design.files import write
 from tests.formats.support import latches, tool, yosys
 from tests.oracles import needs
 

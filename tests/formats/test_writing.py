@@ -6,8 +6,9 @@ from pathlib import Path
 import pytest
 
 import bddsyn
+from bddsyn.design.files import write
 from bddsyn.design.netlist import Netlist
-from bddsyn.formats import files, write
+from bddsyn.formats import files
 from bddsyn.network.boundary import Ports
 from bddsyn.network.cells import ACT1, ACT2, AND2, NOT, XOR2, Cell, multiplexer
 from bddsyn.network.mapped import Builder

@@ -4,9 +4,9 @@ import random
 import pytest
 
 import bddsyn
-from bddsyn.design.specification import spec_of
+from bddsyn.design.base import spec_of
 from bddsyn.mapper.expansion import expand, is_complete
-from bddsyn.proof import prove
+from bddsyn.proof.equivalence import prove
 from bddsyn.technology.targets import resolve
 from tests.oracles import assert_implements, from_tables, random_table
 

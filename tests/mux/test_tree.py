@@ -4,8 +4,8 @@ import random
 import pytest
 
 import bddsyn
+from bddsyn.design.base import spec_of
 from bddsyn.design.netlist import contents_of
-from bddsyn.design.specification import spec_of
 from bddsyn.mux.candidates import condition_4
 from bddsyn.mux.graph import Level, build_graph
 from bddsyn.mux.parts import Parts

@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 
 import bddsyn
-from bddsyn.design.specification import spec_of
+from bddsyn.design.base import spec_of
 from bddsyn.errors import BddsynError
 from bddsyn.flow.annealing import Anneal
 from bddsyn.flow.job import Job, technology_of

@@ -1,6 +1,6 @@
 """Equal functions that SAT needs long to prove equal."""
 
-from bddsyn.design.specification import spec_of
+from bddsyn.design.base import spec_of
 from tests.circuits import multiplier
 
 

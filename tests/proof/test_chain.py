@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 import bddsyn
-from bddsyn.design.specification import spec_of
+from bddsyn.design.base import spec_of
 from bddsyn.network.aig import Aig
 from bddsyn.network.cells import AND2, NOT
 from bddsyn.network.mapped import Builder, Traced

@@ -3,13 +3,13 @@ import random
 import pytest
 
 import bddsyn
+from bddsyn.design.base import spec_of
 from bddsyn.design.netlist import contents_of
-from bddsyn.design.specification import spec_of
 from bddsyn.network.aig import Aig
 from bddsyn.network.cells import NOT
 from bddsyn.network.mapped import Builder
-from bddsyn.proof import equivalence, prove
-from bddsyn.proof.equivalence import tree_matches
+from bddsyn.proof import equivalence
+from bddsyn.proof.equivalence import prove, tree_matches
 from tests.circuits import multiplier, of_gates
 from tests.oracles import from_tables, random_table
 

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from bddsyn.design.specification import spec_of
+from bddsyn.design.base import spec_of
 from bddsyn.network.cells import lut
 from bddsyn.network.mapped import Builder
 from bddsyn.proof.unknowns import Simulator, signal_rows

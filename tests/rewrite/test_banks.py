@@ -3,7 +3,7 @@ from itertools import product
 
 import pytest
 
-from bddsyn.design.specification import Specification
+from bddsyn.bdd.specification import Specification
 from bddsyn.errors import BddsynError
 from bddsyn.flow.job import technology_of
 from bddsyn.limits import DEFAULT_LIMITS

@@ -6,7 +6,7 @@ from functools import partial, reduce
 import pytest
 
 import bddsyn
-from bddsyn.design.specification import spec_of
+from bddsyn.design.base import spec_of
 from bddsyn.flow.job import technology_of
 from bddsyn.mapper.mapper import Mapper
 from bddsyn.network import truth

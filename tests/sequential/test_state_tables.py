@@ -9,7 +9,7 @@ import pytest
 
 import bddsyn
 from bddsyn.cli.examples import vending_machine
-from bddsyn.design.specification import spec_of
+from bddsyn.design.base import spec_of
 from bddsyn.formats.kiss2 import kiss2_text
 from bddsyn.sequential import minimising
 from bddsyn.sequential.minimising import minimised

@@ -105,7 +105,7 @@ def test_falkowski_and_chang_in_rademacher_order(bdd, kind, expected):
 
 @pytest.mark.parametrize("seed", range(24))
 def test_every_method_agrees_with_the_matrices(bdd, seed):
-    from bddsyn.design.specification import spec_of
+    from bddsyn.design.base import spec_of
     from bddsyn.spectral.basis import basis_for
     from bddsyn.spectral.walker import low_orders
 
@@ -165,7 +165,7 @@ def test_wide_functions_stay_exact(bdd):
 
 
 def test_a_spectrum_that_is_not_sparse_is_refused():
-    from bddsyn.design.specification import spec_of
+    from bddsyn.design.base import spec_of
     from bddsyn.spectral.basis import basis_for
     from bddsyn.spectral.sparse import nonzero_terms
 

@@ -4,7 +4,7 @@ from itertools import product
 
 from bddsyn import Function
 from bddsyn.bdd.managers import new_manager
-from bddsyn.design.specification import spec_of
+from bddsyn.design.base import spec_of
 from bddsyn.network import truth
 from bddsyn.structure import forms
 

@@ -3,7 +3,7 @@ from random import Random
 import pytest
 
 import bddsyn
-from bddsyn.design.specification import spec_of
+from bddsyn.design.base import spec_of
 from bddsyn.structure import forms
 from bddsyn.structure.bands import bands_of
 from bddsyn.structure.remainder import Remainder, Work

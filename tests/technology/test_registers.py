@@ -5,8 +5,8 @@ from itertools import product
 import pytest
 
 import bddsyn
+from bddsyn.design.base import spec_of
 from bddsyn.design.function import function_from
-from bddsyn.design.specification import spec_of
 from bddsyn.errors import InfeasibleError, InputError
 from bddsyn.network.registers import yosys_register
 from bddsyn.network.sequential import Sequential

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import bddsyn
-from bddsyn.design.specification import spec_of
+from bddsyn.design.base import spec_of
 from bddsyn.timing.sdc import constraints_for
 from tests.timing.designs import pipeline
 

@@ -8,13 +8,14 @@ from typing import Any
 
 import click
 
-from bddsyn import formats
+from bddsyn.bdd.specification import ports_with
 from bddsyn.cli.abc.script import Request
 from bddsyn.cli.abc.targets import sdc_text, target_of
 from bddsyn.cli.map import map_options
+from bddsyn.design.base import spec_of
+from bddsyn.design.files import read
 from bddsyn.design.function import Function, function_from
 from bddsyn.design.netlist import contents_of
-from bddsyn.design.specification import ports_with, spec_of
 from bddsyn.errors import InputError
 from bddsyn.flow import MappedNetlist, map_cells
 from bddsyn.flow.options import MapOptions
@@ -42,7 +43,7 @@ def map_request(request: Request, flags: str) -> None:
     options, target = _parsed(flags), target_of(request)
     with without_notes():  # They would be about a flow's patterns, and a file that nobody sees.
         target = resolve(target, dont_use=request.dont_use)
-        function = formats.read(request.source)
+        function = read(request.source)
     ports = spec_of(function).ports
     if ports.latches and request.retimes:
         raise InputError("the script asks for retiming, and bddsyn moves no registers")

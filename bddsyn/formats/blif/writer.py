@@ -4,7 +4,6 @@ from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import product
 
-from bddsyn.design.naming import numbered_nets, unused_prefix
 from bddsyn.formats.names import Namespace, distinct, in_quotes, note_renamed, plain_word, real_text
 from bddsyn.formats.wires import marks_of, module_names, note_signs
 from bddsyn.network import truth
@@ -12,6 +11,7 @@ from bddsyn.network.boundary import Bit, Boundary, Constant, FixedInstance, Leve
 from bddsyn.network.cells import Cell, formulas_of
 from bddsyn.network.formulas import Formula
 from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Network
+from bddsyn.network.naming import numbered_nets, unused_prefix
 from bddsyn.network.registers import yosys_register
 from bddsyn.reporting import note
 

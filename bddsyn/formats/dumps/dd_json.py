@@ -9,7 +9,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from bddsyn.design.specification import Specification
+from bddsyn.bdd.specification import Specification
 from bddsyn.formats.names import Namespace, labelled_ports
 from bddsyn.formats.source import Source, quoted
 from bddsyn.network.aig import FALSE, TRUE, Aig

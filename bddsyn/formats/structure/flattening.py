@@ -3,8 +3,6 @@
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
 
-from bddsyn.design.function import Function, function_from
-from bddsyn.design.specification import spec_of
 from bddsyn.formats.names import Namespace, distinct, note_renamed
 from bddsyn.formats.source import quoted
 from bddsyn.formats.structure.gate_tracing import GateTracer
@@ -121,7 +119,7 @@ class _Flattener:
         cell_names = self.tracer.names(self.aig, self.outputs.values())
         free = [FALSE] * len(on)
         circuit = Circuit(ports, self.aig, on, free, None, cells, has_instances, cell_names)
-        parts = (spec_of(part).circuit for part in boundary.modules.values())
+        parts = boundary.modules.values()
         has_cells = self.root.linked.has_cells or any(part.has_library_cells for part in parts)
         return replace(circuit, has_library_cells=has_cells)
 
@@ -182,14 +180,13 @@ class _Flattener:
             json={"memories": memories_of(self.scopes)},
         )
 
-    def _parts(self) -> dict[str, Function]:
+    def _parts(self) -> dict[str, Circuit]:
         """Return each kept module of the hierarchy as a design of its own."""
         kept = {kind_of(use): use.kept for _, use in self.finder.uses if use.kept and is_part(use)}
         parts = {}
         for name, module in kept.items():
             circuit = _Flattener(Scope(link(module, self.modules, 1)), self.modules, None).circuit()
-            circuit = replace(circuit, ports=replace(circuit.ports, name=name))
-            parts[name] = function_from(circuit, module.source.limits)
+            parts[name] = replace(circuit, ports=replace(circuit.ports, name=name))
         return parts
 
     def _supplies(self, ports: Mapping[Net, str]) -> tuple[dict[str, str], frozenset[str]]:

@@ -7,7 +7,6 @@ import re
 from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from typing import cast
 
-from bddsyn.design.naming import named_nodes, numbered_nets
 from bddsyn.errors import InputError
 from bddsyn.formats.names import distinct, in_quotes
 from bddsyn.formats.verilog.tokens import IMPLICIT_CLOCK, IMPLICIT_RESET, KEYWORDS
@@ -26,6 +25,7 @@ from bddsyn.network.boundary import (
 from bddsyn.network.cells import Cell, formula_of, formulas_of, packaging_of
 from bddsyn.network.formulas import Formula, Gate
 from bddsyn.network.mapped import FIRST_INPUT, Network
+from bddsyn.network.naming import named_nodes, numbered_nets
 from bddsyn.network.registers import HIGH, LOW, UNKNOWN, Register, RegisterCell, yosys_register
 from bddsyn.reporting import note
 

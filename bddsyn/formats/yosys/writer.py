@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 from typing import Any
 
-from bddsyn.design.naming import named_nodes
 from bddsyn.errors import InputError
 from bddsyn.formats.names import real_text
 from bddsyn.formats.wires import Wires, marks_of, module_names, note_signs
@@ -15,6 +14,7 @@ from bddsyn.network.boundary import Constant, FixedInstance, Level, Pin, Ports, 
 from bddsyn.network.cells import AND_GATE, FREE_NOT, XOR_GATE, Cell, instantiate, packaging_of
 from bddsyn.network.circuit import gate_network
 from bddsyn.network.mapped import FIRST_INPUT, Network
+from bddsyn.network.naming import named_nodes
 
 Json = dict[str, Any]
 _Signal = int | Level

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from bddsyn.bdd.collapse import Stop, collapse
 from bddsyn.bdd.diagram import Diagram
-from bddsyn.bdd.managers import is_node
 from bddsyn.bdd.orders import improved, smallest
 from bddsyn.bdd.workspace import Workspace
 from bddsyn.errors import InputError, LimitError
@@ -112,26 +111,6 @@ class Specification:
             pairs = zip(truth.to_text(on, width), truth.to_text(free, width))
             text.append("".join("-" if skip == "1" else value for value, skip in pairs))
         return "".join(text)
-
-
-class Design:
-    """A `Function` or a `Netlist`: what every public call takes."""
-
-    _spec: Specification
-
-    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
-        from bddsyn.formats.writing import notebook_view
-
-        return notebook_view(self)
-
-
-def spec_of(design: Design) -> Specification:
-    """Return what lies behind the argument of a public call, or refuse it."""
-    if is_node(design):  # dd calls its nodes Function too.
-        raise InputError('this is a bare BDD; wrap it, as in bddsyn.Function({"y": node})')
-    if not isinstance(design, Design):
-        raise InputError(f"expected a Function or a Netlist, not {type(design).__name__}")
-    return design._spec
 
 
 def distinct_names(what: str, names: Iterable[str]) -> tuple[str, ...]:

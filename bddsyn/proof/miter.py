@@ -9,10 +9,9 @@ from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import permutations, starmap
-from typing import NamedTuple, get_args
+from typing import NamedTuple
 
-from bddsyn.design.specification import Design, Specification, spec_of
-from bddsyn.errors import InputError, check_choice
+from bddsyn.bdd.specification import Specification
 from bddsyn.network.aig import FALSE, Aig
 from bddsyn.network.boundary import NO_BOUNDARY, Bit, FixedInstance, Level
 from bddsyn.network.circuit import Circuit
@@ -63,55 +62,23 @@ class Verdict:
         return self.equivalent
 
 
-def verify(
-    spec: Design,
-    netlist: Design,
-    *,
+def verify_by_registers(
+    spec: Specification,
+    netlist: Specification,
     match: Match | None = None,
-    sequential: bool = False,
     reset: Sequence[str] = (),
-    initial: int | None = None,
     drop_initial_values: bool = False,
 ) -> Verdict:
-    """Decide whether `netlist` equals `spec` wherever `spec` cares.
-
-    Ports and latches that both sides name alike are matched by name, and the rest by position;
-    `match` allows only one of the two rules. Partner latches must agree in their data, trigger and
-    clock, in their resets, and in any initial value that `spec` gives; the flip-flops of Yosys and
-    of a library count as latches. Other instances that are not logic must agree in cell type,
-    parameters and connections. Raises `InputError` if a port has no partner, and `LimitError` if
-    the question stays undecided: a limit never passes for a proof.
-
-    A library's flip-flop has no initial value. It may stand for a register with one only if a
-    reset sets that register, be it found or named in `reset`, or with `drop_initial_values`.
-
-    With `sequential`, only the outputs must agree, in every cycle from the first state on and
-    whatever the registers are; a difference has a shortest `trace`. `reset` and `initial` then say
-    how the two start, as for `states`. A state table is always compared in this way.
-
-    >>> from bddsyn import parse_expression
-    >>> verify(parse_expression("a | b"), parse_expression("b ^ a")).counterexample
-    {'a': 1, 'b': 1}
-    """
-    if match is not None:
-        check_choice("matching rule", match, get_args(Match))
-    # A table has no registers of its own that a netlist's could be matched with.
-    if sequential or (spec_of(spec).state_table and spec_of(netlist).ports.may_have_latches):
-        from bddsyn.sequential.equivalence import verify_over_time
-
-        return verify_over_time(spec_of(spec), spec_of(netlist), match, reset, initial)
-    if initial is not None:
-        raise InputError("--initial needs --sequential")
-    wanted, given = _keeping_the_same(spec_of(spec), spec_of(netlist))
+    """Decide whether two designs agree in their ports, registers, instances and kept modules."""
+    wanted, given = _keeping_the_same(spec, netlist)
     boundary = wanted.ports.boundary
     for name, part in boundary.modules.items():
-        partner = given.ports.boundary.modules.get(name)
-        if partner and not (
-            inner := verify(part, partner, match=match, drop_initial_values=drop_initial_values)
-        ):
-            instance = next(x.name for x in boundary.instances if x.kind == name)
-            reason = f"its module {name} differs at {inner.output}"
-            return replace(inner, latch=None, instance=instance, reason=reason)
+        if partner := given.ports.boundary.modules.get(name):
+            a, b = (Specification.of_gates(side, spec.limits) for side in (part, partner))
+            if not (inner := verify_by_registers(a, b, match, (), drop_initial_values)):
+                instance = next(x.name for x in boundary.instances if x.kind == name)
+                reason = f"its module {name} differs at {inner.output}"
+                return replace(inner, latch=None, instance=instance, reason=reason)
     ours, theirs = _opened(wanted.circuit, given.circuit), _opened(given.circuit, wanted.circuit)
     matcher = Matcher(match)
     has_cells = any(_library_cell(theirs, name) for name in theirs.registers)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from bddsyn.spectral.sparse import members
+from bddsyn.network.truth import members
 
 
 class Product(NamedTuple):

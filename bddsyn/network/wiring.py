@@ -6,8 +6,8 @@ from itertools import starmap
 from bddsyn.network.cells import NOT
 from bddsyn.network.gates import Operator, wide_gate
 from bddsyn.network.mapped import ONE, ZERO, Builder, Network
-from bddsyn.spectral.sparse import members
-from bddsyn.twolevel.products import Product, literals_of
+from bddsyn.network.products import Product, literals_of
+from bddsyn.network.truth import members
 
 
 def wired(

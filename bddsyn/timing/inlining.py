@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-from bddsyn.design.netlist import Netlist, contents_of
-from bddsyn.design.specification import spec_of
 from bddsyn.network.boundary import Bit, FixedInstance, Level, Pin, Ports
 from bddsyn.network.mapped import FIRST_INPUT, Network, with_gap
 
@@ -17,10 +15,9 @@ def inlined(ports: Ports, network: Network) -> tuple[Ports, Network]:
     if not boundary.modules:
         return ports, network
     for instance in boundary.instances:
-        part = boundary.modules.get(instance.kind)
-        inner = (
-            _contents(instance, *inlined(*contents_of(part))) if isinstance(part, Netlist) else None
-        )
+        part, inner = boundary.modules.get(instance.kind), None
+        if part and part.mapped:
+            inner = _contents(instance, *inlined(part.ports, part.mapped))
         instances += [instance] if inner is None else inner
     known = {*ports.inputs, *ports.outputs, *Level}
     bits = (bit for instance in instances for pin in instance.pins for bit in pin.bits)
@@ -36,7 +33,7 @@ def with_parts_opened(ports: Ports) -> Ports:
     instances = list(ports.boundary.instances)
     for outer in ports.boundary.instances:
         if part := ports.boundary.modules.get(outer.kind):
-            inner = with_parts_opened(spec_of(part).ports)
+            inner = with_parts_opened(part.ports)
             instances.remove(outer)
             first = FIRST_INPUT + len(inner.inputs)
             unknown = Network(
