@@ -95,7 +95,7 @@ def test_an_equal_network_that_could_glitch_is_not_proved(tmp_path):
     builder = Builder(len(spec.inputs))
     clk, en, d, q = builder.inputs
     same = builder.add(NOT, [builder.add(XOR2, [clk, en])])
-    assert prove(spec, builder.finish([q, d, builder.add(AND2, [clk, en])])).verified
+    assert prove(spec, builder.finish([q, d, builder.add(AND2, [clk, en])])).is_proved
     with pytest.raises(bddsyn.InfeasibleError, match="could glitch"):
         prove(spec, builder.finish([q, d, builder.add(AND2, [clk, same])]))
 

@@ -115,7 +115,7 @@ def test_gzip_and_windows_line_ends_change_nothing(saved, library):
 
 def test_genlib(saved):
     library = read_library(saved("own.genlib", GENLIB))
-    assert [(c.name, c.output, c.table, area) for c, area in library.areas.items()] == [
+    assert [(c.name, c.outputs[0], c.table, area) for c, area in library.areas.items()] == [
         ("zero", "O", "0", 0),
         ("inv", "O", "10", 1),
         ("nand2", "O", "1110", 2.5),

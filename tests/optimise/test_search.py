@@ -59,6 +59,11 @@ def test_a_first_interrupt_ends_the_search_but_not_a_run_that_is_needed():
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
+def netlist_of(link):
+    link.prove()
+    return bddsyn.Netlist(link.spec.ports, link.network)
+
+
 def started(function, target, steps, jobs=1):
     options = MapOptions(steps=steps, jobs=jobs)
     job = Job(spec_of(function), technology_of(resolve(target)), options, silent)
@@ -81,7 +86,7 @@ def test_a_search_shrinks_within_its_bound_and_budget_on_any_threads(method, tar
             best = starts.shrink(job.search, pool, job.budget.left)
         assert job.search.score(best) < job.search.score(job.best(pool))
         assert 7000 < job.budget.steps < 12_000
-        assert bddsyn.verify(function, best.netlist())
+        assert bddsyn.verify(function, netlist_of(best))
         results.append(best.network)
     assert results[0] == results[1]
 
@@ -115,8 +120,8 @@ def test_windows_use_the_dont_cares(tmp_path, inputs):
     start = job.source.mapped(job.mapper.cover(*job.source.gates))
     job.constrain([start.network])
     (free,) = Anneal(rounds=Rounds(window_cells=50), most_cells_at_once=0)(job, [start])
-    assert bddsyn.verify(function, free.netlist())
-    assert not bddsyn.verify(start.netlist(), free.netlist())
+    assert bddsyn.verify(function, netlist_of(free))
+    assert not bddsyn.verify(netlist_of(start), netlist_of(free))
 
 
 def test_a_patch_may_differ_only_at_a_port_and_on_its_dont_cares(tmp_path):

@@ -158,4 +158,4 @@ def test_a_fault_in_any_pass_is_found_whether_on_gates_or_on_cells(inputs, fault
             link = link.then(Gates(other, [root]) if step < 2 else network_of(other, root))
         elif step == 2:
             link = link.mapped(Traced(network_of(link.gates.aig, link.gates.roots[0]), {}))
-    assert is_refused(link.netlist) == (faulty is not None)
+    assert is_refused(link.prove) == (faulty is not None)

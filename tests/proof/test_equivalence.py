@@ -76,6 +76,6 @@ def test_the_proof_for_trees_notices_a_changed_minterm(bdd):
 def test_a_wrong_netlist_is_never_returned():
     builder = Builder(1)
     inverter = builder.finish([builder.add(NOT, builder.inputs)])
-    assert prove(spec_of(bddsyn.parse_expression("~a")), inverter).cells == 1
+    assert prove(spec_of(bddsyn.parse_expression("~a")), inverter).is_proved
     with pytest.raises(bddsyn.BddsynError, match="discarded"):
         prove(spec_of(bddsyn.parse_expression("a")), inverter)

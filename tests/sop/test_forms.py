@@ -10,6 +10,7 @@ from bddsyn import parse_expression, sum_of_products
 from bddsyn.network.products import Product
 from bddsyn.sop import covers, minimising, primes
 from bddsyn.sop.store import TooLarge
+from bddsyn.twolevel import sums
 from tests.oracles import assert_implements, from_tables, needs, random_table
 from tests.sop.exhaustive import assert_covers, covered, least_cover
 
@@ -55,7 +56,7 @@ def test_the_implicit_cyclic_core_alone_gives_the_optimum(monkeypatch):
 @pytest.mark.parametrize("work", [0, 10**5, 10**7])
 @pytest.mark.parametrize("has_table", [False, True])
 def test_the_bound_is_never_wrong_however_the_search_ends(monkeypatch, work, has_table):
-    monkeypatch.setattr(covers, "_DEFAULT_WORK", work)
+    monkeypatch.setattr(sums, "DEFAULT_WORK", work)
     if not has_table:
         monkeypatch.setattr(minimising, "prime_table", refuse)
     proved = 0
@@ -82,7 +83,7 @@ def test_more_primes_than_could_be_listed():
 
 def test_without_the_primes_the_cover_is_still_good(monkeypatch):
     monkeypatch.setattr(minimising, "prime_table", refuse)
-    monkeypatch.setattr(covers, "_DEFAULT_WORK", 2 * 10**8)
+    monkeypatch.setattr(sums, "DEFAULT_WORK", 2 * 10**8)
     rng = random.Random(0)
     tables = [random_table(rng, 8, 0.5) for _ in range(4)]
     found = sum_of_products(bddsyn.Function.from_tables(tables))
@@ -148,13 +149,13 @@ def test_more_than_a_word_of_inputs_and_of_outputs():
 
 def test_a_cover_is_never_larger_than_the_one_given(monkeypatch):
     best = sum_of_products(symmetric(7, range(2, 6)))
-    monkeypatch.setattr(covers, "_DEFAULT_WORK", 0)
+    monkeypatch.setattr(sums, "DEFAULT_WORK", 0)
     assert sum_of_products(symmetric(7, range(2, 6))).products > best.products
     assert sum_of_products(parse_expression(best.expressions["y0"])).products == best.products
 
 
 def test_results_repeat_and_pickle(monkeypatch):
-    monkeypatch.setattr(covers, "_DEFAULT_WORK", 5 * 10**7)
+    monkeypatch.setattr(sums, "DEFAULT_WORK", 5 * 10**7)
     rng = random.Random(5)
     f = bddsyn.Function.from_tables([random_table(rng, 8, 0.5) for _ in range(4)])
     first = pickle.loads(pickle.dumps(sum_of_products(f)))
