@@ -1,6 +1,7 @@
 """And-inverter graphs: the structure that readers produce, and the mapper and proofs consume."""
 
-from collections.abc import Callable, Container, Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 
 FALSE, TRUE = 0, 1
 
@@ -87,6 +88,31 @@ class Aig:
                 stack += (a >> 1, b >> 1)
         return sorted(seen)
 
+    def fanouts(self, roots: Sequence[int]) -> Counter[int]:
+        """Count how often each node is among the roots, or is read by a gate of their cone."""
+        fanins = (literal for gate in self.cone(roots) for literal in self.fanins[gate])
+        return Counter(literal >> 1 for literal in (*roots, *fanins))
+
+    def support(self, roots: Sequence[int]) -> set[int]:
+        """Return the inputs, by index, that some literals are built from."""
+        return {node - 1 for node in self.fanouts(roots) if node and not self.is_and(node)}
+
+    def reached(self, marks: Iterable[int]) -> list[int]:
+        """Given a mask for each input, return for each node the OR of those that it reads."""
+        masks = [0, *marks]
+        for a, b in self.fanins[len(masks) :]:
+            masks.append(masks[a >> 1] | masks[b >> 1])
+        return masks
+
+    def multiplexers(self, node: int) -> Iterator[tuple[int, int, int]]:
+        """Yield each select, low and high of which a gate is the inverted multiplexer."""
+        a, b = self.fanins[node]
+        if a & b & 1 and self.is_and(a >> 1) and self.is_and(b >> 1):
+            first, second = self.fanins[a >> 1], self.fanins[b >> 1]
+            for select, high in (first, first[::-1]):
+                if select ^ 1 in second:
+                    yield select, second[second[0] == select ^ 1], high
+
     def simulate(self, inputs: Sequence[int], mask: int) -> list[int]:
         """Return every node's values on the patterns that are the bits of `mask`."""
         values, flip = [0, *inputs], (0, mask)
@@ -101,8 +127,11 @@ class Aig:
 
     def copy_from(self, source: "Aig", roots: Sequence[int], inputs: Sequence[int]) -> list[int]:
         """Rebuild `roots` of `source` here, on the literals `inputs`."""
-        image = dict(enumerate([FALSE, *inputs]))
-        for node in source.cone(roots):
+        return self.copy_onto(source, roots, dict(enumerate([FALSE, *inputs])))
+
+    def copy_onto(self, source: "Aig", roots: Sequence[int], image: dict[int, int]) -> list[int]:
+        """Rebuild `roots` of `source` down to the nodes that have an `image` here, which grows."""
+        for node in source.cone(roots, image):
             a, b = source.fanins[node]
             image[node] = self.and_(image[a >> 1] ^ a & 1, image[b >> 1] ^ b & 1)
         return [image[root >> 1] ^ root & 1 for root in roots]
