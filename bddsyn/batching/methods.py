@@ -14,8 +14,8 @@ from bddsyn.design.function import Function
 from bddsyn.design.netlist import Netlist, contents_of
 from bddsyn.errors import InputError, check_choice, check_count
 from bddsyn.flow import map_cells
-from bddsyn.flow.job import load_programs
 from bddsyn.flow.options import Effort, MapOptions, takes_map_options
+from bddsyn.flow.programs import load_programs
 from bddsyn.limits import Limits
 from bddsyn.network.cells import NOT, multiplexer
 from bddsyn.network.library import Library

@@ -7,7 +7,7 @@ import click
 from bddsyn.andxor import esop_kernels
 from bddsyn.cli.display import progress_bar, report
 from bddsyn.cli.options import json_option
-from bddsyn.flow.job import all_programs
+from bddsyn.flow.programs import all_programs
 from bddsyn.limits import cores
 from bddsyn.sequential import code_kernels
 from bddsyn.sop.kernels import program as sop_kernels

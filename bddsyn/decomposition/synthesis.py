@@ -6,11 +6,13 @@ from typing import Literal
 from bddsyn.decomposition.algorithms import ALGORITHMS, Decomposed, run
 from bddsyn.decomposition.phases import with_fewer_inverters
 from bddsyn.design.base import Design, spec_of
+from bddsyn.design.function import Function
 from bddsyn.design.netlist import Netlist, contents_of
 from bddsyn.errors import InputError
 from bddsyn.explanations import Explanation, Step
-from bddsyn.flow.flow import synthesise
+from bddsyn.flow.job import Job
 from bddsyn.flow.options import Effort, MapOptions
+from bddsyn.flow.schedule import synthesise
 from bddsyn.mapper.expansion import SMALL_DIAGRAM, expand
 from bddsyn.network.boundary import Ports
 from bddsyn.network.cells import NOT
@@ -100,7 +102,9 @@ def decompose(
     if effort == "paper":
         proved = Netlist(spec.ports, prove(spec, without_new_loops(spec.circuit, starts[0])))
         return Decomposition(*contents_of(proved), decomposed.expanded, decomposed.explanation)
-    netlist: Netlist = synthesise(spec, target, options, progress, starts)
+    job = Job(Function(spec), target, options, progress)
+    job.starts += starts
+    netlist: Netlist = synthesise(job)
     cell, network = target.only_module, contents_of(netlist)[1]
     if cell and NOT in target.cells:
         smaller = with_fewer_inverters(network, cell)

@@ -89,7 +89,7 @@ class Netlist(Design):
     @cached_property
     def delay(self) -> float | None:
         """The longest path in the library's unit of time, or None if the cells have no delays."""
-        from bddsyn.timing import delay_of
+        from bddsyn.timing.timer import delay_of
 
         return delay_of(self._network, self._ports.library)
 

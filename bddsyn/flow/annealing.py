@@ -1,53 +1,100 @@
-"""The passes that anneal, and how much work they get by default."""
+"""The passes that anneal for area, and how much work they get by default."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from random import Random
 
-from bddsyn.flow.job import Job, Pool
-from bddsyn.network.aig import FALSE
-from bddsyn.network.mapped import Network
-from bddsyn.optimise.annealer import Annealer, Constraint
+from bddsyn.flow.job import EachLink, Job, Pool
+from bddsyn.flow.programs import technology_of
+from bddsyn.mapper.mapper import Mapper
+from bddsyn.mapper.phases import TwoInputGates, with_few_inverters
+from bddsyn.optimise.annealer import Score
 from bddsyn.optimise.budget import SECOND
 from bddsyn.optimise.multistart import MultiStart
-from bddsyn.optimise.windows import Rounds
+from bddsyn.optimise.rounds import Rounds
+from bddsyn.optimise.window import Cooling, Style
+from bddsyn.proof.chain import Link
+from bddsyn.technology.targets import named_target
+from bddsyn.timing.delay_models import Bounded
 
+MOST_CELLS_AT_ONCE = 6000
+"""A larger netlist is annealed in windows, whose steps stay cheap."""
 _FEW_INPUTS, _FEW_OUTPUTS = 32, 128
+"""With more, each step needs SAT or sees few patterns, so that a netlist shrinks slowly."""
+_BEST_OVER_QUICK = 20
+"""As the option `effort` promises."""
 
 
-def quick_work(job: Job, cells: int) -> int:
+def quick_work(job: Job) -> int:
     """Return the default work: more for narrow cells, for many ports, and for a large netlist."""
-    usual, longest = 1.5, 6
-    if job.technology.record.takes_constants:
+    usual, longest, cells = 1.5, 6, len(job.leader.nodes)
+    if job.search.technology.record.takes_constants:
         usual, longest = max(1.25, 8 / job.target.width), 8
     seconds = min(0.06 + (cells / 80) ** 2, usual)
-    if len(job.spec.inputs) > _FEW_INPUTS or len(job.spec.outputs) > _FEW_OUTPUTS:
+    if job.leader.input_count > _FEW_INPUTS or len(job.leader.outputs) > _FEW_OUTPUTS:
         seconds = max(seconds, min(cells / 30, longest))
     return int(max(seconds, min(cells / 700, 20)) * SECOND)
+
+
+@dataclass(frozen=True)
+class PlanEffort:
+    """Set the budget, unless the user has."""
+
+    quick: int
+
+    def __call__(self, job: Job, pool: Pool) -> Pool:
+        job.budget.allow(self.quick * (_BEST_OVER_QUICK if job.options.effort == "best" else 1))
+        return pool
 
 
 @dataclass(frozen=True)
 class Anneal:
     """Add the best netlist that simulated annealing finds: from the pool, or window by window."""
 
+    share: float = 1.0
+    """Of the work that is left, unless the `work` is given."""
     work: int | None = None
-    """All that is left, unless it is given."""
     starts: MultiStart = MultiStart()
     rounds: Rounds = Rounds()
-    most_cells_at_once: int = 6000
 
     def __call__(self, job: Job, pool: Pool) -> Pool:
-        best, work = job.best(pool), self.work or job.budget.left
-        if len(best.network.nodes) <= self.most_cells_at_once:
+        best = min(pool, key=job.search.outlook)
+        work = self.work or int(self.share * job.budget.left)
+        if len(best.network.nodes) <= MOST_CELLS_AT_ONCE or job.goal.has_clock:
             return [*pool, self.starts.shrink(job.search, pool, work)]
         best.prove(job.progress)
-        return [self.rounds.shrink(job.search, best, _dont_cares(job))]
+        return [self.rounds.shrink(job.search, best, job.source_of(best).dont_cares())]
 
 
-def _dont_cares(job: Job) -> Network | None:
-    """Return cells that compute the don't cares of each output, if there are any."""
-    circuit = job.spec.circuit
-    if job.mapper is None or all(literal == FALSE for literal in circuit.dont_care):
-        return None
-    return job.mapper.cover(circuit.aig, circuit.dont_care).network
+@dataclass(frozen=True)
+class AnnealWithFreeInverters:
+    """Anneal an AIG or XAIG, whose moves need not keep any phase, and then choose the phases."""
+
+    share: float = 0.92
+    """Of the work that is left."""
+    starts: MultiStart = MultiStart()
+
+    def __call__(self, job: Job, pool: Pool) -> Pool:
+        gates, technology = TwoInputGates.of(job.target), job.search.technology
+        if not (gates and job.budget.left) or job.goal.is_bounded:
+            return pool
+        # The don't cares of a wide function are logic in the target's own cells.
+        if job.source_of(job.best(pool)).context.logic.nodes:
+            return pool
+        free = technology_of(named_target("xaig" if gates.gives("0110") else "aig"), job.progress)
+        seed, unit = job.search.new_seed(), technology.record.unit * technology.area_unit
+
+        def phased(link: Link) -> Link:
+            return link.then(with_few_inverters(link.network, gates, Random(seed)))
+
+        def watch(score: Score, link: Callable[[], Link]) -> None:
+            job.watch(Score(0, score.area * unit), lambda: phased(link()))
+
+        search = replace(job.search, technology=free, rng=Random(seed), watch=watch)
+        mapper, forms = Mapper(free), (link.origin for link in pool)
+        starts = [form.mapped(mapper.cover(*form.gates)) for form in forms]
+        best = self.starts.shrink(search, starts, int(self.share * job.budget.left))
+        return [job.best(pool), phased(best)]
 
 
 @dataclass(frozen=True)
@@ -58,12 +105,22 @@ class TieIdlePins:
 
     def __call__(self, job: Job, pool: Pool) -> Pool:
         best, search = job.best(pool), job.search
-        is_annealed = job.budget.steps and job.technology.record.takes_constants
+        is_annealed = job.budget.steps and search.technology.record.takes_constants
         if not is_annealed or len(best.network.nodes) > self.most_cells:
             return pool
-        annealer = Annealer(job.technology, search.context, best.network, search.bound)
-        annealer.tidy()
-        return [best.then(annealer.best())]
+        return [search.annealed(best, 0, 0, Style(tidies=True))]
+
+
+@dataclass(frozen=True)
+class KeepResets(EachLink):
+    """Mend a netlist in which a register would stay x, and guard later runs against that loss."""
+
+    def apply(self, job: Job, link: Link) -> Link:
+        resets = job.source_of(link).resets
+        if (mended := resets.mended(link.network, job.target)) is link.network:
+            return link
+        resets.learn(link.network)
+        return link.then(mended)
 
 
 @dataclass(frozen=True)
@@ -77,19 +134,15 @@ class ProbeResets:
     share: float = 0.02
     """Of the budget, for each round."""
     least_work_per_cell: int = SECOND // 10_000
-    temperature: float = 0.5
+    style: Style = Style(Cooling(0.5, 0.5, 0.5, usual_work_per_cell=1, cold_from=1), tidies=True)
 
     def __call__(self, job: Job, pool: Pool) -> Pool:
-        start = min((link.network for link in pool), key=job.technology.cost_of)
-        work = int(self.share * job.budget.left) // job.search.width
-        is_telling = work > self.least_work_per_cell * len(start.nodes)
-        for _ in range(self.rounds if job.resets.is_slow and is_telling else 0):
-            seed = job.search.rng.getrandbits(62)
-            annealer = Annealer(job.technology, job.search.context, start, Constraint(), seed)
-            for _ in job.budget.slices(annealer, work, lambda share: self.temperature):
-                pass
-            annealer.tidy()  # This also makes the last netlist the one to return.
-            if not job.resets.learn_from(start, annealer.best()):
+        start, work = min(pool, key=job.area), int(self.share * job.budget.left) // job.budget.width
+        resets = job.source_of(start).resets
+        search = replace(job.search, model=Bounded(), watch=lambda score, link: None)
+        is_telling = work > self.least_work_per_cell * len(start.network.nodes)
+        for _ in range(self.rounds if resets.is_slow and is_telling else 0):
+            trial = search.annealed(start, search.new_seed(), work, self.style)
+            if not resets.learn_from(start.network, trial.network):
                 break
-            job.guard_resets()
         return pool

@@ -1,163 +1,154 @@
-"""One call of `map`: its compiled programs, what all its passes share, and running them."""
+"""One call of `map`: what all its passes share, running them, and proving the result."""
 
 import logging
+import math
 import threading
 import time
-from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from contextlib import nullcontext, suppress
 from dataclasses import replace
-from functools import cache, cached_property, lru_cache
-from typing import Protocol, Self, TypeVar, get_args
+from functools import cached_property
+from random import Random
+from typing import Protocol
 
 from bddsyn.bdd.specification import Specification
-from bddsyn.design.netlist import contents_of
+from bddsyn.design.base import Design, spec_of
+from bddsyn.design.netlist import Netlist
 from bddsyn.errors import InfeasibleError, LimitError
+from bddsyn.flow.goal import Goal
 from bddsyn.flow.options import MapOptions
-from bddsyn.flow.resets import Resets
-from bddsyn.flow.result import (
-    Bounds,
-    MappedNetlist,
-    Statistics,
-    bounds_for,
-    finished,
-    is_by_load,
-    steady,
-)
-from bddsyn.jit import Program
+from bddsyn.flow.programs import load_together, programs_for, technology_of
+from bddsyn.flow.result import Bounds, MappedNetlist, Statistics, check_bounds, finished
+from bddsyn.flow.source import Source
 from bddsyn.limits import cores
-from bddsyn.mapper import matching
-from bddsyn.mapper.control_cones import with_cones_held, with_steady_controls
+from bddsyn.mapper.control_cones import with_cones_back, with_steady_controls
 from bddsyn.mapper.expansion import is_complete
-from bddsyn.mapper.initial import Forms
 from bddsyn.mapper.mapper import Mapper
-from bddsyn.network.aig import FALSE
 from bddsyn.network.library import Library
 from bddsyn.network.mapped import Network
-from bddsyn.optimise import clocked, context
-from bddsyn.optimise.annealer import Constraint, Score, Search
+from bddsyn.optimise.annealer import Score
 from bddsyn.optimise.budget import Budget
-from bddsyn.optimise.cell_types import Family, family_of
-from bddsyn.optimise.families import structures
-from bddsyn.optimise.kernels import annealing, validation
-from bddsyn.optimise.kernels.basics import match_table
-from bddsyn.optimise.kernels.records import NEVER
-from bddsyn.optimise.technology import Technology
-from bddsyn.proof import replay
-from bddsyn.proof.chain import Gates, Link
+from bddsyn.optimise.cell_types import family_of
+from bddsyn.optimise.search import Search
+from bddsyn.proof.chain import Link
+from bddsyn.proof.loops import with_safe_dont_cares
 from bddsyn.reporting import Progress, silent
-from bddsyn.rewrite import kernel as rewriting
-from bddsyn.rewrite.graph import ANY_DEPTH
-from bddsyn.timing import kernels as timer
-from bddsyn.timing import path_kernels
-from bddsyn.timing.timer import delay_of, whole_times
+from bddsyn.timing.delay_models import Clock, DelayModel
+from bddsyn.timing.design import DesignTimes
+from bddsyn.timing.sdc import Sdc
+from bddsyn.timing.timer import delay_of
 
 Keep = Callable[[MappedNetlist], object]
 Pool = list[Link]
-"""The netlists that are still worth a look."""
+"""The netlists that are still worth a look; until `Map`, the circuits that are to be mapped."""
 
-_Job = TypeVar("_Job", bound="Job", contravariant=True)
-_MANY_GATES, _MANY_INPUTS = 3000, 32
 _LEAST_PAUSE, _PAUSE_OVER_COST = 1.0, 25
+"""In seconds between two checkpoints, and over what the last took; so they cost 4% at most."""
 _log = logging.getLogger("bddsyn.passes")
 
 
-def is_restructured(spec: Specification, options: MapOptions) -> bool:
-    """Tell whether a function is worth rewriting. A small one is better left to the annealer."""
-    is_large = spec.has_own_gates and len(spec.circuit.aig) > _MANY_GATES
-    return (
-        spec.has_own_gates and options.steps != 0 and (is_large or len(spec.inputs) > _MANY_INPUTS)
-    )
-
-
-class Pass(Protocol[_Job]):
+class Pass(Protocol):
     """A step of the flow. It is a frozen dataclass, whose fields are its parameters."""
 
-    def __call__(self, job: _Job, pool: Pool) -> Pool:
+    def __call__(self, job: "Job", pool: Pool) -> Pool:
         """Return the next pool, or the same one if there is nothing to do."""
+
+
+class EachLink(ABC):
+    """A pass that takes the links of the pool one by one."""
+
+    @abstractmethod
+    def apply(self, job: "Job", link: Link) -> Link:
+        """Return what takes a link's place, which may be the link itself."""
+
+    def __call__(self, job: "Job", pool: Pool) -> Pool:
+        links = [self.apply(job, link) for link in pool]
+        return pool if links == pool else links
 
 
 class Job:
     def __init__(
         self,
-        spec: Specification,
-        technology: Technology,
-        options: MapOptions,
-        progress: Progress,
+        design: Design,
+        target: Library,
+        options: MapOptions = MapOptions(),
+        progress: Progress = silent,
         keep: Keep | None = None,
+        parent: "Job | None" = None,
     ) -> None:
-        self.design, self.technology, self.target = spec, technology, technology.target
-        self.options, self.progress, self._keeper = options, progress, _Keeper(keep)
-        jobs, by_load = options.jobs or cores(), is_by_load(self.target, options)
-        self.budget = Budget(options.seconds, options.steps is not None, jobs, progress)
-        self.mapper: Mapper | None = None
-        """None if the cells cannot express every function."""
-        if is_complete(self.target):
-            self.mapper = Mapper(technology, by_load, self.budget.is_stopped, progress)
-        held = (
-            with_cones_held(spec.circuit, self.target, self.mapper, spec.limits)
-            if spec.has_own_gates
-            else None
-        )
-        self.spec = spec = spec.with_circuit(held) if held else spec
-        """The design, with the cones of its control pins set aside."""
-        self.source, self.resets = (
-            Link.of(spec),
-            Resets(spec.circuit, options.reset, self.budget.is_interrupted),
-        )
+        self.design, self.spec, self.target = design, spec_of(design), target
+        self.options, self.progress, self.keep = options, progress, keep
+        self.goal = Goal.of(options, target)
+        self.can_search = options.effort != "paper" and family_of(target) is not None
+        if self.can_search:  # Compiling is no part of the budget.
+            load_together(programs_for(target, self.spec, options), progress)
+        self._hears_signals = self.can_search and parent is None
+        jobs, interrupted = options.jobs or cores(), parent.budget.interrupted if parent else None
+        self.budget: Budget = Budget(options.seconds, options.steps, jobs, progress, interrupted)
+        self.starts: list[Network] = []
+        """Netlists from elsewhere, which compete with those that are made here."""
+        self.sdc = Sdc()
+        """The constraints on the design as it was read."""
+        self.clock: Clock | None = None
+        """Those on the design with its registers chosen."""
+        self.leader = Network(0, (), ())
+        """The best netlist after the last pass."""
         self.statistics: list[Statistics] = []
-        self._least: Score | None = None
-        self._hold_to(Bounds())
+        self._sources: dict[Specification, Source] = {}
+        self._keeper, self._least = _Keeper(keep), Score(math.inf, 0)
+
+    def part(self, design: Design, options: MapOptions) -> "Job":
+        """Return a job with a budget of its own, which ends when this one is interrupted."""
+        return Job(design, self.target, options, self.progress, parent=self)
 
     @cached_property
-    def forms(self) -> Forms:
-        self.progress(0, "building BDDs")
-        return Forms(self.spec, self.budget.is_stopped)
+    def mapper(self) -> Mapper | None:
+        """None if there is no search, or if the cells cannot express every function."""
+        if not (self.can_search and is_complete(self.target)):
+            return None
+        by_load = self.goal.measure != "depth"
+        return Mapper(self.search.technology, by_load, self.budget.is_stopped, self.progress)
 
-    @property
-    def is_restructured(self) -> bool:
-        """Rewriting is wasted on gates that are several times as many as the BDD's."""
-        return is_restructured(self.spec, self.options) and self.source.form in self.forms.first()
+    @cached_property
+    def search(self) -> Search:
+        """The annealer's runs, which no time bounds until `hold_to` is called."""
+        technology, rng = technology_of(self.target, self.progress), Random(self.options.seed)
+        return Search(technology, self.budget, rng, lambda x: self.source_of(x).context, self.watch)
 
-    @property
-    def gate_depth(self) -> int:
-        """How deep rewriting may make the gates; 0 for no deeper than they are."""
-        return ANY_DEPTH if "any" in (self.options.max_depth, self.options.max_delay) else 0
+    def use(self, target: Library) -> None:
+        """Go on with fewer cells, or with other wires."""
+        if target is not self.target:
+            self.target = target
+            self.search = replace(self.search, technology=technology_of(target))
+            vars(self).pop("mapper", None)
 
-    def link_of(self, gates: Gates) -> Link:
-        """Return the link of a form that was made from the specification."""
-        return self.source if gates == self.source.form else self.source.then(gates)
+    def hold_to(self, model: DelayModel) -> None:
+        """Score and anneal netlists by this measure of time from now on."""
+        if isinstance(model, Clock):
+            self.clock = model
+            self.use(model.sdc.library(self.target))
+            self.search.as_written = self.finished
+        self.search = replace(self.search, model=model, rng=Random(self.options.seed))
 
-    def constrain(self, mappings: Sequence[Network], given: Sequence[Network] = ()) -> None:
-        """Fix the bound. The default is the slowest mapping's, or a faster given netlist's."""
-        bounds = [bounds_for(self.target, self.options, n) for n in (*mappings, *given)]
-        self._hold_to(min([max(bounds[: len(mappings)]), *bounds[len(mappings) :]]))
-
-    def allow(self, network: Network) -> None:
-        """Let a default bound give way to cells that a netlist must have."""
-        if self.options.max_delay is None and self.options.max_depth is None:
-            self._hold_to(max(self._bounds, bounds_for(self.target, self.options, network)))
-
-    def _hold_to(self, bounds: Bounds) -> None:
-        bound = Constraint(NEVER if bounds.depth is None else min(bounds.depth, NEVER))
-        if bounds.delay is not None and (tables := self.technology.tables):
-            bound = Constraint(int(whole_times(bounds.delay, tables.time_unit)), by_load=True)
-        self._bounds, seed = bounds, self.options.seed
-        self.search = Search(self.technology, self.budget, bound, seed, self._context, self._watch)
-
-    def _context(self) -> context.Context:
-        return replace(self._patterns(), ternary=self.resets.patterns)
-
-    def _patterns(self) -> context.Context:
-        circuit, dont_cares = self.spec.circuit, None
-        if len(self.spec.inputs) <= context.MAX_EXHAUSTIVE_INPUTS:
-            return context.exhaustive_context(circuit)
-        if self.mapper and any(literal != FALSE for literal in circuit.dont_care):
-            dont_cares = self.mapper.cover(circuit.aig, circuit.dont_care).network
-        return context.sampled_context(len(self.spec.inputs), dont_cares, self.options.seed)
+    def source_of(self, link: Link) -> Source:
+        if link.spec not in self._sources:
+            own = replace(Link.of(link.spec), ports=link.ports, last_checks=link.last_checks)
+            self._sources[link.spec] = Source(own, self.options, self.budget, self.mapper)
+        return self._sources[link.spec]
 
     def best(self, pool: Pool) -> Link:
-        return min(pool, key=self.search.score)
+        mapped = [link for link in pool if link.is_mapped]
+        return min(mapped, key=self.search.score if self.can_search else self.area)
+
+    def area(self, link: Link) -> float:
+        """Return that of the logic alone."""
+        return float(self.target.area_of(link.network.counts))
+
+    def times(self, link: Link) -> DesignTimes:
+        """Return the timing of a netlist under the clock, as it would be written."""
+        assert self.clock
+        return self.clock.times(link.ports, self.finished(link))
 
     def until_stopped(self, links: Iterable[Link]) -> Pool:
         """Take netlists as they are made, until the clock or the user ends the search."""
@@ -166,77 +157,72 @@ class Job:
             pool.append(link)
         return pool
 
-    def run(self, passes: Iterable[Pass[Self]], pool: Pool) -> Pool:
-        """Run passes in turn, and note the best netlist after each that did something."""
-        for step in passes:
-            began = time.perf_counter()
-            before, pool = pool, step(self, pool)
-            if pool is not before:
-                self._note(type(step).__name__, pool, began)
+    def run(self, passes: Iterable[Pass], pool: Pool | None = None) -> Pool:
+        """Run passes in turn, at first on the design, and note each that did something."""
+        pool = pool or [Link.of(with_safe_dont_cares(self.spec))]
+        with self.budget.stopping_on_interrupt() if self._hears_signals else nullcontext():
+            for step in passes:
+                began = time.perf_counter()
+                before, pool = pool, step(self, pool)
+                if pool is not before:
+                    self._note(type(step).__name__, pool, began)
         return pool
 
     def _note(self, name: str, pool: Pool, began: float) -> None:
-        network, seconds = self.best(pool).network, time.perf_counter() - began
-        area, delay = float(self.target.area_of(network.counts)), delay_of(network, self.target)
-        row = Statistics(name, len(pool), area, network.depth if delay is None else delay, seconds)
-        self.statistics.append(row)
-        _log.info("%-14s networks %-3d area %-11.7g delay %-8g %.2f s", *row)
+        if any(link.is_mapped for link in pool):
+            self.leader = (best := self.best(pool)).network
+            delay = delay_of(self.leader, self.target)
+            figures = self.area(best), self.leader.depth if delay is None else delay
+        else:
+            figures = pool[0].gates.size, pool[0].gates.depth
+        self.statistics.append(Statistics(name, len(pool), *figures, time.perf_counter() - began))
+        _log.info("%-21s networks %-3d area %-11.7g delay %-8g %.2f s", *self.statistics[-1])
 
-    def _watch(self, score: Score, link: Callable[[], Link]) -> None:
-        self._least = least = min(score, self._least or score)
-        area = f"area {least.cost * self.technology.area_unit:g}"
-        self.budget.state = "not yet within the bound" if least.negative_slack else area
+    def watch(self, score: Score, link: Callable[[], Link]) -> None:
+        """Show the score of a search that is under way, and perhaps keep its netlist."""
+        missed, area = self._least = min(score, self._least)
+        self.budget.state = "not yet within the bound" if missed else f"area {area:g}"
         with suppress(LimitError):  # Only the last netlist has to be proved.
             self._keeper.offer(score, lambda: self._proved(link()))
 
     def result(self, pool: Pool) -> MappedNetlist:
-        """Finish the best netlist and prove it."""
+        """Finish the best netlist and prove it. Raises `InfeasibleError` if it misses a bound."""
         self.progress(1, "proving")
         began, best = time.perf_counter(), self.best(pool)
         netlist = self._proved(best)
-        self.resets.note_leaks(self.finished(best.network))
+        if self.can_search:
+            self.source_of(best).resets.note_leaks(self.finished(best))
         self._note("Prove", [best], began)
         netlist._passes = tuple(self.statistics)
-        return netlist
+        return check_bounds(netlist)
 
-    def mended(self, link: Link) -> Link:
-        """Return a netlist whose registers leave x wherever the source's do.
-
-        Later runs of the annealer guard the patterns on which this one failed.
-        """
-        if (mended := self.resets.mended(link.network, self.target)) is link.network:
-            return link
-        self.resets.learn(link.network)
-        self.guard_resets()
-        return link.then(mended)
-
-    def guard_resets(self) -> None:
-        """Hand the patterns that have been learnt to later runs of the annealer."""
-        self.search.context = replace(self.search.context, ternary=self.resets.patterns)
-
-    def finished(self, network: Network) -> Network:
-        mended = self.resets.mended(network, self.target)
-        mended = with_steady_controls(self.spec, mended, self.target)
-        return finished(self.spec, self.target, mended, self.options.buffer_ports)
+    def finished(self, link: Link) -> Network:
+        """Return a netlist's cells as they are written: safe from x and glitches, and with ties."""
+        network = link.network
+        if self.can_search:
+            network = self.source_of(link).resets.mended(network, self.target)
+            network = with_steady_controls(link.spec, network, self.target)
+        return finished(link.spec, self.target, network, self.options.buffer_ports)
 
     def _proved(self, link: Link) -> MappedNetlist:
-        last = self.finished(link.network)
-        if self.resets.loses(last):
-            raise InfeasibleError(
-                f"{self.spec.name}: the netlist's reset would not clear its registers"
-            )
-        (depth, delay), options = self._bounds, self.options
-        if last is not link.network:
-            link.prove(self.progress)
-            link = link.then(last)
+        last = self.finished(link)
+        if self.can_search and self.source_of(link).resets.loses(last):
+            cause = "the netlist's reset would not clear its registers"
+            raise InfeasibleError(f"{self.spec.name}: {cause}")
         link.prove(self.progress)
-        netlist = steady(self.design, self.spec.ports, link.network)
-        # A default bound gives way to the cells that were added last.
-        if options.max_delay is None and options.max_depth is None:
-            last = contents_of(netlist)[1]
-            depth = None if depth is None else max(depth, last.depth)
-            delay = None if delay is None else max(delay, delay_of(last, self.target) or 0)
-        return MappedNetlist(netlist, self.target, Bounds(depth, delay), steps=self.budget.steps)
+        if last is not link.network:
+            link.then(last).prove(self.progress)
+        ports, network = with_cones_back(link.ports, last)
+        goal, proved = self.goal.allowing(network, self.target), Netlist(ports, network.proved())
+        netlist = MappedNetlist(proved, self.target, Bounds.of(goal), self.budget.steps)
+        netlist._is_packed = self.options.effort == "paper"
+        if clock := self.clock:
+            if goal.minimise == "period":
+                clock = clock.at_least(clock.times(ports, network).period)
+            netlist._timing = clock.times(ports, network)
+        for check in link.last_checks:
+            check(netlist)
+        return netlist
 
 
 class _Keeper:
@@ -258,57 +244,3 @@ class _Keeper:
                 self._kept, self._next = score, began + max(_LEAST_PAUSE, pause)
         finally:
             self._lock.release()
-
-
-@cache
-def program_of(family: Family) -> Program:
-    shared = matching.choose_cells, matching.choose_exactly, matching.collect, match_table
-    state = annealing.start, annealing.advance, annealing.tidy
-    own = (structures.add_leaves, structures.add_trees) if family == "gates" else ()
-    return Program(family, [*shared, *state, *own], family=f"bddsyn.optimise.families.{family}")
-
-
-def technology_of(target: Library, progress: Progress = silent) -> Technology:
-    """Return the target for the kernels, which are compiled now if they have to be."""
-    family = family_of(target)
-    assert family is not None
-    program_of(family).load(progress)
-    return _technology(target, program_of(family))
-
-
-def programs_for(
-    target: Library, spec: Specification | None = None, options: MapOptions = MapOptions()
-) -> list[Program]:
-    """Return what mapping onto a target needs: for this function, or else for any."""
-    if (family := family_of(target)) is None:
-        return []
-    programs = [program_of(family), *[timer.PROGRAM] * target.has_delays]
-    programs += [clocked.PROGRAM] * options.is_clocked
-    programs += [path_kernels.PROGRAM] * (options.is_clocked or target.has_limits)
-    if spec is None or options.is_clocked or is_restructured(spec, options):
-        programs += [rewriting.PROGRAM, replay.PROGRAM]
-    if spec is None or (len(spec.inputs) > context.MAX_EXHAUSTIVE_INPUTS and options.steps != 0):
-        programs.append(validation.PROGRAM)
-    return programs
-
-
-def load_together(programs: Sequence[Program], progress: Progress = silent) -> None:
-    """Load programs. If the first, the largest, has to be compiled, the others are meanwhile."""
-    with ThreadPoolExecutor(1) as thread:
-        others = [thread.submit(program.load) for program in programs[1:]]
-        for program in programs[:1]:
-            program.load(progress)
-        for other in others:
-            other.result()
-
-
-def load_programs(target: Library) -> None:
-    load_together(programs_for(target))
-
-
-def all_programs() -> list[Program]:
-    others = clocked, validation, timer, path_kernels, rewriting, replay
-    return [*map(program_of, get_args(Family)), *(module.PROGRAM for module in others)]
-
-
-_technology = lru_cache(8)(Technology)

@@ -7,19 +7,16 @@ from bddsyn.bdd.specification import Specification
 from bddsyn.design.netlist import Netlist, contents_of
 from bddsyn.errors import InfeasibleError, InputError
 from bddsyn.explanations import Explanation
-from bddsyn.flow.options import MapOptions
+from bddsyn.flow.goal import Goal
 from bddsyn.flow.packing_rules import explained
-from bddsyn.mapper.control_cones import with_cones_back
 from bddsyn.network.boundary import Ports
 from bddsyn.network.cells import Cell
 from bddsyn.network.library import Library
 from bddsyn.network.mapped import FIRST_INPUT, Builder, Network, constants_of
-from bddsyn.proof.equivalence import wrong_result
-from bddsyn.proof.hazards import hazardous_controls
 from bddsyn.proof.loops import without_new_loops
 from bddsyn.technology.small_gates import A, small_gates_of
-from bddsyn.timing import delay_of
 from bddsyn.timing.design import DesignTimes
+from bddsyn.timing.timer import delay_of
 
 
 class Bounds(NamedTuple):
@@ -27,6 +24,12 @@ class Bounds(NamedTuple):
 
     depth: int | None = None
     delay: float | None = None
+
+    @staticmethod
+    def of(goal: Goal) -> "Bounds":
+        if goal.measure == "clock" or not goal.is_bounded:
+            return Bounds()
+        return Bounds(int(goal.bound)) if goal.measure == "depth" else Bounds(delay=goal.bound)
 
 
 def finished(spec: Specification, target: Library, network: Network, buffer_ports: bool) -> Network:
@@ -37,16 +40,8 @@ def finished(spec: Specification, target: Library, network: Network, buffer_port
     return network.with_ties(target.tie_cells, spec.ports.boundary.constants)
 
 
-def steady(source: Specification, ports: Ports, proved: Network) -> Netlist:
-    """Put the cones of control pins back, and prove that they are as steady as the source's."""
-    ports, network = with_cones_back(ports, proved)
-    if places := hazardous_controls(source.circuit, network, source.limits):
-        raise wrong_result(source, f"on the way to a control pin, at {ports.outputs[places[0]]}")
-    return Netlist(ports, network.proved())
-
-
 class Statistics(NamedTuple):
-    """What one pass left: how many netlists, and the best one's figures."""
+    """What one pass left: how many netlists, and the best one's figures, or those of its gates."""
 
     name: str
     networks: int
@@ -124,27 +119,6 @@ class MappedNetlist(Netlist):
     def delay_bound(self) -> float | None:
         """The longest delay that was allowed, or None if any was."""
         return self._bounds.delay
-
-
-def is_by_load(target: Library, options: MapOptions) -> bool:
-    """Tell whether time is the library's delay, and not a count of cells."""
-    if not target.has_delays and options.max_delay not in (None, "any"):
-        raise InputError(f"{target.name} has no delays, so bound the depth instead")
-    return target.has_delays and options.max_depth in (None, "any")
-
-
-def bounds_for(target: Library, options: MapOptions, reference: Network) -> Bounds:
-    """Return the user's bound, or by default that of the reference."""
-    by_load, depth, delay = is_by_load(target, options), options.max_depth, options.max_delay
-    if isinstance(depth, int):
-        return Bounds(depth)
-    if isinstance(delay, int | float):
-        return Bounds(delay=delay)
-    if "any" in (depth, delay):
-        return Bounds()
-    if by_load:
-        return Bounds(delay=delay_of(reference, target) or 0.0)
-    return Bounds(reference.depth)
 
 
 def check_bounds(netlist: MappedNetlist) -> MappedNetlist:

@@ -21,7 +21,8 @@ from bddsyn.mapper.matching import (
     collect,
 )
 from bddsyn.network.aig import Aig
-from bddsyn.network.mapped import Builder, Traced
+from bddsyn.network.circuit import Circuit
+from bddsyn.network.mapped import Builder, Network, Traced
 from bddsyn.optimise.cell_types import tables_on
 from bddsyn.optimise.kernels.records import MATCH_HEADER, MAX_TABLE_PINS, NEVER, NONE, VARIABLES
 from bddsyn.optimise.technology import LEAF_TABLES, MAX_LEAVES, LiveNode, Technology
@@ -125,6 +126,11 @@ class Mapper:
     def cover(self, source: Aig, outputs: Sequence[int], latest: int | None = None) -> Traced:
         """Return a small cover; given a `latest`, one within it or else as early as was found."""
         return next(self.covers(source, outputs, latest))
+
+    def dont_cares(self, circuit: Circuit) -> Network | None:
+        """Return cells that compute the don't cares of each output, if there are any."""
+        free = circuit.dont_care
+        return self.cover(circuit.aig, free).network if any(free) else None
 
     def covers(
         self,

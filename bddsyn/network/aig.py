@@ -127,7 +127,9 @@ class Aig:
 
     def copy_from(self, source: "Aig", roots: Sequence[int], inputs: Sequence[int]) -> list[int]:
         """Rebuild `roots` of `source` here, on the literals `inputs`."""
-        return self.copy_onto(source, roots, dict(enumerate([FALSE, *inputs])))
+        return self.copy_onto(
+            source, roots, dict(enumerate([FALSE, *inputs[: len(source.inputs)]]))
+        )
 
     def copy_onto(self, source: "Aig", roots: Sequence[int], image: dict[int, int]) -> list[int]:
         """Rebuild `roots` of `source` down to the nodes that have an `image` here, which grows."""

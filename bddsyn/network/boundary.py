@@ -6,7 +6,7 @@ ends in outputs.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
@@ -113,6 +113,11 @@ class FixedInstance(NamedTuple):
     def first_bits(self) -> dict[str, Bit]:
         """What is on each pin, or on its lowest bit."""
         return {pin.name: pin.bits[0] for pin in self.pins if pin.bits}
+
+    @property
+    def is_resizable(self) -> bool:
+        """Whether the design leaves its cell to synthesis."""
+        return not (self.is_kept or self.is_black_box or protections(self.attributes))
 
     def takes_ties(self, pin: Pin) -> bool:
         """Tell whether a constant on a pin needs a tie cell, as it does on a real cell's input."""
@@ -233,6 +238,10 @@ class Ports:
     def primary_outputs(self) -> tuple[str, ...]:
         end = self.outputs.index(self.latches[0].data) if self.latches else len(self.outputs)
         return self.outputs[: end - self.boundary.feeding]
+
+    def with_boundary(self, **changes: Any) -> "Ports":
+        """Return the ports with other values for some fields of their `Boundary`."""
+        return replace(self, boundary=replace(self.boundary, **changes))
 
     def register_in(self, instance: FixedInstance) -> RegisterCell | None:
         """Return what an instance does, if it is a flip-flop or latch of Yosys or the library."""

@@ -37,9 +37,7 @@ class Circuit:
     """The cells that it has been mapped to, if it is a kept module."""
 
     def with_boundary(self, **changes: Any) -> "Circuit":
-        """Return the circuit with other values for some fields of its `Boundary`."""
-        boundary = replace(self.ports.boundary, **changes)
-        return replace(self, ports=replace(self.ports, boundary=boundary))
+        return replace(self, ports=self.ports.with_boundary(**changes))
 
     @staticmethod
     def of_network(ports: Ports, network: Network) -> "Circuit":

@@ -71,7 +71,11 @@ class Network:
     @cached_property
     def depths(self) -> list[int]:
         """For each signal, the most cells on a path to it."""
-        depths = [0] * self.first_cell
+        return self.levels_after(())
+
+    def levels_after(self, arrivals: Iterable[int]) -> list[int]:
+        """Return `depths`, with the inputs at these depths if any are given."""
+        depths = [0, 0, *(list(arrivals) or [0] * self.input_count)]
         for cell, fanins, _ in self.nodes:
             deepest = max(map(depths.__getitem__, fanins), default=0)
             depths += [deepest + (not is_free(cell))] * len(cell.outputs)

@@ -49,3 +49,13 @@ def used_signals(network: Network) -> set[int]:
     """Return the signals that need a net, which an adder's spare output does not."""
     fanins = (fanin for node in network.nodes for fanin in node.fanins)
     return {*network.outputs, *fanins, *network.ties.values()}
+
+
+def fresh_name(name: str, taken: set[str]) -> str:
+    """Return the name, with a number if it is taken, and add that to `taken`."""
+    found, count = name, 0
+    while found in taken:
+        count += 1
+        found = f"{name}_{count}"
+    taken.add(found)
+    return found

@@ -1,96 +1,42 @@
-"""Simulated annealing of one network, and what all runs on one function share."""
+"""Simulated annealing of one network."""
 
-import random
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Sequence
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from bddsyn.jit import BLOCK_WORDS, ints
 from bddsyn.network.mapped import FIRST_INPUT, Builder, Network
 from bddsyn.optimise import layout
-from bddsyn.optimise.budget import SECOND, Budget
 from bddsyn.optimise.context import Context
 from bddsyn.optimise.kernels import annealing, validation
 from bddsyn.optimise.kernels.annealing import NODE_HEADER, ROOM_FOR_A_MOVE, TEMPERATURE_SCALE
 from bddsyn.optimise.kernels.records import NEVER, VARIABLES, LiveNetwork, Moves, Unknowns
 from bddsyn.optimise.technology import LiveNode, Technology
-from bddsyn.proof.chain import Link
-from bddsyn.timing import Constraints, Times, analyse, levels
-
-
-@dataclass(frozen=True)
-class Cooling:
-    """A schedule of temperatures, in typical cells."""
-
-    first: float
-    last: float
-    """Both for a run of the usual length."""
-    highest: float
-    """Any more would only melt the netlist."""
-    usual_work_per_cell: int = SECOND // 100
-    cold_from: float = 0.97
-    """A large netlist always holds some uphill moves, which the end of a run takes back."""
-
-    @staticmethod
-    def of(technology: Technology) -> "Cooling":
-        """Return the default. The more one cell can do, the harder it is to win back."""
-        if technology.family == "luts":
-            is_narrow = technology.record.width < 5
-            return Cooling(0.2, 0.1, 0.3) if is_narrow else Cooling(0.15, 0.08, 0.2)
-        if technology.family != "gates":
-            return Cooling(0.3, 0.05, 0.6)
-        is_free = technology.record.inverts_freely
-        return Cooling(0.45, 0.18, 0.55) if is_free else Cooling(0.5, 0.13, 1.0)
-
-    def schedule(self, work_per_cell: float) -> Callable[[float], float]:
-        """Return the temperature by the share of a run that is done. A longer run is hotter."""
-        scale = (work_per_cell / self.usual_work_per_cell) ** 0.25
-        first, last = min(self.highest, self.first * scale), self.last * min(1, scale)
-        return lambda share: first + (last - first) * share if share < self.cold_from else 0.0
+from bddsyn.timing.delay_models import Bound
 
 
 class Score(NamedTuple):
     """Less is better."""
 
-    negative_slack: int
-    cost: int
-
-
-class Constraint(NamedTuple):
-    """When the outputs are required: after so many cells, or so many of the timer's units."""
-
-    time: int = NEVER
-    by_load: bool = False
-
-    def times(self, technology: Technology, network: Network) -> Times:
-        if not (self.by_load and technology.tables):
-            return levels(network, self.time)
-        required = self.time * technology.tables.time_unit
-        return analyse(network, technology.target, Constraints(required=required))
-
-    def score(self, technology: Technology, network: Network) -> Score:
-        missed = self.times(technology, network).negative_slack if self.time < NEVER else 0
-        return Score(missed, technology.cost_of(network))
+    negative_slack: float
+    area: float
+    """Within one run, in the units of `Technology.cost_of`."""
 
 
 class Annealer:
-    """Moves from a netlist through equivalent ones, and remembers the best.
+    """Moves from a netlist through equivalent ones, and remembers the best."""
 
-    `required_times` are those of the outputs, if they are not all the constraint's.
-    """
+    share = price = 0.0
+    """How much of the run is done, which the caller keeps up to date; and the price of delay."""
 
     def __init__(
         self,
         technology: Technology,
         context: Context,
         start: Network,
-        bound: Constraint,
+        bound: Bound,
         seed: int = 0,
-        required_times: Sequence[int] = (),
         moves: Moves = Moves(),
     ) -> None:
         self._technology, self._input_count = technology, start.input_count
@@ -116,8 +62,7 @@ class Annealer:
         net.random = (seed & (1 << 62) - 1) * 0x9E37_79B9_7F4A_7C15 % (1 << 63) | 1
         _fill(net, [*fixed, *outputs, *cells], [literal >> 1 for literal in self._inputs])
         np.asarray(net.dont_care)[first_output:][: len(free)] = [literal >> 1 for literal in free]
-        np.asarray(net.timing.required)[first_output:first_cell] = required_times or bound.time
-        self._set_timing(bound, context)
+        self._set_timing(bound)
         self._keeps_copies = bool(net.timing.by_load)
         self.state = layout.new_annealing(net, moves)
         self.state.database, self.state.is_large = technology.database, is_large
@@ -128,6 +73,8 @@ class Annealer:
                 net, validation.PROGRAM.address(validation.validate)
             )
         technology.program.call(annealing.start, self.state)
+        if bound.is_met:
+            self._accept_times()
 
     def _guard(self, ternary: np.ndarray) -> None:
         words, literals = ternary.shape[1], np.array(self._inputs, np.int64)
@@ -136,22 +83,24 @@ class Annealer:
         values[:4] = np.array([-1, 0, 0, -1])[:, None]
         self.state.unknowns = Unknowns(blocks=words // BLOCK_WORDS, values=values)
 
-    def _set_timing(self, bound: Constraint, context: Context) -> None:
+    def _set_timing(self, bound: Bound) -> None:
         net, timing, technology = self.net, self.net.timing, self._technology
+        outputs = slice(net.first_output, net.first_cell)
+        np.asarray(timing.required)[outputs] = bound.required or bound.time
         timing.bounded = bound.time < NEVER
         if timing.bounded and bound.by_load and technology.tables:
             timing.by_load, timing.tick, timing.arcs = 1, technology.tick, technology.arcs
             np.asarray(timing.edges)[: net.first_context] = technology.tables.ideal_edges(1)
-            np.asarray(timing.outside_loads)[net.first_output : net.first_cell, 2] = 1
-        if (arrivals := context.arrivals) is not None:
+            np.asarray(timing.outside_loads)[outputs, 2] = 1
+        if (arrivals := bound.arrivals) is not None:
             inputs = [literal >> 1 for literal in self._inputs]
             np.asarray(timing.arrival)[inputs] = arrivals[:, 0]
             np.asarray(timing.edges)[inputs] = arrivals[:, 1:]
-        if (loads := context.outside_loads) is not None:
-            np.asarray(timing.outside_loads)[net.first_output : net.first_cell] = loads
+        if (loads := bound.outside_loads) is not None:
+            np.asarray(timing.outside_loads)[outputs] = loads
 
-    def accept_times(self) -> None:
-        """Require no output earlier than it arrives now. Call this before the first move."""
+    def _accept_times(self) -> None:
+        """Require no output earlier than it arrives now."""
         net, timing = self.net, self.net.timing
         outputs, required = slice(net.first_output, net.first_cell), np.asarray(timing.required)
         required[outputs] = np.maximum(required[outputs], np.asarray(timing.arrival)[outputs])
@@ -169,6 +118,13 @@ class Annealer:
             annealing.advance, state, stepped + min(steps, NEVER), worked + min(work, NEVER), scaled
         )
         return net.work - worked, state.steps - stepped
+
+    def finish(self) -> None:
+        """End the run, so that all that it has gained counts."""
+
+    def sizes(self) -> dict[str, str]:
+        """Return the cell of each register whose size the run has chosen."""
+        return {}
 
     def tidy(self) -> None:
         """Visit each cell once, and put constants on the pins that do not need a signal."""
@@ -209,37 +165,3 @@ def _fill(net: LiveNetwork, nodes: Sequence[LiveNode], readable: Sequence[int]) 
     np.asarray(net.place)[pool] = np.arange(len(pool))
     net.first_live = len(distinct)
     net.first_spare = len(distinct) + span.stop - net.first_cell
-
-
-Watch = Callable[[Score, Callable[[], Link]], None]
-"""Is shown the score of a run now and then, and can ask for its netlist."""
-
-
-class Search:
-    """What the runs of the annealer on one function share."""
-
-    def __init__(
-        self,
-        technology: Technology,
-        budget: Budget,
-        bound: Constraint,
-        seed: int,
-        context: Callable[[], Context],
-        watch: Watch = lambda score, link: None,
-    ) -> None:
-        self.technology, self.budget, self.bound, self.watch = technology, budget, bound, watch
-        self.rng, self._context = random.Random(seed), context
-        self._scores = WeakKeyDictionary[Link, Score]()
-        # Without a clock, the result must not depend on the number of threads.
-        self.width = budget.jobs if budget.is_timed else 1
-        """The fewest runs to have at a time."""
-
-    @cached_property
-    def context(self) -> Context:
-        """That of the whole netlist."""
-        return self._context()
-
-    def score(self, link: Link) -> Score:
-        if link not in self._scores:
-            self._scores[link] = self.bound.score(self.technology, link.network)
-        return self._scores[link]

@@ -6,9 +6,10 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from typing import Protocol, TypeVar
+from typing import TypeVar
 
-from bddsyn.reporting import Progress, note
+from bddsyn.reporting import Progress, note, silent
+from bddsyn.timing.kernels import NEVER
 
 T = TypeVar("T")
 
@@ -16,70 +17,78 @@ SECOND = 10**9
 """About a second of the kernels' work."""
 STEP = SECOND // 20_000
 """What a step counts as, where the budget is in steps."""
-_SLICE = SECOND // 25
-_FEWEST_SLICES = 40
+_SLICE, _FEWEST_SLICES = SECOND // 25, 40
+"""Short enough for Ctrl-C to be heard, and enough of them for the temperature to fall smoothly."""
 _REDRAW_SECONDS = 0.1
 _LONGEST_SECONDS = 1e9
+"""More would overflow a count of work."""
 
 
-class Advancing(Protocol):
-    def advance(self, temperature: float, work: int = ..., steps: int = ...) -> tuple[int, int]:
-        """Search until either allowance is used; return how much of each was."""
+Advance = Callable[[float, int, int], tuple[int, int]]
+"""Takes the share of a run that is done, and the work and the steps that it may use; searches
+until either is used, and returns how much of each was."""
 
 
 class Budget:
     """Counts in units of work, so that only `seconds` makes a run depend on the clock."""
 
     def __init__(
-        self, seconds: float | None, counts_steps: bool, jobs: int, progress: Progress
+        self,
+        seconds: float | None,
+        steps: int | None,
+        jobs: int,
+        progress: Progress = silent,
+        interrupted: threading.Event | None = None,
     ) -> None:
         self._seconds = seconds and min(seconds, _LONGEST_SECONDS)
-        self._counts_steps, self.jobs = counts_steps, jobs
+        self._counts_steps, self.jobs = steps is not None, jobs
         self._progress, self._began = progress, time.monotonic()
         self.is_timed = seconds is not None
-        self.total = self.steps = self._spent = 0
-        """`total` is the work to spend, unless the budget is timed."""
+        self.width = jobs if self.is_timed else 1
+        """The fewest runs to have at a time. Only by the clock may a result depend on `jobs`."""
+        self._total, self._spent, self.steps = (steps or 0) * STEP, 0, 0
         self.state = ""
         """A few words for the progress report."""
-        self._interrupted, self._lock = False, threading.Lock()
+        self.interrupted, self._lock = interrupted or threading.Event(), threading.Lock()
+
+    def allow(self, work: int) -> None:
+        """Let so much be left, unless the user has chosen the seconds or the steps."""
+        if not self._counts_steps:
+            self._total = self._spent + work
 
     @property
     def left(self) -> int:
         """The work that remains, on all threads together."""
-        if self._interrupted:
+        if self.is_interrupted():
             return 0
-        if self._seconds is None:
-            return max(0, self.total - self._spent)
-        seconds = self._seconds - (time.monotonic() - self._began)
-        return max(0, int(seconds * SECOND * self.jobs))
+        if self.is_timed:
+            return int(self.seconds_left() * SECOND * self.jobs)
+        return max(0, self._total - self._spent)
+
+    def seconds_left(self) -> float:
+        return max(0.0, (self._seconds or 0) - (time.monotonic() - self._began))
 
     def is_interrupted(self) -> bool:
         """Tell whether the user has ended the search."""
-        return self._interrupted
+        return self.interrupted.is_set()
 
     def is_stopped(self) -> bool:
         """Tell whether the clock or the user has ended the search."""
-        return self._interrupted or (self.is_timed and not self.left)
+        return self.is_interrupted() or (self.is_timed and not self.left)
 
-    def slices(
-        self,
-        annealer: Advancing,
-        work: int,
-        temperature: Callable[[float], float],
-        is_needed: bool = False,
-    ) -> Iterator[None]:
-        """Let an annealer spend `work`, at a temperature that depends on the share that is done.
+    def slices(self, advance: Advance, work: int, is_needed: bool = False) -> Iterator[None]:
+        """Let a run spend `work`, and yield after each slice.
 
-        It yields after each slice. Unless the run `is_needed`, it ends with the search.
+        Unless the run `is_needed`, it ends with the search.
         """
         spent, portion = 0, min(_SLICE, work // _FEWEST_SLICES + 1)
         while spent < work and (is_needed or not self.is_stopped()):
             began = time.monotonic()
             if self._counts_steps:
-                steps = annealer.advance(temperature(spent / work), steps=-(-portion // STEP))[1]
+                steps = advance(spent / work, NEVER, -(-portion // STEP))[1]
                 used = steps * STEP
             else:
-                used, steps = annealer.advance(temperature(spent / work), portion)
+                used, steps = advance(spent / work, portion, NEVER)
             with self._lock:
                 self.steps += steps
             if self.is_timed:
@@ -105,7 +114,7 @@ class Budget:
                 while wait(futures, _REDRAW_SECONDS).not_done:
                     self.report()
             except BaseException:
-                self._interrupted = True
+                self.interrupted.set()
                 raise
         return [future.result() for future in futures]
 
@@ -124,7 +133,7 @@ class Budget:
                 signal.signal(number, old)
 
         def stop(*_: object) -> None:
-            self._interrupted = True
+            self.interrupted.set()
             restore()
 
         for number in handlers:
@@ -133,5 +142,5 @@ class Budget:
             yield
         finally:
             restore()
-        if self._interrupted:
+        if self.is_interrupted():
             note("interrupted; proving the best netlist so far")

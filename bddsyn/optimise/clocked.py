@@ -1,7 +1,7 @@
 """Annealing one network under a clock, and steering the price of delay towards that clock."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,13 +9,15 @@ import numpy as np
 from bddsyn.jit import Program, ints
 from bddsyn.network.library import Timing
 from bddsyn.network.mapped import Network
-from bddsyn.optimise.annealer import Annealer, Constraint, Score
+from bddsyn.optimise.annealer import Annealer, Score
 from bddsyn.optimise.context import Context
 from bddsyn.optimise.detours import Detours
 from bddsyn.optimise.kernels import annealing, closure
 from bddsyn.optimise.kernels.paths import NOTHING
 from bddsyn.optimise.kernels.records import NEVER, Paths
 from bddsyn.optimise.technology import Technology
+from bddsyn.technology.registers import sizes_of
+from bddsyn.timing.delay_models import MARGIN, Bound
 from bddsyn.timing.kernels import ARRIVAL, EDGE_FIELDS, SHARE_BITS
 from bddsyn.timing.surroundings import Surroundings
 from bddsyn.timing.tables import Kind
@@ -26,12 +28,12 @@ PROGRAM = Program(
     family="bddsyn.optimise.families.clocked",
 )
 _NO_DRIVER, _IDEAL = Kind("", "port", ()), Kind("", "ideal", ())
-_TIDYING_SWEEPS, _MOST_DETOURS_IN_A_ROW = 10, 8
+_TIDYING_SWEEPS = 10
+"""After the last violation is gone, to take back the buffers that are not needed after all."""
+_MOST_DETOURS_IN_A_ROW = 8
+"""A path that leaves the logic more often catches up in later sweeps."""
 _AMPLE = 20
 """The periods of slack at an output that is timed only by its detours."""
-
-Sizes = Callable[[str], Sequence[str]]
-"""Takes an instance's name, and returns the cells that it may be, cheapest first."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class Pricing:
     first_tau: float = 0.03
     last_tau: float = 0.006
     """`Paths.tau`, as shares of the period."""
-    first: float = 1.0
+    first: float = 0.1
     lowest: float = 0.001
     highest: float = 20.0
     rate: float = 0.1
@@ -54,12 +56,16 @@ class Pricing:
     """One sweep in so many rebuilds only critical cells, and with quick cells alone."""
     headroom: float = 0.98
     """The share of each limit that is used."""
+    margin: float = MARGIN
+    """The share of the period that is to stay free."""
+    repair_sweeps: int = 0
+    """How often the end of a run may visit the signals that are past a limit."""
 
 
 class ClockedAnnealer(Annealer):
-    """Seeks the least area at which every output has a slack of `margin`, and no limit is broken.
+    """Seeks the least area at which every output is in time, and no limit is broken.
 
-    `around` must be that of the start. `period` and `margin` are in the library's unit.
+    `around` must be that of the start.
     """
 
     def __init__(
@@ -68,31 +74,26 @@ class ClockedAnnealer(Annealer):
         context: Context,
         start: Network,
         around: Surroundings,
-        period: float,
-        margin: float = 0.0,
-        sizes: Sizes = lambda instance: (),
         seed: int = 0,
         pricing: Pricing = Pricing(),
     ) -> None:
-        super().__init__(technology, context, start, Constraint(), seed)
+        super().__init__(technology, context, start, Bound(), seed)
         assert technology.tables
         self._tables, self._pricing, self._around = technology.tables, pricing, around
-        self._period, self._keeps_copies = max(1, int(self._tables.times(period))), True
+        self._period, self._keeps_copies = max(1, int(self._tables.times(around.period))), True
         net, self._signals = self.net, np.array(self._inputs, np.int64) >> 1
         self._outputs = slice(net.first_output, net.first_cell)
         self._paths = net.timing.paths = _new_paths(net.capacity)
-        self._set_types(sizes)
-        self._calibrate(int(self._tables.times(margin)))
+        self._set_types()
+        self._calibrate(int(self._tables.times(pricing.margin * around.period)))
         self._detours = Detours(net, around, self._tables, self._signals)
         self._searches = (self.state.database, self.state.memo)
-        self.share = 0.0
-        """How much of the run is done. The caller keeps it up to date."""
         self.price = pricing.first
         self._biases, self._sweeps = np.zeros(len(start.outputs)), 0
         self._least = Score(NEVER, NEVER)
         self._next_sweep()
 
-    def _set_types(self, sizes: Sizes) -> None:
+    def _set_types(self) -> None:
         """List the cells' types, and after them a ring of sizes for each kind of driver."""
         technology, around, paths = self._technology, self._around, self._paths
         self._kinds = kinds = [cell_type.kind for cell_type in technology.cell_types]
@@ -101,7 +102,7 @@ class ClockedAnnealer(Annealer):
         for kind, instance, is_ideal in zip(around.drivers, around.instances, around.is_ideal):
             kind = _IDEAL if is_ideal else kind or _NO_DRIVER
             kind = kind._replace(pins=tuple((pin, 0) for pin, _ in kind.pins))
-            names = tuple(sizes(instance) if instance and not is_ideal else ()) or (kind.name,)
+            names = sizes_of(technology.target, kind.name) if instance else (kind.name,)
             if (key := (kind.output, kind.pins, names)) not in rings:
                 rings[key] = first = len(kinds)
                 kinds += [kind._replace(name=name) for name in names]
@@ -213,7 +214,7 @@ class ClockedAnnealer(Annealer):
                 self._next_sweep()
         return net.work - worked, state.steps - stepped
 
-    def repair(self, sweeps: int) -> None:
+    def _repair(self, sweeps: int) -> None:
         """Change the signals that are past a limit until none is, and then take back any excess."""
         tidied = 0
         for _ in range(sweeps):
@@ -225,15 +226,15 @@ class ClockedAnnealer(Annealer):
             self._next_sweep()
 
     def finish(self) -> None:
-        """End the sweep in hand, so that what it has gained counts."""
-        self._next_sweep()
+        if self._paths.cursor:
+            self._next_sweep()
+        self._repair(self._pricing.repair_sweeps)
 
     @property
     def score(self) -> Score:
         return self._least
 
-    def best_sizes(self) -> dict[str, str]:
-        """Return the cell of each instance behind an input, in the best netlist."""
+    def sizes(self) -> dict[str, str]:
         pairs = zip(self._around.instances, self._types.tolist())
         return {name: self._kinds[i].name for name, i in pairs if name and self._kinds[i].name}
 

@@ -1,6 +1,7 @@
 """The input patterns on which the optimiser simulates a netlist, and what surrounds the netlist."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,9 @@ from bddsyn.network.circuit import Circuit
 from bddsyn.network.mapped import FIRST_INPUT, Network
 
 MAX_EXHAUSTIVE_INPUTS = 16
+"""With more, simulating every pattern takes longer than proving each move by SAT."""
 _SAMPLED_WORDS = 32
+"""Enough that SAT is seldom asked about a wrong move, and few enough to stay in the cache."""
 _BLOCK_BITS = 64 * BLOCK_WORDS
 
 
@@ -26,11 +29,6 @@ class Context:
     """Whether they are all that matter."""
     logic: Network
     """Fixed logic. Its outputs feed the netlist's inputs; any more are its outputs' don't cares."""
-    arrivals: np.ndarray | None = None
-    """For each input of the netlist, its arrival and its row of `Timing.edges`."""
-    outside_loads: np.ndarray | None = None
-    """For each output of the netlist, its row of `Timing.outside_loads`."""
-
     ternary: np.ndarray | None = None
     """Three-valued patterns on which no output may turn unknown; see `kernels.unknowns`.
 
@@ -71,7 +69,7 @@ def some_patterns(count: int, seed: int) -> np.ndarray:
     return np.asarray(a)
 
 
-def exhaustive_context(spec: Circuit) -> Context:
+def _exhaustive(spec: Circuit) -> Context:
     """Each distinct set of don't cares is one more input of the context."""
     count = len(spec.aig.inputs)
     if all(literal == FALSE for literal in spec.dont_care):
@@ -82,9 +80,17 @@ def exhaustive_context(spec: Circuit) -> Context:
     return Context(all_patterns(count, list(signals)), True, context)
 
 
-def sampled_context(count: int, dont_cares: Network | None, seed: int) -> Context:
-    """`dont_cares` computes those of each output."""
-    context = _handing_on(count)
-    if dont_cares is not None:
-        context = Network(count, dont_cares.nodes, context.outputs + dont_cares.outputs)
-    return Context(some_patterns(count, seed), False, context)
+def context_of(
+    spec: Circuit, dont_cares: Callable[[], Network | None], seed: int, most_words: float = math.inf
+) -> Context:
+    """Return the context of a whole circuit: all its patterns if they fit, and else a sample.
+
+    `dont_cares` returns cells that compute those of each output.
+    """
+    count = len(spec.aig.inputs)
+    if count <= MAX_EXHAUSTIVE_INPUTS and (whole := _exhaustive(spec)).rows.shape[1] <= most_words:
+        return whole
+    logic = _handing_on(count)
+    if (cells := dont_cares()) is not None:
+        logic = Network(count, cells.nodes, logic.outputs + cells.outputs)
+    return Context(some_patterns(count, seed), False, logic)

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import cycle, islice
 
-from bddsyn.optimise.annealer import Annealer, Cooling, Search
 from bddsyn.optimise.budget import SECOND
-from bddsyn.optimise.kernels.records import Moves
+from bddsyn.optimise.search import Search
 from bddsyn.proof.chain import Link
 
 
@@ -21,8 +20,6 @@ class MultiStart:
     """The trials get one part in so many of the work."""
     trial_work_per_cell: int = SECOND // 1000
     finalist_work_per_cell: int = SECOND // 25
-    moves: Moves = Moves()
-    cooling: Cooling | None = None
 
     def starts_wanted(self, search: Search, work: int, cells: int) -> int:
         """Return how many starts are worth making for this much work."""
@@ -34,7 +31,7 @@ class MultiStart:
 
     def _finalists(self, search: Search, work: int, cells: int) -> int:
         affordable = work // (max(1, cells) * self.finalist_work_per_cell)
-        return max(search.width, min(self.most_finalists, affordable))
+        return max(search.budget.width, min(self.most_finalists, affordable))
 
     def shrink(self, search: Search, starts: Sequence[Link], work: int) -> Link:
         """Try the starts briefly; anneal the best, and again the better half, and so on.
@@ -42,35 +39,31 @@ class MultiStart:
         The smallest start often lies in a poor basin, and a brief run tells that far better.
         """
         reserve = max(0, search.budget.left - work)
-        field = sorted(starts, key=search.score)
-        cells = len(field[0].network.nodes)
-        tried = min(len(field), self._trials(work, cells))
+        candidates = sorted(starts, key=search.outlook)
+        cells = len(candidates[0].network.nodes)
+        tried = min(len(candidates), self._trials(work, cells))
         count = self._finalists(search, work, cells)
         if tried > count:
-            field = self._anneal_all(search, field, tried, work // self.trial_parts)
+            candidates = self._anneal_all(search, candidates, tried, work // self.trial_parts)
         for rounds in range(count.bit_length(), 0, -1):
             left = max(0, search.budget.left - reserve)
             # The last round gets two shares.
             share = left // (rounds + 1) if rounds > 1 else left
-            field = self._anneal_all(search, field, count, share)
-            count = max(search.width, count // 2)
-        return field[0]
+            candidates = self._anneal_all(search, candidates, count, share)
+            count = max(search.budget.width, count // 2)
+        return candidates[0]
 
-    def _anneal_all(self, search: Search, field: list[Link], count: int, work: int) -> list[Link]:
+    def _anneal_all(
+        self, search: Search, candidates: list[Link], count: int, work: int
+    ) -> list[Link]:
         """Divide some work among `count` runs from the first netlists; return them, best first."""
         tasks = [
-            partial(self._anneal, search, start, search.rng.getrandbits(62), work // count)
-            for start in islice(cycle(field), count)
+            partial(self._anneal, search, start, search.new_seed(), work // count)
+            for start in islice(cycle(candidates), count)
         ]
-        return sorted(search.budget.run(tasks), key=search.score)
+        return sorted(search.budget.run(tasks), key=search.outlook)
 
     def _anneal(self, search: Search, start: Link, seed: int, work: int) -> Link:
         if search.budget.is_stopped() or not work:
             return start
-        technology, network = search.technology, start.network
-        annealer = Annealer(technology, search.context, network, search.bound, seed, (), self.moves)
-        cooling = self.cooling or Cooling.of(technology)
-        temperature = cooling.schedule(work / max(1, len(network.nodes)))
-        for _ in search.budget.slices(annealer, work, temperature):
-            search.watch(annealer.score, lambda: start.then(annealer.best()))
-        return min(start.then(annealer.best()), start, key=search.score)
+        return min(search.annealed(start, seed, work), start, key=search.outlook)

@@ -12,7 +12,9 @@ import numpy as np
 
 from bddsyn.jit import BLOCK_WORDS, Program, ints
 from bddsyn.network import truth
+from bddsyn.network.boundary import Ports
 from bddsyn.network.cells import AND_GATE, FREE_NOT, XOR_GATE, Cell, is_free, lut
+from bddsyn.network.circuit import cell_counts
 from bddsyn.network.library import Library
 from bddsyn.network.mapped import ONE, ZERO, Builder, Network
 from bddsyn.optimise import layout
@@ -28,10 +30,13 @@ from bddsyn.optimise.cell_types import (
 from bddsyn.optimise.database import database_of, known_matches
 from bddsyn.optimise.kernels.basics import match_table
 from bddsyn.optimise.kernels.records import MATCH_HEADER, NONE, VARIABLES, Database, Matches
+from bddsyn.technology.register_cells import usages_in
 from bddsyn.timing.tables import tables_of
 
 _QUICK = 1.6
 """A quick cell takes at most this many typical cells' time."""
+_GATES_PER_REGISTER = 4
+"""About what a flip-flop takes in the libraries that have one."""
 MAX_LEAVES = 8
 """Of a cut, whose table is one block."""
 LEAF_TABLES = np.array(
@@ -93,6 +98,19 @@ class Technology:
             return sum(network.counts.values())
         costs, inverter = self.target.costs, self.record.unit
         return sum(costs.get(node.cell, inverter) for node in network.nodes if node.fanins)
+
+    @cached_property
+    def register_area(self) -> float:
+        """That of the plainest flip-flop, or a guess if the target has none."""
+        plain = [x.area for x in usages_in(self.target) if x.mode == "plain" and not x.is_latch]
+        cells = _GATES_PER_REGISTER if self.family == "gates" else 1
+        return min(plain, default=cells * self.record.unit * self.area_unit)
+
+    def area_around(self, ports: Ports) -> float:
+        """Return the area of the registers and other instances, as far as the target has them."""
+        counts = cell_counts(ports, Network(0, (), ()))
+        counts.update(x.kind for x in ports.boundary.instances if x.kind in self.target.sheets)
+        return float(self.target.area_of(counts)) + len(ports.latches) * self.register_area
 
     @cached_property
     def tick(self) -> int:

@@ -2,28 +2,35 @@
 
 Comparing the ends of a chain directly can be hopeless, as for a multiplier. Every link is small. A
 pass may say where to look, and nothing that it says is trusted. A pass that says nothing is fine
-too: its result is compared with what it was given.
+too: its result is compared with what it was given. A pass that changes ports or registers is proved
+at once, and its circuit starts a new chain, so that no later comparison can skip it.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from bddsyn.bdd.specification import Specification
 from bddsyn.network.aig import FALSE, TRUE, Aig
+from bddsyn.network.boundary import Ports
 from bddsyn.network.cells import instantiate
 from bddsyn.network.circuit import Circuit
 from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Builder, Network, Traced
-from bddsyn.proof.equivalence import compare, wrong_result
+from bddsyn.proof.equivalence import compare, prove, wrong_result
+from bddsyn.proof.loops import with_safe_dont_cares
+from bddsyn.proof.miter import verify_by_registers
 from bddsyn.proof.replay import History, Packed, replayed
 from bddsyn.proof.sat import Prover, is_equal_nearby, is_equal_on, is_equal_on_a_cut, sweep
 from bddsyn.reporting import Progress, silent
 
 _INNER_CONFLICTS, _OUTPUT_CONFLICTS = 1000, 30_000
-_MOST_LEAVES = 12
-_FEW_INPUTS = 16
+"""A window that needs more is left as it was, which costs less than waiting for its proof."""
+_MOST_LEAVES, _FEW_INPUTS = 12, 16
+"""Up to so many, of a cell and of a function, truth tables are the quickest proof."""
+
+Check = Callable[[], bool]
 
 
 class Gates(NamedTuple):
@@ -73,15 +80,35 @@ class Link:
     """A form of a specification. Start with `Link.of`, and go on with `then` or `mapped`."""
 
     spec: Specification
+    """The circuit, with its registers, that the form is the logic of."""
     form: Gates | Network
-    _previous: "Link | None"
+    ports: Ports
+    """Those of `spec`, or the same but for the sizes and names of instances."""
+    last_checks: tuple[Callable[[Any], None], ...] = ()
+    """Proofs that need the finished netlist. Each takes that, and raises an error if it fails."""
+    _previous: "Link | None" = None
     """None once the form is proved equal to the specification on the care set."""
-    _shortcut: Callable[[], bool] | None = None
+    _shortcut: Check | None = None
     """A quick proof that the form equals the previous one, which may fail to find that."""
 
     @staticmethod
     def of(spec: Specification) -> "Link":
-        return Link(spec, Gates(spec.circuit.aig, spec.circuit.on), None)
+        return Link(spec, Gates(spec.circuit.aig, spec.circuit.on), spec.ports)
+
+    @property
+    def is_mapped(self) -> bool:
+        return isinstance(self.form, Network)
+
+    @cached_property
+    def circuit(self) -> Circuit:
+        """This form as a whole design."""
+        circuit = self.spec.circuit
+        if self.form != Gates(circuit.aig, circuit.on):
+            aig, on = self.gates
+            aig = aig.copy()
+            free = aig.copy_from(circuit.aig, circuit.dont_care, aig.inputs)
+            circuit = Circuit(circuit.ports, aig, on, free)
+        return circuit if self.ports is circuit.ports else replace(circuit, ports=self.ports)
 
     @property
     def network(self) -> Network:
@@ -102,11 +129,45 @@ class Link:
         """Return the link of a form that was made from this one."""
         # One comparison can span several passes, so the forms between need not be kept.
         is_spanned = self._previous and (not self._shortcut or isinstance(self.form, Network))
-        return Link(self.spec, form, self._previous if is_spanned else self)
+        return self._next(form, self._previous if is_spanned else self)
 
-    def proved_by(self, form: Gates, check: Callable[[], bool]) -> "Link":
+    def _next(
+        self, form: Gates | Network, previous: "Link | None", shortcut: Check | None = None
+    ) -> "Link":
+        return replace(self, form=form, _previous=previous, _shortcut=shortcut)
+
+    def with_ports(self, ports: Ports) -> "Link":
+        """Return the same form among instances that differ only in ways that need no proof."""
+        return replace(self, ports=ports)
+
+    def changed(self, circuit: Circuit, check: Check | None = None) -> "Link":
+        """Return the link of a design with other registers or ports, which is proved now.
+
+        Without its own `check`, it must be equal to this one register by register.
+        """
+        if circuit is self.circuit:
+            return self
+        self.prove()
+        if check is None:
+            old, new = (self.spec.with_circuit(side) for side in (self.circuit, circuit))
+            if not (verdict := verify_by_registers(old, new, drop_initial_values=True)):
+                raise wrong_result(old, f"at {verdict.output}")
+        elif not check():
+            raise wrong_result(self.spec, "in its registers or their reachable states")
+        return self.replaced(circuit)
+
+    def replaced(self, circuit: Circuit, *last_checks: Callable[[Any], None]) -> "Link":
+        """Return the link of another design, which some proofs of the finished netlist cover."""
+        spec = with_safe_dont_cares(self.spec.with_circuit(circuit))
+        return replace(Link.of(spec), last_checks=(*self.last_checks, *last_checks))
+
+    def proved(self, network: Network) -> "Link":
+        """Return the link of some cells that are proved now, by the means that suit a tree."""
+        return self._next(prove(self.spec, network), None)
+
+    def proved_by(self, form: Gates, check: Check) -> "Link":
         """Return the link of some gates that `check` can prove equal to these quickly."""
-        return Link(self.spec, form, self, check)
+        return self._next(form, self, check)
 
     def rewritten(self, passes: Iterable[Callable[[Packed], History]]) -> "Link":
         """Return the link of the gates that some passes lead to, each checked as it ends."""
@@ -124,7 +185,7 @@ class Link:
 
     def mapped(self, traced: Traced) -> "Link":
         """Return the link of a mapping of these gates, which can be proved cell by cell."""
-        return Link(self.spec, traced.network, self, partial(_is_mapping, self.gates, traced))
+        return self._next(traced.network, self, partial(_is_mapping, self.gates, traced))
 
     def prove(self, progress: Progress = silent) -> None:
         """Prove each link back to the specification, or raise an error."""
@@ -141,12 +202,7 @@ class Link:
             link._previous = link._shortcut = None
 
     def _compare(self, previous: "Link", progress: Progress) -> None:
-        spec, (aig, roots) = self.spec, self.gates
-        before, on = previous.gates
-        if before is not spec.circuit.aig or on is not spec.circuit.on:
-            before = before.copy()
-            free = before.copy_from(spec.circuit.aig, spec.circuit.dont_care, before.inputs)
-            spec = Specification.of_gates(Circuit(spec.ports, before, on, free), spec.limits)
+        spec, (aig, roots) = self.spec.with_circuit(previous.circuit), self.gates
         if found := compare(spec, Circuit(spec.ports, aig, roots, [FALSE] * len(roots)), progress):
             raise wrong_result(spec, f"at output {found.output}")
 
@@ -196,7 +252,7 @@ class Link:
                     image[old] = new
         others = [port for port in range(len(network.outputs)) if port not in ports]
         ports.update(zip(others, images([network.outputs[port] for port in others])))
-        return Link(self.spec, builder.finish([ports[port] for port in sorted(ports)]), None)
+        return self._next(builder.finish([ports[port] for port in sorted(ports)]), None)
 
 
 def _dont_cares(spec: Circuit, patch: Patch, aig: Aig) -> list[int]:
@@ -205,10 +261,7 @@ def _dont_cares(spec: Circuit, patch: Patch, aig: Aig) -> list[int]:
     leaves = (leaf - FIRST_INPUT + 1 for leaf in patch.leaves)
     image = {node: x for node, x in zip(leaves, aig.inputs) if not spec.aig.is_and(node)}
     image[0] = FALSE
-    for gate in spec.aig.cone(roots):
-        a, b = spec.aig.fanins[gate]
-        image[gate] = aig.and_(image[a >> 1] ^ a & 1, image[b >> 1] ^ b & 1)
-    return [image[root >> 1] ^ root & 1 for root in roots]
+    return aig.copy_onto(spec.aig, roots, image)
 
 
 def _is_mapping(gates: Gates, traced: Traced) -> bool:

@@ -4,20 +4,19 @@
 no step leaves it, so by induction the two are equal in every cycle.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 from bddsyn.bdd.diagram import Diagram
 from bddsyn.bdd.managers import node_guard
 from bddsyn.bdd.specification import Specification
-from bddsyn.design.function import Function
 from bddsyn.errors import InputError
-from bddsyn.flow.options import MapOptions
 from bddsyn.limits import Limits
 from bddsyn.network.aig import FALSE, TRUE, Aig
 from bddsyn.network.circuit import Circuit
 from bddsyn.network.sequential import Sequential
-from bddsyn.proof.equivalence import find_witness, wrong_result
+from bddsyn.proof.equivalence import find_witness
 from bddsyn.reporting import Progress, note
 from bddsyn.sequential.machine import Machine, machine_of, reset_levels
 from bddsyn.sequential.system import System, system_of
@@ -25,26 +24,26 @@ from bddsyn.sequential.traversal import Traversal
 
 
 def with_unreachable_states_free(
-    spec: Specification, options: MapOptions, progress: Progress
-) -> Function:
-    """Return the design with don't cares in the states that it cannot reach, except under reset."""
+    spec: Specification, reset: Sequence[str], is_in_cells: bool, progress: Progress
+) -> tuple[Circuit, Callable[[], bool]] | None:
+    """Return the design with don't cares in the states that it cannot reach, and their proof.
+
+    Under reset every state matters. Returns None if there are no registers.
+    """
     machine = machine_of(spec.circuit)
     if not machine.registers:
         note(f"{spec.name} has no registers, so --reachable changes nothing")
-        return Function(spec)
-    resets = reset_levels(options.reset, machine)
+        return None
+    resets = reset_levels(reset, machine)
     if not resets and set(machine.first) == {None}:
-        cause = f"no register {'keeps' if options.is_clocked else 'has'} a first value"
+        cause = f"no register {'keeps' if is_in_cells else 'has'} a first value"
         raise InputError(f"{spec.name}: {cause}, so --reachable needs --reset")
     system = system_of(machine, resets, pulses=True)
     if resets and None in machine.first:
         system = replace(system, first=FALSE)  # Nothing is promised before the reset.
     invariant = _reached(system, spec.limits, progress)
-    if not is_invariant(system, invariant, spec.limits):
-        raise wrong_result(spec, "in its reachable states")
-    freed = Specification.of_gates(_freed(spec.circuit, machine, invariant, resets), spec.limits)
-    freed.order_is_fixed = spec.order_is_fixed
-    return Function(freed)
+    check = partial(is_invariant, system, invariant, spec.limits)
+    return _freed(spec.circuit, machine, invariant, resets), check
 
 
 def _reached(system: System, limits: Limits, progress: Progress) -> Diagram:
@@ -78,9 +77,7 @@ def _freed(
     is_member = _member(aig, invariant, sources[len(machine.inputs) :])
     free = aig.or_(is_member, _under_reset(aig, machine, sources, resets)) ^ 1
     # Clocks and asynchronous resets read no state. They stay exact, as do the pins of black boxes.
-    reads_state = [False] * (1 + len(machine.inputs)) + [True] * len(machine.registers)
-    for a, b in design.aig.fanins[len(reads_state) :]:
-        reads_state.append(reads_state[a >> 1] or reads_state[b >> 1])
+    reads_state = design.aig.reached([0] * len(machine.inputs) + [1] * len(machine.registers))
     pins = {bit for box in design.instances for pin in box.pins for bit in pin.bits}
     dont_care = [
         aig.or_(own, free) if reads_state[design.outputs[x][0] >> 1] and x not in pins else own

@@ -10,7 +10,7 @@ from bddsyn.network.boundary import Boundary, FixedInstance, Level, Pin, Ports
 from bddsyn.network.circuit import Circuit
 from bddsyn.network.formulas import pins_in
 from bddsyn.network.mapped import FIRST_INPUT, Traced
-from bddsyn.technology.registers import can_resize, fresh_name
+from bddsyn.network.naming import fresh_name
 
 
 def with_separate_pins(circuit: Circuit, most_pins: int) -> Circuit:
@@ -61,7 +61,7 @@ def _with_copies(circuit: Circuit, boundary: Boundary, copies: Mapping[str, str]
 def _free_pins(ports: Ports, instance: FixedInstance) -> list[Pin]:
     """Return the inputs, other than the clock, of a library's register that is not protected."""
     sheet = ports.library.sheets.get(instance.kind)
-    if not (sheet and (cell := sheet.register) and can_resize(instance)):
+    if not (sheet and (cell := sheet.register) and instance.is_resizable):
         return []
     clocks = pins_in(cell.register.clock)
     names = {name for index, name in enumerate(cell.pins) if index not in clocks}

@@ -2,19 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 from bddsyn.errors import InputError
 from bddsyn.network import formulas
 from bddsyn.network.aig import FALSE, TRUE, Aig
-from bddsyn.network.boundary import Bit, FixedInstance, Level, Pin, Ports, Wire, protections
+from bddsyn.network.boundary import Bit, FixedInstance, Level, Pin, Ports, Wire
 from bddsyn.network.circuit import Circuit
 from bddsyn.network.library import Library
+from bddsyn.network.naming import fresh_name
 from bddsyn.network.registers import INVERTED, Register, instance_name_for, yosys_register
 from bddsyn.reporting import note
 from bddsyn.technology.register_choice import Choice, Chooser, Price, gate_count_price
-
-__all__ = ["can_resize", "fresh_name", "resized", "sizes_of", "with_library_registers"]
 
 
 def with_library_registers(
@@ -40,36 +39,32 @@ def with_library_registers(
     return _Rewiring(design, choices).circuit()
 
 
-def sizes_of(library: Library, name: str) -> list[str]:
+@lru_cache(1 << 10)
+def sizes_of(library: Library, name: str) -> tuple[str, ...]:
     """Return a register's cell and the free ones that can stand in for it, cheapest first."""
-    own = library.sheets[name]
+    if not (own := library.sheets.get(name)):
+        return (name,)
     sizes = [
         other
         for other, sheet in library.sheets.items()
         if own.register and library.is_free(other) and other != name
         if (sheet.register, sheet.directions) == (own.register, own.directions)
     ]
-    return sorted([name, *sizes], key=lambda size: library.sheets[size].area)
-
-
-def can_resize(instance: FixedInstance) -> bool:
-    """Tell whether the design leaves an instance's cell to synthesis."""
-    return not (instance.is_kept or instance.is_black_box or protections(instance.attributes))
+    return tuple(sorted([name, *sizes], key=lambda size: library.sheets[size].area))
 
 
 def resized(ports: Ports, kinds: Mapping[str, str]) -> Ports:
     """Return the ports with other sizes for some instances by name, unless they are protected."""
+    if not kinds:
+        return ports
     instances = {instance.name: instance for instance in ports.boundary.instances}
-    sizes: dict[str, list[str]] = {}
     for name, kind in kinds.items():
         if name not in instances:
             raise InputError(f"{ports.name} has no instance {name!r}")
         own = instances[name].kind
-        if own not in sizes:
-            sizes[own] = sizes_of(ports.library, own) if own in ports.library.sheets else [own]
-        if kind not in sizes[own]:
+        if kind not in sizes_of(ports.library, own):
             raise InputError(f"{name!r} is a {own}, and {kind} is no other size of that")
-        if can_resize(instances[name]):
+        if instances[name].is_resizable:
             instances[name] = instances[name]._replace(kind=kind)
     return replace(ports, boundary=replace(ports.boundary, instances=list(instances.values())))
 
@@ -81,15 +76,6 @@ def _is_generic(instance: FixedInstance) -> bool:
 def _has_name(instance: FixedInstance) -> bool:
     """Yosys begins the names that it makes up with a dollar."""
     return instance.is_named and "$" not in instance.name
-
-
-def fresh_name(name: str, taken: set[str]) -> str:
-    found, count = name, 0
-    while found in taken:
-        count += 1
-        found = f"{name}_{count}"
-    taken.add(found)
-    return found
 
 
 class _Opened:

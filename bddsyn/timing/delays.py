@@ -153,7 +153,7 @@ class Delays:
         total[: self._count, 2] += loads.outside[:, 2].astype(np.int64)
         total[list(nets.shared)] = total[list(nets.shared.values())]
         graph.kinds = np.array(list(map(numbers.__getitem__, kinds)), np.int64)
-        graph.offsets = graph.required = ints(1, 2)
+        graph.required = ints(1, 2)
         return graph
 
     def _first_edges(self, count: int) -> np.ndarray:

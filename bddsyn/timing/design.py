@@ -49,11 +49,6 @@ class PathStep(NamedTuple):
     fanout: int
 
 
-def time_design(ports: Ports, network: Network, sdc: Sdc) -> "DesignTimes":
-    """Time the logic `network` among the instances and ports that surround it."""
-    return DesignTimes(ports, network, sdc)
-
-
 class DesignTimes:
     """The timing of a netlist under its constraints, in its library's units."""
 

@@ -41,8 +41,6 @@ class Graph(Record):
     fanins: IntRows
     loads: IntRows
     """Of the pins on it as it rises and as it falls, and their number."""
-    offsets: IntRows
-    """What is added to each edge's arrival."""
     edges: IntRows
     required: IntRows
 
@@ -113,8 +111,6 @@ def propagate(graph: Graph, scratch: Ints) -> None:
         kind = graph.kinds[signal]
         if kind >= 0:
             time_cell(arcs, kind, graph.fanins[signal], edges, signal, graph.loads[signal], scratch)
-        for edge in range(2):
-            edges[signal, EDGE_FIELDS * edge + ARRIVAL] += graph.offsets[signal, edge]
     for done in range(count):
         signal = count - 1 - done
         kind, loads = graph.kinds[signal], graph.loads[signal]

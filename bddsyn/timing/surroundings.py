@@ -28,7 +28,7 @@ class Surroundings(NamedTuple):
     drivers: Sequence[Kind | None]
     """For each input of the logic, the cell output behind it, with the pins that time it."""
     instances: Sequence[str | None]
-    """The name of that cell's instance, if it is one of the design's."""
+    """The name of that cell's instance, if it is one of the design's whose size is free."""
     arrivals: np.ndarray
     """Of each input, at its present load; NaN where no timed path starts."""
     input_loads: np.ndarray
@@ -45,6 +45,8 @@ class Surroundings(NamedTuple):
     most_load: float = math.inf
     most_fanouts: float = math.inf
     """The limits that hold on every net, beside those of the cell that drives it."""
+    period: float = 1.0
+    """The scale of time."""
 
     def of_first(self, inputs: int) -> "Surroundings":
         """Return it for a logic that has only the first so many inputs."""

@@ -1,34 +1,20 @@
 """The static timer: when each signal of a network arrives, and how much later it could."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from bddsyn.jit import ints
-from bddsyn.network.cells import Cell, is_free
+from bddsyn.network.cells import is_free
 from bddsyn.network.library import Library
-from bddsyn.network.mapped import FIRST_INPUT, Network
+from bddsyn.network.mapped import Network
 from bddsyn.timing.kernels import ARRIVAL, EDGE_FIELDS, NEVER, PROGRAM, Graph, propagate
 from bddsyn.timing.tables import Kind, Tables, tables_of
 
 _DIGITS = 9
-
-
-@dataclass(frozen=True)
-class Constraints:
-    """What surrounds a network, in its library's units. A single number holds for every port."""
-
-    arrivals: float | Sequence[float] = 0.0
-    """Of the inputs."""
-    drivers: Mapping[int, Cell] = field(default_factory=dict)
-    """The cell behind some inputs, by index. It adds its slew, and the delay of its load."""
-    loads: float | Sequence[float] = 0.0
-    """On the outputs."""
-    required: float | Sequence[float] = math.inf
-    """By when the outputs must arrive."""
+"""Of a delay, which hides the noise of floating point."""
 
 
 class Times(NamedTuple):
@@ -44,44 +30,32 @@ class Times(NamedTuple):
     """The edges and the loads, if the times are a library's."""
 
 
-def analyse(network: Network, library: Library, constraints: Constraints = Constraints()) -> Times:
-    """Time a network by its library's tables."""
+def analyse(network: Network, library: Library, due: int = NEVER) -> Times:
+    """Time a network by its library's tables, from ideal inputs to unloaded outputs."""
     tables, outputs = tables_of(library), np.array(network.outputs, np.int64)
-    graph, inputs = _graph(network, tables, constraints.drivers), slice(2, network.first_cell)
-    offsets, loads, required = map(np.asarray, (graph.offsets, graph.loads, graph.required))
-    scratch = ints(len(graph.fanins[0]))
-    if constraints.drivers:  # What a driver takes without a load is a part of the arrival.
-        graph.loads = np.zeros_like(loads)
-        PROGRAM.call(propagate, graph, scratch)
-        offsets[inputs] -= np.asarray(graph.edges)[inputs, ARRIVAL::EDGE_FIELDS]
-        graph.loads = loads
-    offsets[inputs] += tables.times(constraints.arrivals).reshape(-1, 1)
-    np.add.at(loads[:, :2], outputs, tables.loads(constraints.loads).reshape(-1, 1))
-    loads[np.unique(outputs), 2] += 1
-    due = whole_times(constraints.required, tables.time_unit)
-    np.minimum.at(required, outputs, due.reshape(-1, 1))
-    PROGRAM.call(propagate, graph, scratch)
+    graph = _graph(network, tables)
+    np.asarray(graph.loads)[np.unique(outputs), 2] += 1
+    (required := np.asarray(graph.required))[outputs] = due
+    PROGRAM.call(propagate, graph, ints(len(graph.fanins[0])))
     edges = np.asarray(graph.edges)[:, ARRIVAL::EDGE_FIELDS]
     arrival, slack = edges.max(axis=1), (required - edges).min(axis=1)
     missed = int(np.maximum(arrival[outputs] - due, 0).sum())
     return Times(arrival, slack, missed, tables.time_unit, graph)
 
 
-def whole_times(times: float | Sequence[float], unit: float) -> np.ndarray:
-    """Return times in whole units, rounded down."""
-    return np.asarray(np.floor(np.round(np.minimum(np.divide(times, unit), NEVER), 3)), np.int64)
+def whole_time(time: float, unit: float) -> int:
+    """Return a time in whole units, rounded down."""
+    return math.floor(round(min(time / unit, NEVER), 3))
 
 
-def _graph(network: Network, tables: Tables, drivers: Mapping[int, Cell]) -> Graph:
+def _graph(network: Network, tables: Tables) -> Graph:
     count, cells = network.signal_count, dict.fromkeys(node.cell for node in network.nodes)
     first_kind, kinds = {}, [Kind("", "", ())]
-    for cell in {**cells, **dict.fromkeys(drivers.values())}:
+    for cell in cells:
         first_kind[cell] = len(kinds)
         kinds += [Kind.of(cell, output) for output in range(len(cell.outputs))]
     arcs, width = tables.record(kinds), max(1, *(len(kind.pins) for kind in kinds))
     kind_of, rows = [-1] * network.first_cell, [(0,) * width] * network.first_cell
-    for index, cell in drivers.items():
-        kind_of[FIRST_INPUT + index] = first_kind[cell]
     for cell, pins, _ in network.nodes:
         first = first_kind[cell]
         kind_of += range(first, first + len(cell.outputs))
@@ -90,7 +64,6 @@ def _graph(network: Network, tables: Tables, drivers: Mapping[int, Cell]) -> Gra
         arcs=arcs,
         kinds=np.array(kind_of, np.int64),
         fanins=np.array(rows, np.int64),
-        offsets=ints(count, 2),
         edges=tables.ideal_edges(count),
         required=ints(count, 2) + NEVER,
     )
@@ -108,17 +81,19 @@ def pin_loads(graph: Graph, cells: np.ndarray, groups: np.ndarray | None = None)
     return np.asarray(loads)
 
 
-def levels(network: Network, depth: int = NEVER) -> Times:
-    """Time a network in which every cell takes 1, and every output is required at `depth`."""
-    arrival, required = np.array(network.depths), [NEVER] * network.signal_count
-    for output in network.outputs:
-        required[output] = depth
-    for node in reversed(network.nodes if depth < NEVER else ()):
-        due = min(required[node.signal : node.signals.stop]) - (not is_free(node.cell))
+def levels(
+    network: Network, due: int | Sequence[int] = NEVER, arrivals: Iterable[int] = ()
+) -> Times:
+    """Time a network in which every cell takes 1. The outputs are `due` together, or each."""
+    arrival, outputs = np.array(network.levels_after(arrivals)), list(network.outputs)
+    at_outputs = np.full(network.signal_count, NEVER)
+    np.minimum.at(at_outputs, outputs, due)
+    required = at_outputs.tolist()
+    for node in reversed(network.nodes if at_outputs.min() < NEVER else ()):
+        latest = min(required[node.signal : node.signals.stop]) - (not is_free(node.cell))
         for fanin in node.fanins:
-            required[fanin] = min(required[fanin], due)
-    missed = int(np.maximum(arrival[list(network.outputs)] - depth, 0).sum())
-    return Times(arrival, required - arrival, missed)
+            required[fanin] = min(required[fanin], latest)
+    return Times(arrival, required - arrival, int(np.maximum(arrival[outputs] - due, 0).sum()))
 
 
 def delay_of(network: Network, library: Library) -> float | None:

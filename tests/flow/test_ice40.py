@@ -8,13 +8,9 @@ import pytest
 import bddsyn
 from bddsyn.design.base import spec_of
 from bddsyn.design.netlist import contents_of
-from bddsyn.flow import ice40
-from bddsyn.flow.job import Job, technology_of
-from bddsyn.flow.options import MapOptions
-from bddsyn.mapper.carries import Paths
 from bddsyn.network.circuit import gate_network
-from bddsyn.reporting import silent
-from bddsyn.technology.targets import resolve
+from bddsyn.timing.carries import Paths
+from bddsyn.timing.delay_models import Bounded
 from tests.circuits import random_gates
 
 
@@ -64,10 +60,10 @@ def test_a_path_runs_through_the_logic_and_a_chain_and_the_logic_again(tmp_path)
     beside = design.chain("$_AND_", design.inputs[5], design.inputs[6:7])
     paths, network = paths_of_gates(design.read(tmp_path, after, beside))
     assert paths.period == pytest.approx(2 + 0.85 + 10 * 0.15 + 1)
-    deadlines = paths.deadlines()
+    bound = paths.bound()
     # A bus's last bit comes first: `beside`, then `after`, and then the chain's input.
-    assert deadlines.required == [5, 5, 2]
-    assert deadlines.lateness(network) == [-4, 0, 0]
+    assert bound.required == [5, 5, 2]
+    assert Bounded(bound).times(network).slack[list(network.outputs)].tolist() == [4, 0, 0]
 
 
 @pytest.mark.parametrize(("flip_flops", "required"), [(1, 5), (16, 3)])
@@ -78,11 +74,7 @@ def test_an_enable_is_required_earlier_than_data(flip_flops, required, tmp_path)
     pins = {"C": design.inputs[9], "D": data, "E": enable}
     states = [design.add("SB_DFFE", "Q", **pins) for _ in range(flip_flops)]
     paths, _ = paths_of_gates(design.read(tmp_path, *states))
-    assert sorted(paths.deadlines().required[-2:]) == [required, 6]
-
-
-def job_for(function, target="lut4", **options):
-    return Job(spec_of(function), technology_of(resolve(target)), MapOptions(**options), silent)
+    assert sorted(paths.bound().required[-2:]) == [required, 6]
 
 
 @pytest.fixture
@@ -94,10 +86,14 @@ def late_carry(tmp_path):
 
 
 def test_it_applies_only_to_luts_without_a_bound(late_carry):
-    assert ice40.applies(job_for(late_carry))
-    assert not ice40.applies(job_for(late_carry, max_depth=5))
-    assert not ice40.applies(job_for(late_carry, "aig"))
-    assert not ice40.applies(job_for(random_gates(random.Random(0), inputs=4, gates=9, outputs=2)))
+    def applies(function, target="lut4", **options):
+        passes = bddsyn.map_cells(function, target, steps=0, **options).passes
+        return "MapAroundCarries" in [row.name for row in passes]
+
+    assert applies(late_carry)
+    assert not applies(late_carry, max_depth=9)
+    assert not applies(late_carry, "aig")
+    assert not applies(random_gates(random.Random(0), inputs=4, gates=9, outputs=2))
 
 
 def test_the_default_lets_a_late_carry_through_one_lut(late_carry):

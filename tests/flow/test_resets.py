@@ -9,7 +9,7 @@ import pytest
 import bddsyn
 from bddsyn.design.base import spec_of
 from bddsyn.design.netlist import contents_of
-from bddsyn.flow.job import technology_of
+from bddsyn.flow.programs import technology_of
 from bddsyn.flow.resets import Resets
 from bddsyn.mapper.mapper import Mapper
 from bddsyn.mapper.mending import gate_by_gate, made_known
@@ -183,7 +183,7 @@ def test_icarus_sees_x_only_without_the_guard(unknowns_after_mapping, options, m
 
 @needs("yosys", "iverilog")
 def test_windows_need_no_mending(unknowns_after_mapping, small_windows, monkeypatch):
-    monkeypatch.setattr("bddsyn.flow.flow._MOST_CELLS_AT_ONCE", 0)
+    monkeypatch.setattr("bddsyn.flow.annealing.MOST_CELLS_AT_ONCE", 0)
     monkeypatch.setattr(Resets, "mended", lambda self, network, target: network)
     assert not unknowns_after_mapping(max_delay="any")
 

@@ -1,6 +1,6 @@
 import pytest
 
-from bddsyn.flow.job import technology_of
+from bddsyn.flow.programs import technology_of
 from bddsyn.technology.targets import resolve
 
 pytest.register_assert_rewrite("tests.optimise.model")

@@ -9,11 +9,12 @@ from bddsyn.jit import Program
 from bddsyn.network.cells import FREE_NOT, formulas_of, lut
 from bddsyn.network.formulas import table_of
 from bddsyn.network.mapped import Builder, Network
-from bddsyn.optimise.annealer import Annealer, Constraint
+from bddsyn.optimise.annealer import Annealer
 from bddsyn.optimise.context import Context
 from bddsyn.optimise.kernels import care, resubstitution, solver, timing, uphill
 from bddsyn.optimise.kernels import editing as network
 from bddsyn.optimise.kernels.records import NONE, Moves
+from bddsyn.timing.delay_models import Bound
 
 # The family of gates evaluates a cell by its cubes or its table, so it can stand in for any other.
 PROBES = Program(
@@ -105,9 +106,7 @@ class Model:
         data = b"".join(column.to_bytes(64, "little") for column in columns_of(minterms))
         rows = np.frombuffer(data, np.int64).reshape(INPUTS, -1)
         around, seed = Context(rows, exhaustive, context), rng.getrandbits(32)
-        self.annealer = Annealer(
-            technology, around, self.start, bound or Constraint(), seed, (), moves
-        )
+        self.annealer = Annealer(technology, around, self.start, bound or Bound(), seed, moves)
         self.state, self.net = self.annealer.state, self.annealer.net
         self.outputs = range(self.net.first_output, self.net.first_cell)
 

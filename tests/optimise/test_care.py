@@ -2,10 +2,10 @@
 
 import random
 
-from bddsyn.optimise.annealer import Constraint
 from bddsyn.optimise.kernels import care, timing
 from bddsyn.optimise.kernels import editing as network
 from bddsyn.optimise.kernels.records import NEVER, NONE
+from bddsyn.timing.delay_models import Bound
 from tests.optimise.model import Model, call
 
 PATTERNS = (1 << 512) - 1
@@ -47,7 +47,7 @@ def test_a_wrong_pattern_is_found_if_there_is_one(technology):
 def test_commit_keeps_the_function_and_the_books_and_can_be_undone(technology):
     rng, seen = random.Random(3), set()
     for _ in range(10):
-        model = Model(rng, technology, bound=Constraint(3, by_load=True))
+        model = Model(rng, technology, bound=Bound(3, by_load=True))
         net = model.net
         for _ in range(12):
             before, cell = model.nodes(), rng.choice(model.cells() or [NONE])

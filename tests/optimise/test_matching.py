@@ -4,7 +4,7 @@ import itertools
 
 import pytest
 
-from bddsyn.flow.job import technology_of
+from bddsyn.flow.programs import technology_of
 from bddsyn.network import truth
 from bddsyn.optimise.cell_types import signed
 from bddsyn.technology.targets import resolve

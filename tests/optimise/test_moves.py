@@ -4,12 +4,12 @@ import random
 
 import pytest
 
-from bddsyn.flow.job import technology_of
-from bddsyn.optimise.annealer import Constraint
+from bddsyn.flow.programs import technology_of
 from bddsyn.optimise.kernels import editing as network
 from bddsyn.optimise.kernels import timing, uphill
 from bddsyn.optimise.kernels.records import NONE, Moves
 from bddsyn.technology.targets import resolve
+from bddsyn.timing.delay_models import Bound, Bounded
 from tests.optimise.model import Model, call, outputs_of
 
 UPHILLS = {
@@ -32,7 +32,7 @@ def technology(target, library):
 def test_an_uphill_move_changes_no_function_and_undoing_it_restores_every_node(technology, name):
     rng, taken = random.Random(5), 0
     for _ in range(4):
-        model = Model(rng, technology, bound=Constraint(3, by_load=True))
+        model = Model(rng, technology, bound=Bound(3, by_load=True))
         net, state = model.net, model.state
         for _ in range(5):
             before, cost = model.nodes(), net.cost
@@ -61,7 +61,7 @@ def test_an_uphill_move_changes_no_function_and_undoing_it_restores_every_node(t
 )
 def test_a_hot_run_stays_sound(technology, exhaustive):
     rng, steps = random.Random(6), 0
-    for bound in (Constraint(), Constraint(4), Constraint(0, by_load=True)):
+    for bound in (Bound(), Bound(4), Bound(0, by_load=True)):
         model = Model(rng, technology, exhaustive, 30, bound)
         first = model.annealer.score
         for temperature in (3, 0.5, 0):
@@ -77,11 +77,12 @@ def test_a_hot_run_stays_sound(technology, exhaustive):
 @pytest.mark.parametrize("target", ["lut4", "library"])
 def test_the_short_cuts_of_a_large_netlist_leave_its_function_and_its_score_exact(technology):
     rng, moves = random.Random(7), Moves(many_cells=0, drift_percent=50, near_variables=0)
-    for bound in (Constraint(12), Constraint(40 * technology.tick, by_load=True)):
+    for bound in (Bound(12), Bound(40 * technology.tick, by_load=True)):
         model = Model(rng, technology, False, 60, bound, moves)
         for temperature in (1, 0.5, 0):
             model.annealer.advance(temperature, steps=500)
             model.assert_sound()
         best = model.annealer.best()
         model.assert_meets_its_specification(outputs_of(best))
-        assert bound.score(technology, best) <= model.annealer.score
+        timer = Bounded(bound, technology.target if bound.by_load and technology.tables else None)
+        assert (timer.times(best).negative_slack, technology.cost_of(best)) <= model.annealer.score

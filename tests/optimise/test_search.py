@@ -10,52 +10,50 @@ import pytest
 import bddsyn
 from bddsyn.design.base import spec_of
 from bddsyn.errors import BddsynError
-from bddsyn.flow.annealing import Anneal
-from bddsyn.flow.job import Job, technology_of
+from bddsyn.flow.bounds import SetBound
+from bddsyn.flow.initial import Map
+from bddsyn.flow.job import Job
 from bddsyn.flow.options import MapOptions
-from bddsyn.flow.passes import Map
 from bddsyn.network.cells import lut
 from bddsyn.network.mapped import Builder
 from bddsyn.optimise.budget import SECOND, STEP, Budget
 from bddsyn.optimise.multistart import MultiStart
-from bddsyn.optimise.windows import Partition, Rounds
+from bddsyn.optimise.partition import Partition
+from bddsyn.optimise.rounds import Rounds
 from bddsyn.proof.chain import Link, Patch
-from bddsyn.reporting import silent
 from bddsyn.technology.targets import resolve
+from bddsyn.timing.kernels import NEVER
 from tests.circuits import multiplier, random_gates, random_pla
 from tests.optimise.model import random_network
 
 
-class Recorder:
-    """Uses exactly what it is allowed."""
+def spender(shares):
+    """Return a run that uses exactly what it is allowed."""
 
-    def __init__(self):
-        self.temperatures = []
+    def advance(share, work, steps):
+        shares.append(share)
+        return work, 1 if steps == NEVER else steps
 
-    def advance(self, temperature, work=0, steps=0):
-        self.temperatures.append(temperature)
-        return work, steps or 1
+    return advance
 
 
-@pytest.mark.parametrize("counts_steps", [False, True])
-def test_a_budget_is_spent_in_slices_along_the_schedule(counts_steps):
-    budget, recorder = Budget(None, counts_steps, 1, silent), Recorder()
-    budget.total = 3 * SECOND
-    slices = len(list(budget.slices(recorder, SECOND, lambda share: 1 - share)))
+@pytest.mark.parametrize("steps", [None, 3 * SECOND // STEP])
+def test_a_budget_is_spent_in_slices_from_the_start_of_a_run_to_its_end(steps):
+    budget, shares = Budget(None, steps, 1), []
+    budget.allow(3 * SECOND)
+    slices = len(list(budget.slices(spender(shares), SECOND)))
     assert budget.left == pytest.approx(2 * SECOND, rel=0.02)
-    assert budget.steps == (pytest.approx(SECOND / STEP, rel=0.02) if counts_steps else slices)
-    assert recorder.temperatures == sorted(recorder.temperatures, reverse=True)
-    assert recorder.temperatures[0] == 1 and recorder.temperatures[-1] < 0.05
+    assert budget.steps == (pytest.approx(SECOND / STEP, rel=0.02) if steps else slices)
+    assert shares == sorted(shares) and shares[0] == 0 and shares[-1] > 0.95
 
 
 def test_a_first_interrupt_ends_the_search_but_not_a_run_that_is_needed():
-    budget = Budget(None, False, 1, silent)
-    budget.total = SECOND
+    budget = Budget(None, 1000, 1)
     with budget.stopping_on_interrupt():
         os.kill(os.getpid(), signal.SIGINT)
         assert budget.is_stopped() and budget.left == 0
-        assert not list(budget.slices(Recorder(), SECOND, abs))
-        assert list(budget.slices(Recorder(), SECOND, abs, is_needed=True))
+        assert not list(budget.slices(spender([]), SECOND))
+        assert list(budget.slices(spender([]), SECOND, is_needed=True))
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
@@ -65,12 +63,9 @@ def netlist_of(link):
 
 
 def started(function, target, steps, jobs=1):
-    options = MapOptions(steps=steps, jobs=jobs)
-    job = Job(spec_of(function), technology_of(resolve(target)), options, silent)
-    pool = job.run([Map()], [])
-    job.constrain([job.best(pool).network])
-    job.budget.total = steps * STEP
-    return job, pool
+    job = Job(function, resolve(target), MapOptions(steps=steps, jobs=jobs))
+    pool = job.run([Map()])
+    return job, job.run([SetBound(job.leader)], pool)
 
 
 @pytest.mark.parametrize("method", ["multi-start", "windows"])
@@ -105,7 +100,7 @@ def test_windows_hold_every_cell_once_and_read_only_what_earlier_ones_keep(libra
     partition, kept = Partition(network, 20, rng), set(range(network.first_cell))
     assert sorted(s for cells in partition.clusters for s in cells) == list(network.drivers)
     for index in range(len(partition.clusters)):
-        window = partition.window(index, 0.5, 0.25)
+        window = partition.region(index, 0.5, 0.25)
         assert kept >= set(window.inputs)
         for cells, sources in ((window.cells, window.inputs), (window.context, window.leaves)):
             assert {f for s in cells for f in network.drivers[s].fanins} <= {0, 1, *cells, *sources}
@@ -116,10 +111,11 @@ def test_windows_hold_every_cell_once_and_read_only_what_earlier_ones_keep(libra
 @pytest.mark.parametrize("inputs", [8, 20])
 def test_windows_use_the_dont_cares(tmp_path, inputs):
     function = bddsyn.read(random_pla(tmp_path, random.Random(2), inputs, 8, 25)[0])
-    job, _ = started(function, "lut4", 20_000)
-    start = job.source.mapped(job.mapper.cover(*job.source.gates))
-    job.constrain([start.network])
-    (free,) = Anneal(rounds=Rounds(window_cells=50), most_cells_at_once=0)(job, [start])
+    job, pool = started(function, "lut4", 20_000)
+    source = job.source_of(pool[0])
+    start = source.link.mapped(job.mapper.cover(*source.link.gates))
+    job.run([SetBound(start.network)], [start])
+    free = Rounds(window_cells=50).shrink(job.search, start, source.dont_cares())
     assert bddsyn.verify(function, netlist_of(free))
     assert not bddsyn.verify(netlist_of(start), netlist_of(free))
 
@@ -142,4 +138,4 @@ def test_a_patch_may_differ_only_at_a_port_and_on_its_dont_cares(tmp_path):
 def test_rounds_end_early_when_nothing_improves():
     job, pool = started(multiplier(2), "lut4", 20_000)
     Rounds().shrink(job.search, job.best(pool))
-    assert job.budget.left > job.budget.total // 2
+    assert job.budget.left > 10_000 * STEP

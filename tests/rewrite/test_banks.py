@@ -5,7 +5,7 @@ import pytest
 
 from bddsyn.bdd.specification import Specification
 from bddsyn.errors import BddsynError
-from bddsyn.flow.job import technology_of
+from bddsyn.flow.programs import technology_of
 from bddsyn.limits import DEFAULT_LIMITS
 from bddsyn.mapper.mapper import Mapper
 from bddsyn.network.aig import FALSE, TRUE, Aig

@@ -7,7 +7,7 @@ import pytest
 
 import bddsyn
 from bddsyn.design.base import spec_of
-from bddsyn.flow.job import technology_of
+from bddsyn.flow.programs import technology_of
 from bddsyn.mapper.mapper import Mapper
 from bddsyn.network import truth
 from bddsyn.network.aig import Aig

@@ -10,7 +10,7 @@ from bddsyn.design.function import function_from
 from bddsyn.errors import InfeasibleError, InputError
 from bddsyn.network.registers import yosys_register
 from bddsyn.network.sequential import Sequential
-from bddsyn.technology.registers import can_resize, resized, sizes_of, with_library_registers
+from bddsyn.technology.registers import resized, sizes_of, with_library_registers
 from bddsyn.technology.targets import resolve
 
 MUX = "D & !M | T & M"
@@ -191,7 +191,7 @@ def test_only_unprotected_registers_change_size(convert):
     circuit = convert(f"module top(input clk, a, output q); {body} endmodule")
     ports = circuit.ports
     assert sizes_of(ports.library, "strong") == ["plain", "strong"]
-    assert list(map(can_resize, ports.boundary.instances)) == [True, False]
+    assert [x.is_resizable for x in ports.boundary.instances] == [True, False]
     instances = resized(ports, {"free": "strong", "kept": "strong"}).boundary.instances
     assert [instance.kind for instance in instances] == ["strong", "plain"]
     with pytest.raises(InputError, match="no other size"):

@@ -5,11 +5,12 @@ import random
 import numpy as np
 import pytest
 
-from bddsyn.flow.job import technology_of
-from bddsyn.optimise.annealer import Constraint
+from bddsyn.flow.programs import technology_of
 from bddsyn.technology.targets import resolve
-from bddsyn.timing import Constraints, analyse, levels
-from tests.optimise.model import INPUTS, Model, random_network
+from bddsyn.timing.delay_models import Bound, Bounded
+from bddsyn.timing.tables import tables_of
+from bddsyn.timing.timer import analyse, levels, whole_time
+from tests.optimise.model import Model, random_network
 from tests.timing import twin
 
 
@@ -17,28 +18,23 @@ from tests.timing import twin
 def test_arrivals_and_slacks_are_those_of_the_twin(library, seed):
     rng, target = random.Random(seed), resolve(library)
     network = random_network(rng, target, 30, 4)
-    scale = max(twin.times(network, target, Constraints())[0])
-    drivers = [cell for cell in target.cells if cell.pins and len(cell.outputs) == 1]
-    load = max(max(pair) for pair in target.sheets["INV"].timing.loads.values())
-    constraints = Constraints(
-        arrivals=[rng.uniform(0, scale / 2) for _ in range(INPUTS)],
-        drivers={index: rng.choice(drivers) for index in rng.sample(range(INPUTS), seed % 5)},
-        loads=[rng.uniform(0, 5 * load) for _ in network.outputs],
-        required=[rng.uniform(0, 2 * scale) for _ in network.outputs],
-    )
-    arrival, slack = map(np.array, twin.times(network, target, constraints))
-    times, is_read = analyse(network, target, constraints), np.isfinite(slack)
+    scale = max(twin.times(network, target, 0)[0])
+    required = rng.uniform(0, 2 * scale)
+    arrival, slack = map(np.array, twin.times(network, target, required))
+    times = analyse(network, target, whole_time(required, tables_of(target).time_unit))
+    is_read = np.isfinite(slack)
     assert times.arrival * times.unit == pytest.approx(arrival, abs=scale / 100)
     assert times.slack[is_read] * times.unit == pytest.approx(slack[is_read], abs=scale / 100)
-    missed = np.maximum(arrival[list(network.outputs)] - constraints.required, 0).sum()
+    missed = np.maximum(arrival[list(network.outputs)] - required, 0).sum()
     assert times.negative_slack * times.unit == pytest.approx(missed, abs=scale / 50)
 
 
 def test_the_annealer_and_the_timer_agree_to_the_last_unit(library):
-    technology, bound = technology_of(resolve(library)), Constraint(1, by_load=True)
+    technology, bound = technology_of(resolve(library)), Bound(1, by_load=True)
     for seed in range(8):
         model = Model(random.Random(seed), technology, cells=30, bound=bound)
-        assert model.annealer.score == bound.score(technology, model.start)
+        missed = Bounded(bound, technology.target).times(model.start).negative_slack
+        assert model.annealer.score == (missed, technology.cost_of(model.start))
 
 
 def test_slack_in_levels_is_what_the_longest_path_through_a_signal_leaves():

@@ -5,8 +5,6 @@ from functools import cache
 
 import numpy as np
 
-from bddsyn.network.mapped import FIRST_INPUT
-
 
 def on_line(points, values, x):
     if len(points) == 1:
@@ -20,12 +18,8 @@ def look_up(table, slew, load):
     return on_line(table.slews, [on_line(table.loads, row, load) for row in rows], slew)
 
 
-def times(network, library, constraints):
+def times(network, library, required):
     """Return each signal's arrival and slack."""
-    arrivals = np.broadcast_to(constraints.arrivals, network.input_count)
-    port_loads, required = (
-        np.broadcast_to(x, len(network.outputs)) for x in (constraints.loads, constraints.required)
-    )
 
     def load(signal, edge):
         pins = [
@@ -34,9 +28,9 @@ def times(network, library, constraints):
             for pin, fanin in zip(node.cell.pins, node.fanins)
             if fanin == signal
         ]
-        ports = [x for output, x in zip(network.outputs, port_loads) if output == signal]
-        wire = on_line(range(len(library.wire_loads)), library.wire_loads, len(pins) + bool(ports))
-        return sum(pins) + sum(ports) + wire
+        fanouts = len(pins) + (signal in network.outputs)
+        wire = on_line(range(len(library.wire_loads)), library.wire_loads, fanouts)
+        return sum(pins) + wire
 
     def arcs_to(signal, edge):
         """Each arc with its source, its delay and its slew."""
@@ -53,18 +47,13 @@ def times(network, library, constraints):
         if signal >= network.first_cell:
             found = [(forward(*at)[0] + delay, slew) for at, delay, slew in arcs_to(signal, edge)]
             return tuple(max(0, *values) for values in zip((0, 0), *found))
-        arrival = arrivals[signal - FIRST_INPUT] if signal >= FIRST_INPUT else 0
-        if (driver := constraints.drivers.get(signal - FIRST_INPUT)) is None:
-            return arrival, 0
-        arcs = [arc for arc in library.sheets[driver.name].timing.arcs if arc.edge == edge]
-        loaded, bare = (max(look_up(a.delay, 0, x) for a in arcs) for x in (load(signal, edge), 0))
-        return arrival + loaded - bare, max(look_up(a.slew, 0, load(signal, edge)) for a in arcs)
+        return 0, 0
 
     signals = range(network.signal_count)
     due = {(signal, edge): math.inf for signal in signals for edge in (0, 1)}
-    for output, time in zip(network.outputs, required):
+    for output in network.outputs:
         for edge in (0, 1):
-            due[output, edge] = min(due[output, edge], time)
+            due[output, edge] = required
     for signal, edge in reversed(due):
         for source, delay, _ in arcs_to(signal, edge) if signal >= network.first_cell else ():
             due[source] = min(due[source], due[signal, edge] - delay)

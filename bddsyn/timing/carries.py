@@ -5,13 +5,15 @@ Time is counted in LUTs, each with the wire that leads to it: about 1 ns on an H
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
-from typing import NamedTuple
 
+from bddsyn.jit import ints
 from bddsyn.network.boundary import Bit, Ports
 from bddsyn.network.mapped import FIRST_INPUT, Network
+from bddsyn.timing.delay_models import Bound
+from bddsyn.timing.kernels import EDGE_FIELDS
 
 _ONTO_CHAIN, _ALONG_CHAIN, _SUM_OF_CARRY = 0.85, 0.15, 0.55
 _CARRY = {("CI", "CO"): _ALONG_CHAIN}
@@ -30,20 +32,6 @@ _MOST_LOCAL_PINS, _OVER_GLOBAL_NET = 15, 2.6
 """nextpnr sends an enable or a reset of more flip-flops by way of a buffer at the chip's edge."""
 _ROUNDING = 0.25
 """The delays are rough, so a path may be this much late for the sake of a whole LUT."""
-
-
-class Deadlines(NamedTuple):
-    """In whole LUTs: when each input of the logic arrives, and when each output is required."""
-
-    arrivals: Sequence[int]
-    required: Sequence[int]
-
-    def lateness(self, network: Network) -> list[int]:
-        """Return how late each output of a network is; less than 0 if it is early."""
-        times = [0, 0, *self.arrivals]
-        for node in network.nodes:
-            times.append(1 + max((times[fanin] for fanin in node.fanins), default=0))
-        return [times[signal] - due for signal, due in zip(network.outputs, self.required)]
 
 
 def has_ice40_cells(ports: Ports) -> bool:
@@ -90,7 +78,7 @@ class Paths:
         for point, count in controls.items():
             self._setups[point] = _OVER_GLOBAL_NET if count > _MOST_LOCAL_PINS else _TO_CONTROL_PIN
 
-    def deadlines(self) -> Deadlines:
+    def bound(self) -> Bound:
         """Return times that this network meets, and that keep the period of any other that does.
 
         What the logic reads of a chain must come as early as it does now.
@@ -107,8 +95,11 @@ class Paths:
             for before, delay in self._carries.get(point, {}).items():
                 due[before] = min(due[before], due[point] - delay)
         required = [math.floor(due[point] + _ROUNDING) for point in self._outputs]
-        lateness = Deadlines(arrivals, required).lateness(self._network)
-        return Deadlines(arrivals, [time + max(0, late) for time, late in zip(required, lateness)])
+        reached = self._network.levels_after(arrivals)
+        required = [max(time, reached[s]) for time, s in zip(required, self._network.outputs)]
+        rows = ints(len(arrivals), 1 + 2 * EDGE_FIELDS)
+        rows[:, 0] = arrivals
+        return Bound(max(required, default=0), required=required, arrivals=rows)
 
 
 def _in_order(arcs: Mapping[int, Mapping[int, float]]) -> list[int]:

@@ -1,0 +1,58 @@
+"""The flow of `map`: which passes run, and in what order."""
+
+from collections.abc import Iterator
+
+from bddsyn.flow import annealing, bounds, clocked, initial, modules, registers, restructuring
+from bddsyn.flow.job import Job, Pass
+from bddsyn.flow.result import MappedNetlist
+from bddsyn.flow.tables import EncodeStates
+
+_LONG_RUN = 10
+"""A run of so many default efforts begins with one, in case it is cut short."""
+
+
+def schedule(job: Job) -> Iterator[Pass]:
+    """Yield each pass when its turn has come. One that finds nothing to do drops out by itself."""
+    # Registers, and what else surrounds the logic.
+    yield from (EncodeStates(), registers.KeepPlacedCells(), modules.MapModules(synthesise))
+    yield from (registers.ChooseRegisters(), registers.FreeUnreachableStates())
+    yield from (registers.SeparatePins(), registers.HoldControlCones())
+
+    # Initial networks.
+    yield from (initial.Pack(), initial.TakeOwnCells(), initial.Expand(), initial.Map())
+    if not job.can_search:
+        return
+    first, quick = job.leader, annealing.quick_work(job)
+    yield from (annealing.PlanEffort(quick), clocked.ReadClock(), restructuring.Restructure())
+    is_small = len(job.leader.nodes) <= annealing.MOST_CELLS_AT_ONCE
+    has_clock = job.goal.has_clock
+    if not has_clock:
+        yield from (annealing.KeepResets(), bounds.SetBound(first), bounds.MapAroundCarries())
+    if is_small:
+        yield initial.MapStructures()
+        if job.budget.left > _LONG_RUN * quick and not has_clock:
+            yield from (annealing.Anneal(work=quick), restructuring.ChangeRepresentation())
+        yield initial.MapOtherOrders()
+
+    # Networks that are fast enough.
+    if has_clock:
+        yield from (annealing.ProbeResets(), clocked.AimAt(0.3), clocked.MapForClock())
+        yield from (modules.SpeedUpModules(synthesise), clocked.AimAt(0.75))
+    elif is_small:
+        yield from (bounds.Balance(), annealing.AnnealWithFreeInverters())
+    else:
+        yield bounds.MapForDelay()
+
+    # Least area, and timing closure.
+    yield annealing.KeepResets()
+    if has_clock:
+        yield annealing.Anneal(share=0.92 if job.goal.minimise == "area" else 0.85)
+    else:
+        yield from (annealing.ProbeResets(), annealing.Anneal())
+        yield from (annealing.TieIdlePins(), clocked.MeetLimits())
+    yield from (clocked.AimAt(1.003), clocked.CloseTiming())
+
+
+def synthesise(job: Job) -> MappedNetlist:
+    """Return the best netlist that the schedule finds, proved."""
+    return job.result(job.run(schedule(job)))
