@@ -1,7 +1,8 @@
 """What can go wrong. Each kind has the exit code that the command line gives for it."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class BddsynError(Exception):
@@ -29,6 +30,15 @@ class LimitError(BddsynError):
     """A stated limit was hit."""
 
     exit_code = 3
+
+
+@contextmanager
+def os_errors_at(where: object) -> Iterator[None]:
+    """Turn what the system refuses into an `InputError` that says where."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{where}: {error.strerror}") from None
 
 
 def is_out_of_memory(message: str) -> bool:

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 Progress = Callable[[float, str], None]
 """Takes the share of the work that is done, from 0 to 1, and a few words on its state."""
@@ -16,13 +16,17 @@ def note(text: str) -> None:
 
 
 @contextmanager
-def without_notes() -> Iterator[None]:
-    """Drop the notes of work that is done more than once."""
-    was_disabled, logger.disabled = logger.disabled, True
+def muted(log: logging.Logger) -> Iterator[None]:
+    was_disabled, log.disabled = log.disabled, True
     try:
         yield
     finally:
-        logger.disabled = was_disabled
+        log.disabled = was_disabled
+
+
+def without_notes() -> AbstractContextManager[None]:
+    """Drop the notes of work that is done more than once."""
+    return muted(logger)
 
 
 @contextmanager
@@ -50,6 +54,11 @@ def some(names: Sequence[str]) -> str:
     "'a' and 2 more"
     """
     return repr(names[0]) + f" and {len(names) - 1} more" * (len(names) > 1)
+
+
+def abridged(items: Sequence[str], most: int) -> str:
+    """List at most so many things, and then an ellipsis if there are more."""
+    return ", ".join(items[:most]) + ", …" * (len(items) > most)
 
 
 def printable(text: str) -> str:

@@ -1,27 +1,31 @@
 """Reading a file within its limit, and its text as people save it."""
 
+from io import BufferedIOBase
 from pathlib import Path
 
 from bs4 import UnicodeDammit
 
-from bddsyn.errors import InputError
+from bddsyn.errors import InputError, os_errors_at
 from bddsyn.limits import DEFAULT_LIMITS, Limits, enforce
 
-_CHUNK = 1 << 20
+_BYTES_AT_ONCE = 1 << 20
 
 
 def read_bytes(path: Path, limits: Limits) -> bytes:
     """Read a file, but no more of it than the limit allows."""
-    chunks, size = [], 0
-    try:
+    with os_errors_at(path):
         enforce(limits, "file_bytes", path.stat().st_size, str(path))
         with path.open("rb") as file:
-            while chunk := file.read(_CHUNK):  # A pipe does not tell its size.
-                chunks.append(chunk)
-                size += len(chunk)
-                enforce(limits, "file_bytes", size, str(path))
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
+            return read_stream(file, limits, str(path))
+
+
+def read_stream(stream: BufferedIOBase, limits: Limits, where: str) -> bytes:
+    """Read within the limit what may not tell its size, as a pipe or a gzip file."""
+    chunks, size = [], 0
+    while chunk := stream.read(_BYTES_AT_ONCE):
+        chunks.append(chunk)
+        size += len(chunk)
+        enforce(limits, "file_bytes", size, where)
     return b"".join(chunks)
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from bddsyn.design.base import Design, spec_of
 from bddsyn.design.function import Function
-from bddsyn.errors import InputError
+from bddsyn.errors import InputError, os_errors_at
 from bddsyn.formats.files import as_path, encoded
 from bddsyn.formats.names import Namespace
 from bddsyn.formats.reading import READERS, ROW_SUFFIXES, self_contained
@@ -43,13 +43,11 @@ def _is_circuit(file: Path) -> bool:
 
 
 def _files(path: Path) -> list[Path]:
-    try:
+    with os_errors_at(path):
         if not path.is_dir():
             return [path]
         visible = [file for file in sorted(path.iterdir()) if not file.name.startswith(".")]
         files = [file for file in visible if _is_circuit(file)]
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
     if not files:
         raise InputError(
             f"{path}: this folder holds no circuit; the suffixes are {' '.join(READERS)}"

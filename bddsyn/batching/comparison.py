@@ -12,12 +12,12 @@ from bddsyn.batching.runs import command_of
 from bddsyn.errors import InputError
 from bddsyn.formats.names import Namespace
 from bddsyn.formats.source import quoted
-from bddsyn.reporting import note, printable
+from bddsyn.reporting import abridged, note, printable
 
 Figures = dict[str, int | float]
 """One column, by circuit."""
 
-_MOST_NAMED = 5
+_MOST_CIRCUITS_NOTED = 5
 _SIZES = {"mux": "modules", "rm": "products", "decompose": "modules", "measures": "nonlinearity"}
 _SIZES |= {"spectrum": "coefficients", "sop": "products", "info": "bdd_nodes"}
 _SECOND_FIGURES = {"mux": "levels", "rm": "literals", "measures": "degree", "spectrum": "peak"}
@@ -95,8 +95,7 @@ def joined(rows: Iterable[Row], references: dict[str, Figures]) -> list[Row]:
 
     rows = [replace(row, reference=figures_of(row)) for row in rows]
     if references and (lacking := [*dict.fromkeys(r.circuit for r in rows if not r.reference)]):
-        more = ", …" * (len(lacking) > _MOST_NAMED)
-        note(f"there are no reference figures for {', '.join(lacking[:_MOST_NAMED])}{more}")
+        note(f"there are no reference figures for {abridged(lacking, _MOST_CIRCUITS_NOTED)}")
     return rows
 
 

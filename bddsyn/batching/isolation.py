@@ -12,9 +12,9 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from importlib import import_module
 from itertools import islice
 from pathlib import Path
@@ -22,14 +22,13 @@ from typing import Any
 
 from bddsyn.batching.jobs import Job, Outcome
 from bddsyn.errors import InputError
-from bddsyn.reporting import note
+from bddsyn.reporting import muted, note
 
 JOB_FILE, OUTCOME_FILE = "job.pickle", "outcome.pickle"
 _POLL_SECONDS = 0.02
-
-
 _CONNECT_SECONDS = 10
 _JOBS_AHEAD = 64
+"""Keeps a cluster's workers busy, with only so many more circuits held in memory."""
 
 
 def _start(folder: Path) -> "subprocess.Popen[bytes]":
@@ -99,17 +98,6 @@ def run_locally(jobs: Iterable[Job], processes: int) -> Generator[Outcome, None,
             stop.set()
 
 
-@contextmanager
-def _without_client_log() -> Iterator[None]:
-    """Dask logs tracebacks when it loses a scheduler, which is reported here in one line."""
-    logger = logging.getLogger("distributed.client")
-    was_disabled, logger.disabled = logger.disabled, True
-    try:
-        yield
-    finally:
-        logger.disabled = was_disabled
-
-
 def _connect(address: str) -> Any:
     try:
         distributed = import_module("distributed")
@@ -133,7 +121,8 @@ def _run_on_worker(job: Job) -> Outcome:
 def run_on_cluster(jobs: Iterable[Job], address: str) -> Generator[Outcome, None, None]:
     """Yield outcomes as they come. Dask gives the job of a worker that dies to another."""
     client = _connect(address)
-    with _without_client_log(), client:
+    # Dask logs tracebacks when it loses a scheduler, which is reported here in one line.
+    with muted(logging.getLogger("distributed.client")), client:
         threads = sum(client.nthreads().values())
         if not threads:
             note(f"the scheduler at {address} has no workers yet; waiting for some")
@@ -143,7 +132,6 @@ def run_on_cluster(jobs: Iterable[Job], address: str) -> Generator[Outcome, None
         while True:
             if client.status != "running":
                 raise InputError(f"lost the scheduler at {address}; finished rows can be resumed")
-            # Only so many circuits are held in memory at once.
             for job in islice(waiting, 2 * threads + _JOBS_AHEAD - len(running)):
                 future = client.submit(_run_on_worker, job, pure=False)
                 running[future] = job

@@ -10,7 +10,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, get_args
 
-from bddsyn.errors import InputError
+from bddsyn.errors import InputError, os_errors_at
 from bddsyn.formats.files import encoded, write_all
 from bddsyn.formats.source import load
 from bddsyn.limits import DEFAULT_LIMITS
@@ -214,10 +214,7 @@ def write_records(path: Path, records: Iterable[Record]) -> None:
 
 
 def append_record(path: Path, record: Record) -> None:
-    try:
-        with path.open("ab") as file:
-            file.write(encoded(_text([record])))
-            file.flush()
-            os.fsync(file.fileno())
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
+    with os_errors_at(path), path.open("ab") as file:
+        file.write(encoded(_text([record])))
+        file.flush()
+        os.fsync(file.fileno())

@@ -14,8 +14,9 @@ from bddsyn.network.cells import is_free, packaging_of
 from bddsyn.network.mapped import FIRST_INPUT, Network, Node
 from bddsyn.network.naming import named_nodes, net_names, used_signals
 from bddsyn.network.registers import Register
+from bddsyn.reporting import abridged
 
-_MOST_NAMES_IN_CAPTION = 12
+_MOST_IN_CAPTION = 12
 _MOST_WIRES = 80
 """With more, a net has wires only to the next level, or else to its nearest fanout."""
 _WIRE_COLOURS = ("#495057", "#1c7ed6", "#2f9e44", "#9c36b5", "#0c8599", "#a07400", "#868e96")
@@ -87,7 +88,7 @@ class _Schematic:
     def _caption(self) -> list[str]:
         counts = Counter(self._kind(node) for node in self._nodes if not is_free(node.cell))
         cells = [f"{n}{_TIMES}{name}" for name, n in counts.most_common()]
-        lines = [_listed(cells) or "no cells"]
+        lines = [abridged(cells, _MOST_IN_CAPTION) or "no cells"]
         if self._library_prefix:
             lines.append(f"the cells' names begin with {self._library_prefix}")
         if depth := self._arrivals[self._path[-1]]:
@@ -100,7 +101,7 @@ class _Schematic:
         clocks = {latch.clock for latch in self._ports.latches}
         inputs = enumerate(self._ports.inputs, FIRST_INPUT)
         if unused := [name for signal, name in inputs if signal not in used and name not in clocks]:
-            lines.append(f"the logic does not read {_listed(shortened(unused))}")
+            lines.append(f"the logic does not read {abridged(shortened(unused), _MOST_IN_CAPTION)}")
         return lines
 
     def _tag(self, port: str, signal: int, on_path: bool = False, prefix: str = "") -> Tag:
@@ -250,7 +251,3 @@ def _library_prefix(nodes: Sequence[Node]) -> str:
     """Return what all the cells' names have up to a double underscore: `sky130_fd_sc_hd__`."""
     prefixes = {"".join(node.cell.name.rpartition("__")[:2]) for node in nodes}
     return prefixes.pop() if len(prefixes) == 1 else ""
-
-
-def _listed(items: Sequence[str]) -> str:
-    return ", ".join(items[:_MOST_NAMES_IN_CAPTION]) + ", …" * (len(items) > _MOST_NAMES_IN_CAPTION)

@@ -8,12 +8,12 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-from bddsyn.errors import InputError
+from bddsyn.errors import InputError, os_errors_at
 
 
 def check_destination(path: Path) -> None:
     """Refuse a path that cannot be written, before any work is done for it."""
-    try:
+    with os_errors_at(path):
         target = Path(os.path.realpath(path))
         if target.exists() and not target.is_file():
             raise InputError(f"{path}: is a folder or a device, not a file")
@@ -21,15 +21,11 @@ def check_destination(path: Path) -> None:
             raise InputError(f"{path}: the folder {path.parent} does not exist")
         if not all(os.access(p, os.W_OK) for p in (target.parent, target) if p.exists()):
             raise InputError(f"{path}: no permission to write it")
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
 
 
 def make_folder(path: Path) -> None:
-    try:
+    with os_errors_at(f"{path}: cannot make this folder"):
         path.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{path}: cannot make this folder: {error.strerror}") from None
 
 
 def write_all(contents: Mapping[Path, str | bytes]) -> None:

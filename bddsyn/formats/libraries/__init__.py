@@ -17,10 +17,11 @@ from bddsyn.formats.libraries.liberty import read_liberty
 from bddsyn.formats.source import Source, load
 from bddsyn.limits import DEFAULT_LIMITS, Limits
 from bddsyn.network.library import Library
+from bddsyn.text import read_stream
 
 _READERS = {".lib": read_liberty, ".liberty": read_liberty, ".genlib": read_genlib}
 _GZIP_MARK = b"\x1f\x8b"
-_MOST_RECENT = 8
+_MOST_CACHED_LIBRARIES = 8
 _RECENT: dict[Source, Library] = {}
 
 
@@ -64,7 +65,7 @@ def _read(path: Path, limits: Limits) -> Library:
         return _RECENT[source]
     data = _unpacked(source) if source.data.startswith(_GZIP_MARK) else source.data
     library = _READERS[_suffix(path)](replace(source, data=data))
-    if len(_RECENT) >= _MOST_RECENT:
+    if len(_RECENT) >= _MOST_CACHED_LIBRARIES:
         _RECENT.clear()
     if b"include_file" not in data:  # The included files may change.
         _RECENT[source] = library
@@ -74,11 +75,6 @@ def _read(path: Path, limits: Limits) -> Library:
 def _unpacked(source: Source) -> bytes:
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(source.data)) as file:
-            chunks, size = [], 0
-            while chunk := file.read(1 << 20):
-                chunks.append(chunk)
-                size += len(chunk)
-                source.enforce("file_bytes", size)
+            return read_stream(file, source.limits, source.where)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{source.where}: damaged gzip data: {error}") from None
-    return b"".join(chunks)

@@ -1,5 +1,6 @@
 """From modules to one circuit, with the latches and instances cut out."""
 
+from collections import Counter
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
 
@@ -15,7 +16,6 @@ from bddsyn.formats.structure.instances import (
     kind_of,
     memories_of,
     state_wires,
-    summary,
 )
 from bddsyn.formats.structure.modules import Module, Net, shown
 from bddsyn.formats.structure.register_names import register_names
@@ -25,7 +25,9 @@ from bddsyn.network.aig import FALSE, TRUE, Aig
 from bddsyn.network.boundary import Boundary, Ports
 from bddsyn.network.circuit import Circuit
 from bddsyn.network.registers import Register
-from bddsyn.reporting import note, printable
+from bddsyn.reporting import abridged, note, printable
+
+_MOST_KINDS_NOTED = 6
 
 
 def flatten_modules(
@@ -237,8 +239,9 @@ class _Flattener:
         # Under a clock, registers are chosen anew.
         registers = {x.kind for x in ports.boundary.instances if ports.register_in(x)}
         for is_register, what in (True, "registers around the logic"), (False, "kept as they are"):
-            if kinds := [use.model for use in uses if (use.model in registers) == is_register]:
-                note(printable(f"{source.where}: {what}: {summary(kinds)}"))
+            kinds = Counter(use.model for use in uses if (use.model in registers) == is_register)
+            if counts := [f"{count} {kind}" for kind, count in kinds.most_common()]:
+                note(printable(f"{source.where}: {what}: {abridged(counts, _MOST_KINDS_NOTED)}"))
 
 
 def _dont_cares(aig: Aig, ports: Ports, module: Module, modules: Mapping[str, Module]) -> list[int]:

@@ -1,6 +1,5 @@
 """The fixed instances of a hierarchy, the nets that they drive, and the wires that are kept."""
 
-from collections import Counter
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -12,8 +11,6 @@ from bddsyn.network.boundary import Bit, Constant, FixedInstance, Level, Pin, Wi
 from bddsyn.network.registers import yosys_register
 
 Place = tuple[Scope, Net]
-
-_MOST_KINDS_NOTED = 6
 
 
 class InstanceFinder:
@@ -84,13 +81,6 @@ class InstanceFinder:
         if module.undriven and origin not in home.values and not home.find_driver(origin):
             return Level.UNKNOWN
         return name_of(scope, net, line)
-
-
-def summary(kinds: Sequence[str]) -> str:
-    """Count the instances of the most frequent kinds."""
-    counts = Counter(kinds).most_common()
-    listed = [f"{count} {kind}" for kind, count in counts[:_MOST_KINDS_NOTED]]
-    return ", ".join([*listed, "…"] if len(counts) > len(listed) else listed)
 
 
 def is_part(use: Use) -> bool:
