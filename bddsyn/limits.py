@@ -1,44 +1,44 @@
 """The stated limits on what bddsyn accepts, and on the cores that it uses."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
+from typing import Any
 
 from bddsyn.errors import LimitError
+
+
+def _limit(default: int, unit: str, help: str) -> Any:
+    return field(default=default, metadata={"unit": unit, "help": help})
 
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
     """Bounds past which work is refused with a `LimitError`. `--max-<field>` raises one."""
 
-    file_bytes: int = 100_000_000
+    file_bytes: int = _limit(100_000_000, "bytes", "Refuse a larger file.")
     """Size of an input file."""
-    ports: int = 100_000
+    ports: int = _limit(100_000, "ports", "Refuse more inputs, or more outputs.")
     """Inputs, and likewise outputs, with latches counted."""
-    gates: int = 2_000_000
+    gates: int = _limit(2_000_000, "gates", "Refuse a design that flattens to more gates.")
     """Two-input gates once the hierarchy is flattened."""
-    nesting: int = 200
+    nesting: int = _limit(200, "levels of nesting", "Refuse deeper hierarchies and brackets.")
     """Depth of a hierarchy, or of brackets in an expression."""
-    nodes: int = 1_000_000
+    nodes: int = _limit(1_000_000, "BDD nodes", "Refuse to build more BDD nodes.")
     """BDD nodes alive at one time."""
 
 
 DEFAULT_LIMITS = Limits()
 
-_WHAT = {
-    "file_bytes": "bytes",
-    "ports": "ports",
-    "gates": "gates",
-    "nesting": "levels of nesting",
-    "nodes": "BDD nodes",
-}
+
+def flag_of(field: str) -> str:
+    return "--max-" + field.replace("_", "-")
 
 
 def exceeded(limits: Limits, field: str, where: str) -> LimitError:
     """Return the refusal for one limit, which names the flag that raises it."""
-    flag = "--max-" + field.replace("_", "-")
-    return LimitError(
-        f"{where}: more than {getattr(limits, field):,} {_WHAT[field]}; raise the limit with {flag}"
-    )
+    [unit] = (limit.metadata["unit"] for limit in fields(Limits) if limit.name == field)
+    most = f"{getattr(limits, field):,} {unit}"
+    return LimitError(f"{where}: more than {most}; raise the limit with {flag_of(field)}")
 
 
 def enforce(limits: Limits, field: str, amount: int, where: str) -> None:

@@ -38,6 +38,7 @@ _COMMANDS = [
 ]
 # What a shell reports for a process that SIGINT or SIGPIPE ended.
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 class _Commands(click.Group):
@@ -66,12 +67,8 @@ def _note_repeats(command: click.Command, parent: click.Context, arguments: list
     parser = command.make_parser(click.Context(command, parent, resilient_parsing=True))
     values, _, given = parser.parse_args(list(arguments))
     for option, count in Counter(given).items():
-        if (
-            count > 1
-            and isinstance(option, click.Option)
-            and not option.multiple
-            and not option.is_flag
-        ):
+        takes_one = isinstance(option, click.Option) and not (option.multiple or option.is_flag)
+        if takes_one and count > 1:
             last = values[option.name or ""]
             note(f"{option.opts[0]} is given {count} times; only the last, {last}, is used")
 
@@ -140,7 +137,7 @@ def main() -> NoReturn:
     # Nothing here multiplies matrices, and each BLAS thread reserves address space.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports and graphs make many objects and few cycles, so collect rarely, and not at exit.
-    gc.set_threshold(100_000)
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     display.prepare()
     if "_BDDSYN_COMPLETE" in os.environ:  # A shell asks click to complete a word.
         commands.main(prog_name="bddsyn")

@@ -11,12 +11,12 @@ from bddsyn.batching.ledger import FIGURES
 from bddsyn.batching.reports import MEANS_CAPTION, Best, main_table, means_table
 from bddsyn.cli.display import print_table, progress_bar, report
 from bddsyn.cli.map import map_options
-from bddsyn.cli.options import json_option, library_option, limit_options
+from bddsyn.cli.options import PATH, json_option, library_option, limit_options
 from bddsyn.flow.options import MapOptions
 
 
 @click.command()
-@click.argument("paths", metavar="PATH…", nargs=-1, required=True, type=click.Path(path_type=Path))
+@click.argument("paths", metavar="PATH…", nargs=-1, required=True, type=PATH)
 @click.option(
     "--run",
     "runs",
@@ -43,15 +43,12 @@ from bddsyn.flow.options import MapOptions
 @click.option(
     "--scheduler", metavar="ADDRESS", help="Run on this dask scheduler's workers instead."
 )
-@click.option("--csv", type=click.Path(path_type=Path), help="Save each row here as it finishes.")
+@click.option("--csv", type=PATH, help="Save each row here as it finishes.")
 @click.option(
     "--resume", is_flag=True, help="Skip the rows in --csv, rather than replace the file."
 )
 @click.option(
-    "--out-dir",
-    metavar="DIR",
-    type=click.Path(path_type=Path),
-    help="Keep the netlists, in a folder for each --run.",
+    "--out-dir", metavar="DIR", type=PATH, help="Keep the netlists, in a folder for each --run."
 )
 @click.option(
     "--suffix",
@@ -65,7 +62,7 @@ from bddsyn.flow.options import MapOptions
     "--compare",
     metavar="FILE.csv",
     multiple=True,
-    type=click.Path(path_type=Path),
+    type=PATH,
     help="Reference figures, joined by the column circuit; may be repeated.",
 )
 @click.option(
@@ -87,7 +84,7 @@ from bddsyn.flow.options import MapOptions
     "--report",
     metavar="FILE",
     multiple=True,
-    type=click.Path(path_type=Path),
+    type=PATH,
     help="Write the table with ratios and geometric means as .md, .tex or .csv, or plot the ratios "
     "as .svg, .png or .pdf; may be repeated.",
 )

@@ -8,13 +8,10 @@ from bddsyn.cli.display import progress_bar
 from bddsyn.cli.explaining import check_explainable, explain_option, report_explained
 from bddsyn.cli.map import map_options
 from bddsyn.cli.options import (
-    buses_option,
-    cone_option,
     function_argument,
     json_option,
-    monochrome_option,
     muxes_option,
-    output_option,
+    netlist_options,
     writer_of,
 )
 from bddsyn.decomposition import decompose
@@ -47,11 +44,7 @@ from bddsyn.technology.targets import MODULE_NAMES
     "times as long.",
 )
 @explain_option
-@output_option
-@cone_option
-@monochrome_option
-@muxes_option
-@buses_option
+@netlist_options(muxes_option)
 @json_option
 @function_argument
 def command(

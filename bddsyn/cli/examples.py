@@ -7,11 +7,11 @@ import click
 
 from bddsyn.cli.display import report
 from bddsyn.cli.example_library import example_library
-from bddsyn.cli.options import json_option
+from bddsyn.cli.options import PATH, json_option
 from bddsyn.errors import InputError
 from bddsyn.formats.files import make_folder, write_all
-from bddsyn.formats.source import load
 from bddsyn.limits import DEFAULT_LIMITS
+from bddsyn.text import read_bytes
 
 _SEGMENTS = (
     "abcdef",
@@ -114,7 +114,7 @@ def example_files() -> dict[str, str]:
 
 
 @click.command()
-@click.argument("folder", metavar="[DIR]", default="examples", type=click.Path(path_type=Path))
+@click.argument("folder", metavar="[DIR]", default="examples", type=PATH)
 @json_option
 def command(folder: Path, as_json: bool) -> None:
     """Write a few small circuits into DIR, which defaults to `examples`.
@@ -131,7 +131,7 @@ def command(folder: Path, as_json: bool) -> None:
     files = {folder / name: text.encode() for name, text in example_files().items()}
     make_folder(folder)
     for path, content in files.items():
-        if path.is_file() and load(path, DEFAULT_LIMITS).data != content:
+        if path.is_file() and read_bytes(path, DEFAULT_LIMITS) != content:
             raise InputError(f"{path}: exists and differs; remove it, or name another folder")
     write_all(files)
     if as_json:

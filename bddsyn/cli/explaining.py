@@ -74,10 +74,14 @@ def digits(value: int | Fraction) -> str:
     return str(value)
 
 
+def probability_json(share: Fraction) -> dict[str, float | str]:
+    """JSON has no fractions, so one comes as the nearest float and also as exact text."""
+    return {"probability": float(share), "probability_exact": str(share)}
+
+
 def step_as_json(step: Step) -> str:
     """Return a row with halves in all their digits, and a probability as a float and as text."""
     if "probability" in step:
-        share = step["probability"]
-        step = step | {"probability": float(share), "probability_exact": str(share)}
+        step = step | probability_json(step["probability"])
     texts = (digits(v) if isinstance(v, Fraction) else json.dumps(v) for v in step.values())
     return "{" + ", ".join(f'"{key}": {text}' for key, text in zip(step, texts)) + "}"

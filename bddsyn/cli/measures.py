@@ -6,6 +6,7 @@ import click
 
 from bddsyn.bdd.probability import probability_text
 from bddsyn.cli.display import progress_bar, report
+from bddsyn.cli.explaining import probability_json
 from bddsyn.cli.options import function_argument, json_option
 from bddsyn.cli.probabilities import CHANCES, parsed_chances
 from bddsyn.cli.spectrum import component_option, one_output_option
@@ -76,9 +77,7 @@ def command(
 
 
 def _for_json(found: Measures) -> dict[str, Any]:
-    """JSON has no fractions, so each comes as the nearest float and also as exact text."""
-    row = vars(found) | {"probability": float(found.probability)}
-    row |= {"probability_exact": str(found.probability), "influences_exact": None}
+    row = vars(found) | probability_json(found.probability) | {"influences_exact": None}
     if found.influences is not None:
         row["influences"] = {name: float(share) for name, share in found.influences.items()}
         row["influences_exact"] = {name: str(share) for name, share in found.influences.items()}

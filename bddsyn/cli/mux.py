@@ -7,13 +7,10 @@ import click
 from bddsyn.cli.display import progress_bar
 from bddsyn.cli.explaining import check_explainable, explain_option, report_explained
 from bddsyn.cli.options import (
-    buses_option,
-    cone_option,
     function_argument,
     json_option,
-    monochrome_option,
+    netlist_options,
     order_option,
-    output_option,
     split_names,
     writer_of,
 )
@@ -51,10 +48,7 @@ from bddsyn.mux import mux_tree
     "never exceed the modules without it.",
 )
 @explain_option
-@output_option
-@cone_option
-@monochrome_option
-@buses_option
+@netlist_options()
 @json_option
 @function_argument
 @order_option

@@ -21,21 +21,16 @@ from bddsyn.errors import InputError
 from bddsyn.formats.libraries import Paths, is_library
 from bddsyn.formats.sboxes import parse_sbox
 from bddsyn.formats.writing import check_fits, check_view, check_writable
-from bddsyn.limits import Limits
+from bddsyn.limits import Limits, flag_of
 from bddsyn.reporting import note
 
 Callback = Callable[..., Any]
+Decorator = Callable[[Callback], Callback]
 
 Inline = Sequence["partial[Function]"]
 """A reader for each of --expr, --table and --sbox that is given."""
 
-_LIMIT_HELP = {
-    "file_bytes": "Refuse a larger file.",
-    "ports": "Refuse more inputs, or more outputs.",
-    "gates": "Refuse a design that flattens to more gates.",
-    "nesting": "Refuse deeper hierarchies and brackets.",
-    "nodes": "Refuse to build more BDD nodes.",
-}
+PATH, FILE = click.Path(path_type=Path), click.Path(dir_okay=False, path_type=Path)
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 buses_option = click.option(
@@ -67,36 +62,56 @@ output_option = click.option(
     "-o",
     "paths",
     multiple=True,
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=FILE,
     help="Write the result in the format that the suffix names; may be repeated.",
 )
 
 
-def start_options(callback: Callback) -> Callback:
-    """Add `--reset` and `--initial`, which say where a design starts."""
-    reset = click.option(
+def stacked(*options: Decorator) -> Decorator:
+    """Return one decorator that adds several options, in this order."""
+
+    def add(callback: Callback) -> Callback:
+        for option in reversed(options):
+            callback = option(callback)
+        return callback
+
+    return add
+
+
+start_options = stacked(
+    click.option(
         "--reset",
         multiple=True,
         metavar="NAME=0|1",
         help="Begin with one cycle of this reset, at its active level; may be repeated.",
-    )
-    initial = click.option(
+    ),
+    click.option(
         "--initial",
         type=click.IntRange(0, 1),
         metavar="0|1",
         help="The first value of the registers that have none.  [default: either]",
-    )
-    return reset(initial(callback))
+    ),
+)
+
+
+def netlist_options(*views: Decorator) -> Decorator:
+    """Add `-o` and its flags, with any more `views` for a picture."""
+    return stacked(output_option, cone_option, monochrome_option, *views, buses_option)
+
+
+def take_files(options: dict[str, Any]) -> tuple[Sequence[Path], bool, View]:
+    """Take `-o`, `--buses` and the choices for a picture out of `options`."""
+    flags = {name: options.pop(name, False) for name in ("muxes", "cover", "monochrome")}
+    return options.pop("paths"), options.pop("buses"), View(options.pop("cone"), **flags)
 
 
 def writer_of(function: Function, options: dict[str, Any]) -> Callable[[Netlist], None]:
     """Take `-o` and its flags out of `options`, and refuse now what could not be written later."""
-    flags = {name: options.pop(name, False) for name in ("muxes", "cover", "monochrome")}
-    paths, view = options.pop("paths"), View(options.pop("cone"), **flags)
+    paths, buses, view = take_files(options)
     check_writable(paths)
     check_fits(spec_of(function), paths)
     check_view(view, spec_of(function).ports, paths)
-    return partial(write, paths=paths, buses=options.pop("buses"), view=view)
+    return partial(write, paths=paths, buses=buses, view=view)
 
 
 def limit_options(callback: Callback) -> Callback:
@@ -112,17 +127,18 @@ def limit_options(callback: Callback) -> Callback:
         limits = Limits(**{f.name: options.pop(f"max_{f.name}") for f in fields(Limits)})
         return callback(limits=limits, **options)
 
-    decorated: Callback = with_limits
-    for limit in reversed(fields(Limits)):
-        decorated = click.option(
-            "--max-" + limit.name.replace("_", "-"),
+    flags = (
+        click.option(
+            flag_of(limit.name),
             type=click.IntRange(min=1),
             metavar="N",
             default=limit.default,
             show_default=True,
-            help=_LIMIT_HELP[limit.name],
-        )(decorated)
-    return decorated
+            help=limit.metadata["help"],
+        )
+        for limit in fields(Limits)
+    )
+    return stacked(*flags)(with_limits)
 
 
 def inline_options(callback: Callback) -> Callback:
@@ -156,30 +172,28 @@ def inline_options(callback: Callback) -> Callback:
     ) -> Any:
         if sbox_base and sbox is None:
             raise click.UsageError("--sbox-base needs --sbox")
-
-        def read_sbox(text: str, limits: Limits) -> Function:
-            base = int(sbox_base) if sbox_base else None
-            return function_from(parse_sbox(text, limits=limits, base=base), limits)
-
-        readers: list[Callable[..., Function]]
-        readers = [parse_expression, parse_table, read_sbox]
-        if inputs is not None:
-            if (expr, table, sbox) == (None, None, None):
-                raise click.UsageError("--inputs needs --expr, --table or --sbox")
-            names = distinct_names("--inputs", split_names(inputs, ()))
-            readers[0] = partial(parse_expression, inputs=names)
-            readers[1:] = (partial(_with_names, reader, names) for reader in readers[1:])
-        pairs = zip(readers, (expr, table, sbox))
-        inline = [partial(reader, text) for reader, text in pairs if text is not None]
+        given = {"expr": expr, "table": table, "sbox": sbox}
+        texts = {option: text for option, text in given.items() if text is not None}
+        if inputs is not None and not texts:
+            raise click.UsageError("--inputs needs --expr, --table or --sbox")
+        names = None if inputs is None else distinct_names("--inputs", split_names(inputs, ()))
+        base = int(sbox_base) if sbox_base else None
+        inline = [partial(_read_inline, names, base, *item) for item in texts.items()]
         return callback(inline=inline, **options)
 
     return with_inline
 
 
-def _with_names(
-    reader: Callable[..., Function], names: Sequence[str], text: str, limits: Limits
+def _read_inline(
+    names: Sequence[str] | None, base: int | None, option: str, text: str, limits: Limits
 ) -> Function:
-    return with_input_names(reader(text, limits=limits), names)
+    if option == "expr":
+        return parse_expression(text, inputs=names, limits=limits)
+    if option == "table":
+        function = parse_table(text, limits=limits)
+    else:
+        function = function_from(parse_sbox(text, limits=limits, base=base), limits)
+    return function if names is None else with_input_names(function, names)
 
 
 def load(
@@ -209,17 +223,13 @@ def refuse_overwrites(inputs: Iterable[Path | str | None], outputs: Iterable[Pat
 def function_argument(callback: Callback) -> Callback:
     """Add FILE, what may stand in its place, and the limits; pass on the `function`."""
 
-    @click.argument("file", required=False, type=click.Path(path_type=Path))
+    @click.argument("file", required=False, type=PATH)
     @library_option
     @inline_options
     @limit_options
     @wraps(callback)
     def with_function(
-        file: Path | None,
-        library: str | None,
-        inline: Inline,
-        limits: Limits,
-        **options: Any,
+        file: Path | None, library: str | None, inline: Inline, limits: Limits, **options: Any
     ) -> Any:
         target = options.get("target", "")
         libraries = [*filter(None, [library]), *filter(is_library, [target])]

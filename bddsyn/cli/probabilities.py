@@ -6,6 +6,7 @@ import click
 
 from bddsyn.bdd.probability import probability_text
 from bddsyn.cli.display import print_table, report
+from bddsyn.cli.explaining import probability_json
 from bddsyn.cli.options import function_argument, json_option
 from bddsyn.design.base import spec_of
 from bddsyn.design.function import Function
@@ -53,9 +54,6 @@ def command(function: Function, chances: str, nets: bool, as_json: bool) -> None
     if not as_json:
         print_table((name, probability_text(share)) for name, share in found.items())
         return
-    rows = [
-        {"name": name, "probability": float(share), "probability_exact": str(share)}
-        for name, share in found.items()
-    ]
+    rows = [{"name": name, **probability_json(share)} for name, share in found.items()]
     count = len(function.outputs)
     report({"outputs": rows[:count]} | ({"nets": rows[count:]} if nets else {}), as_json)

@@ -8,20 +8,12 @@ import click
 from bddsyn.andxor.forms import FORMS, reed_muller
 from bddsyn.andxor.landscape import landscape
 from bddsyn.cli.display import progress_bar
-from bddsyn.cli.options import (
-    buses_option,
-    cone_option,
-    function_argument,
-    json_option,
-    monochrome_option,
-    output_option,
-)
+from bddsyn.cli.options import function_argument, json_option, netlist_options, take_files
 from bddsyn.cli.spectrum import check_plot, plot_option
-from bddsyn.cli.two_level import report_form, wide_option
+from bddsyn.cli.two_level import report_form, seed_option, wide_option
 from bddsyn.design.base import spec_of
 from bddsyn.design.function import Function
 from bddsyn.drawing.plots import cost_picture
-from bddsyn.drawing.view import View
 from bddsyn.formats.files import write_all
 from bddsyn.formats.writing import check_view
 from bddsyn.twolevel.form import check_paths, file_contents
@@ -54,24 +46,12 @@ _ENDLESS_STEPS = 10**15
     callback=lambda context, option, steps: steps and min(steps, _ENDLESS_STEPS),
     help="Moves of the ESOP search; more can find fewer products [default: a few seconds' worth].",
 )
-@click.option("--seed", type=click.IntRange(min=0), default=0, help="Try another random search.")
+@seed_option
 @wide_option
 @plot_option
-@output_option
-@cone_option
-@monochrome_option
-@buses_option
+@netlist_options()
 @json_option
-def command(
-    function: Function,
-    plot: Path | None,
-    paths: tuple[Path, ...],
-    buses: bool,
-    cone: str | None,
-    monochrome: bool,
-    as_json: bool,
-    **options: Any,
-) -> None:
+def command(function: Function, plot: Path | None, as_json: bool, **options: Any) -> None:
     """Find a proved AND-XOR form with few products, shared over the outputs, and print it.
 
     -o writes a netlist of AND, XOR and NOT cells, or for .pla the products. --plot shows the
@@ -82,8 +62,8 @@ def command(
       bddsyn rm examples/count7.pla --polarity positive --wide -o count7.v
       bddsyn rm examples/seven_segment.pla --form kronecker -o segments.pla
     """
+    paths, buses, view = take_files(options)
     check_paths(paths)
-    view = View(cone, monochrome=monochrome)
     check_view(view, spec_of(function).ports, paths)
     check_plot(plot)
     if plot in paths:

@@ -1,23 +1,14 @@
 """`bddsyn sop`."""
 
-from pathlib import Path
 from typing import Any
 
 import click
 
 from bddsyn.cli.display import progress_bar
-from bddsyn.cli.options import (
-    buses_option,
-    cone_option,
-    function_argument,
-    json_option,
-    monochrome_option,
-    output_option,
-)
-from bddsyn.cli.two_level import report_form, wide_option
+from bddsyn.cli.options import function_argument, json_option, netlist_options, take_files
+from bddsyn.cli.two_level import report_form, seed_option, wide_option
 from bddsyn.design.base import spec_of
 from bddsyn.design.function import Function
-from bddsyn.drawing.view import View
 from bddsyn.formats.files import write_all
 from bddsyn.formats.writing import check_fits, check_view
 from bddsyn.twolevel.form import check_paths, file_contents
@@ -43,22 +34,11 @@ from bddsyn.twolevel.sums import FORMS, sum_of_products
     show_default=True,
     help="pos is a product of sums; products then counts the sums, and a PLA has the type r.",
 )
-@click.option("--seed", type=click.IntRange(min=0), default=0, help="Try another random search.")
+@seed_option
 @wide_option
-@output_option
-@cone_option
-@monochrome_option
-@buses_option
+@netlist_options()
 @json_option
-def command(
-    function: Function,
-    paths: tuple[Path, ...],
-    buses: bool,
-    cone: str | None,
-    monochrome: bool,
-    as_json: bool,
-    **options: Any,
-) -> None:
+def command(function: Function, as_json: bool, **options: Any) -> None:
     """Find a proved sum of products with the fewest products, and then literals, and print it.
 
     Outputs share products, and don't cares are used. No cover has fewer products than the lower
@@ -70,9 +50,9 @@ def command(
       bddsyn sop examples/seven_segment.pla -o segments.pla
       bddsyn sop --expr "a & b | ~a & c | b & c" --form pos
     """
+    paths, buses, view = take_files(options)
     check_paths(paths)
     check_fits(spec_of(function), paths)
-    view = View(cone, monochrome=monochrome)
     check_view(view, spec_of(function).ports, paths)
     with progress_bar(function.name) as progress:
         found = sum_of_products(function, progress=progress, **options)

@@ -13,11 +13,17 @@ import numpy as np
 
 from bddsyn.cli.display import report
 from bddsyn.cli.explaining import digits, print_explanation, step_as_json, term_label
-from bddsyn.cli.options import Callback, function_argument, json_option, order_option, split_names
+from bddsyn.cli.options import (
+    FILE,
+    Callback,
+    function_argument,
+    json_option,
+    order_option,
+    split_names,
+)
 from bddsyn.design.base import spec_of
 from bddsyn.design.function import Function
 from bddsyn.drawing import plots
-from bddsyn.drawing.plots import table_picture
 from bddsyn.explanations import Explanation
 from bddsyn.formats.files import write_all
 from bddsyn.formats.writing import check_writable
@@ -32,11 +38,7 @@ from bddsyn.spectral.vectorial import (
     linear_approximation_table,
 )
 
-plot_option = click.option(
-    "--plot",
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="Also draw a picture: .png, .svg or .pdf.",
-)
+plot_option = click.option("--plot", type=FILE, help="Also draw a picture: .png, .svg or .pdf.")
 one_output_option = click.option(
     "--output", metavar="NAME", help="Take this output alone, and build no other BDD."
 )
@@ -78,8 +80,14 @@ TABLES = {
 }
 """For each kind, its function, its title, and what its rows and columns are."""
 Listing = Mapping[tuple[str, ...], Number]
+Texts = Iterable[tuple[str, Iterable[str]]]
+"""Each output's name, and its text in pieces."""
 
 _VALUES_AT_ONCE = 1 << 16
+_BYTES_EACH, _BYTES_EACH_REORDERED = 6, 22
+"""The memory for a coefficient. In another order than the natural one, it has indices too."""
+_MOST_PLOTTED_BITS = 900
+"""A float ends near 2^1024, so the coefficients of very wide functions are drawn scaled."""
 _TITLES = {"walsh": "Walsh", "rm": "Reed–Muller"}
 
 
@@ -87,7 +95,7 @@ def show_table(function: Function, kind: str, plot: Path | None, as_json: bool) 
     compute, title, what = TABLES[kind]
     table = compute(function)
     if plot:
-        picture = table_picture(table, f"{function.name}: {title}", what, plot.suffix)
+        picture = plots.table_picture(table, f"{function.name}: {title}", what, plot.suffix)
         write_all({plot: picture})
     if as_json:
         report({"table": table.tolist()}, as_json)
@@ -200,7 +208,8 @@ def command(
     if explain and not is_listed:
         raise click.UsageError("--explain needs --term, --max-order or --nonzero")
     if not is_listed:
-        check_fits(function.name, len(function.inputs), 6 if order == "natural" else 22)
+        bytes_each = _BYTES_EACH if order == "natural" else _BYTES_EACH_REORDERED
+        check_fits(function.name, len(function.inputs), bytes_each)
     spectra = Spectra(spec_of(function), kind, output, polarity, coding)
     if kind == "rm" and spectra.has_dont_cares:
         note("the Reed–Muller spectrum takes don't cares as 0")
@@ -226,7 +235,7 @@ def command(
         wholes = (spectra.whole(name, order, jobs) for name in spectra.outputs)
         fields = (_values(whole) if as_json else labels.lines(whole) for whole in wholes)
     spelled = None if polarity in (None, spectra.polarity) else spectra.polarity
-    (_print_json if as_json else _print_text)(spectra.outputs, fields, spelled, explanation)
+    (_print_json if as_json else _print_text)(zip(spectra.outputs, fields), spelled, explanation)
 
 
 class _Labels:
@@ -302,15 +311,10 @@ def _terms(listing: Listing, as_json: bool) -> Iterator[str]:
         yield from (f"  {term_label(t):{width}}  {digits(v)}\n" for t, v in listing.items())
 
 
-def _print_json(
-    outputs: Iterable[str],
-    fields: Iterable[Iterable[str]],
-    polarity: str | None,
-    explanation: Explanation | None,
-) -> None:
+def _print_json(outputs: Texts, polarity: str | None, explanation: Explanation | None) -> None:
     write = sys.stdout.write
     write('{"outputs": [')
-    for index, (name, pieces) in enumerate(zip(outputs, fields)):
+    for index, (name, pieces) in enumerate(outputs):
         write(f'{", " * (index > 0)}{{"name": {json.dumps(name)}, ')
         sys.stdout.writelines(pieces)
         write("}")
@@ -320,15 +324,10 @@ def _print_json(
     write("}\n")
 
 
-def _print_text(
-    outputs: Iterable[str],
-    fields: Iterable[Iterable[str]],
-    polarity: str | None,
-    explanation: Explanation | None,
-) -> None:
+def _print_text(outputs: Texts, polarity: str | None, explanation: Explanation | None) -> None:
     if polarity is not None:
         sys.stdout.write(f"polarity {polarity}\n")
-    for name, lines in zip(outputs, fields):
+    for name, lines in outputs:
         sys.stdout.write(f"{name}:\n")
         sys.stdout.writelines(lines)
     if explanation:
@@ -336,8 +335,8 @@ def _print_text(
 
 
 def _series(listing: Listing) -> plots.Series:
-    # A float ends near 2^1024, so the coefficients of very wide functions are drawn scaled.
-    excess = max(0, max((int(v).bit_length() for v in listing.values()), default=0) - 900)
+    widest = max((int(value).bit_length() for value in listing.values()), default=0)
+    excess = max(0, widest - _MOST_PLOTTED_BITS)
     if excess:
         note(f"a panel of the plot shows its coefficients divided by 2^{excess}")
     values = np.array([float(value / (1 << excess)) for value in listing.values()])

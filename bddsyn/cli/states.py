@@ -6,6 +6,7 @@ import click
 
 from bddsyn.cli.display import progress_bar, report
 from bddsyn.cli.options import (
+    PATH,
     json_option,
     library_option,
     limit_options,
@@ -23,7 +24,7 @@ from bddsyn.sequential.reachability import question_of, states
 
 
 @click.command()
-@click.argument("file", type=click.Path(path_type=Path))
+@click.argument("file", type=PATH)
 @start_options
 @output_option
 @monochrome_option

@@ -11,6 +11,9 @@ from bddsyn.twolevel.form import TwoLevelForm
 
 _MOST_PRINTED_PRODUCTS = 5000
 
+seed_option = click.option(
+    "--seed", type=click.IntRange(min=0), default=0, help="Try another random search."
+)
 wide_option = click.option(
     "--wide",
     is_flag=True,

@@ -2,12 +2,13 @@
 
 from contextlib import nullcontext
 from pathlib import Path
-from typing import get_args
+from typing import Any, get_args
 
 import click
 
 from bddsyn.cli.display import print_table, report
 from bddsyn.cli.options import (
+    PATH,
     Inline,
     inline_options,
     json_option,
@@ -25,7 +26,7 @@ from bddsyn.verification import verify
 
 
 @click.command()
-@click.argument("files", nargs=-1, metavar="SPEC NETLIST", type=click.Path(path_type=Path))
+@click.argument("files", nargs=-1, metavar="SPEC NETLIST", type=PATH)
 @click.option(
     "--match",
     type=click.Choice(get_args(Match)),
@@ -49,15 +50,11 @@ from bddsyn.verification import verify
 @limit_options
 def command(
     files: tuple[Path, ...],
-    match: Match | None,
-    sequential: bool,
-    reset: tuple[str, ...],
-    initial: int | None,
-    drop_initial_values: bool,
     library: str | None,
     inline: Inline,
     as_json: bool,
     limits: Limits,
+    **options: Any,
 ) -> int:
     """Prove that NETLIST equals SPEC wherever SPEC cares, or show a difference.
 
@@ -73,18 +70,10 @@ def command(
     if len(files) != (1 if inline else 2):
         raise click.UsageError("give SPEC (or --expr, --table or --sbox) and then NETLIST")
     is_table = files[0].suffix.lower() in (".kiss2", ".kiss")
-    with without_note(CUT_NOTE) if sequential or is_table else nullcontext():
+    with without_note(CUT_NOTE) if options["sequential"] or is_table else nullcontext():
         spec = load(files[0] if len(files) == 2 else None, inline, limits, library)
         netlist = read(files[-1], library=library, limits=limits)
-    verdict = verify(
-        spec,
-        netlist,
-        match=match,
-        sequential=sequential,
-        reset=reset,
-        initial=initial,
-        drop_initial_values=drop_initial_values,
-    )
+    verdict = verify(spec, netlist, **options)
     figures: dict[str, object] = {"equivalent": verdict.equivalent}
     if verdict.latch is not None:
         figures |= {"latch": verdict.latch, "reason": verdict.reason}
