@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from bddsyn.errors import InputError
 from bddsyn.formats.files import encoded
-from bddsyn.formats.names import Namespace, distinct, note_renamed
+from bddsyn.formats.names import Namespace, distinct, legal_names, note_renamed
 from bddsyn.formats.source import Source, quoted
 from bddsyn.network.aig import FALSE, Aig
 from bddsyn.network.boundary import Ports
@@ -243,9 +243,7 @@ def _symbols(ports: Ports, states: Sequence[str]) -> Iterator[str]:
         ("l", states, ports.made_up_inputs),
         ("o", ports.primary_outputs, ports.made_up_outputs),
     ):
-        space = Namespace([*ports.inputs, *ports.outputs])
-        legal = [space.legalise(name, _legal) for name in names]
-        note_renamed("AIGER cannot hold a name", names, legal)
+        legal = legal_names("AIGER", names, _legal, [*ports.inputs, *ports.outputs])
         # ABC wants all of a kind named, or none.
         if not made_up.issuperset(names):
             yield from (f"{letter}{index} {name}\n" for index, name in enumerate(legal))

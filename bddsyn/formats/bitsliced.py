@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from bddsyn.errors import InputError
+from bddsyn.formats.infix import Language
 from bddsyn.network import formulas
 from bddsyn.network.boundary import Ports
 from bddsyn.network.cells import Cell, formulas_of
 from bddsyn.network.formulas import Formula
 from bddsyn.network.mapped import ONE, ZERO, Network
 
-_OPERATORS = {"and": " & ", "or": " | ", "xor": " ^ "}
+_BITWISE = Language("zero", "~zero", "(~{0} & {1}) | ({0} & {2})")
 _MOST_FACTORED_PINS = 6
 
 
@@ -90,7 +91,7 @@ def _code_of(ports: Ports, network: Network) -> _Code:
         for signal, formula in zip(node.signals, _formulas(node.cell)):
             names.append(f"n{signal - network.first_cell}")
             if signal in read:
-                statements.append((names[signal], _expression(formula, pins)))
+                statements.append((names[signal], _BITWISE.expression(formula, pins)))
     has_constants = not read.isdisjoint((ZERO, ONE)) or any("zero" in x for _, x in statements)
     # The suffix keeps the name clear of both languages' own.
     name = re.sub(r"^(?![A-Za-z])", "f_", re.sub(r"\W", "_", ports.name, flags=re.ASCII))
@@ -103,20 +104,3 @@ def _formulas(cell: Cell) -> list[Formula]:
     if count > _MOST_FACTORED_PINS:
         return own
     return [formulas.short_formula(formulas.table_of(formula, count), count) for formula in own]
-
-
-def _expression(formula: Formula, pins: Sequence[str], is_operand: bool = False) -> str:
-    if isinstance(formula, int):
-        return pins[formula]
-    if formula.operator != "not" and len(formula.operands) == 1:
-        return _expression(formula.operands[0], pins, is_operand)
-    operands = [_expression(operand, pins, True) for operand in formula.operands]
-    if formula.operator == "not":
-        return f"~{operands[0]}"
-    if formula.operator == "mux":
-        select, low, high = operands
-        text = f"(~{select} & {low}) | ({select} & {high})"
-    else:
-        text = _OPERATORS[formula.operator].join(operands)
-    text = text or ("~zero" if formula.operator == "and" else "zero")
-    return f"({text})" if is_operand else text

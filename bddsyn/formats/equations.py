@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from bddsyn.bdd.managers import allow_recursion
 from bddsyn.errors import InputError
-from bddsyn.formats.names import Namespace, note_renamed
+from bddsyn.formats.names import Namespace, legal_names
 from bddsyn.formats.source import Source, quoted
 from bddsyn.formats.structure.flattening import flatten_modules
 from bddsyn.formats.structure.modules import HIGH, LOW, Module, Net
@@ -221,16 +221,12 @@ def spellings(names: Sequence[str]) -> list[str]:
     >>> spellings(["a[0]", "22gat", "true"])
     ['a[0]', '\\22gat ', '\\true ']
     """
-    space = Namespace(names)
-    legal = [
-        space.legalise(name, lambda text: re.sub(r"[\s\0\ufeff]", "_", text)) for name in names
-    ]
-    note_renamed("an expression cannot hold a name", names, legal)
+    legal = legal_names("an expression", names, lambda name: re.sub(r"[\s\0\ufeff]", "_", name))
     return [name if _is_plain(name) else f"\\{name} " for name in legal]
 
 
 def _is_plain(name: str) -> bool:
-    return bool(_PLAIN_NAME.fullmatch(name)) and name.lower() not in ("true", "false")
+    return bool(_PLAIN_NAME.fullmatch(name)) and name.lower() not in _TRUTH_WORDS
 
 
 def product_text(spelled: Sequence[str], literals: Iterable[tuple[int, int]]) -> str:

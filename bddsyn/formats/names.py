@@ -94,6 +94,16 @@ def note_renamed(cause: str, old: Sequence[str], new: Sequence[str]) -> None:
         note(f"{cause}: {changed[0][0]!r} becomes {changed[0][1]!r}{more}")
 
 
+def legal_names(
+    form: str, names: Sequence[str], legal: Callable[[str], str], reserved: Iterable[str] = ()
+) -> list[str]:
+    """Return distinct names as a format can hold them, with a note on those that change."""
+    space = Namespace([*names, *reserved])
+    spelled = [space.legalise(name, legal) for name in names]
+    note_renamed(f"{form} cannot hold a name", names, spelled)
+    return spelled
+
+
 def unquoted(text: str) -> str:
     r"""Return the string between the quotes.
 

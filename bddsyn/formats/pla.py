@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from bddsyn.bdd.specification import Specification
 from bddsyn.formats.cubes import CubeRow, check_no_clash, planes_of
-from bddsyn.formats.names import Namespace, first_repeat, labelled_ports, note_renamed, plain_word
+from bddsyn.formats.names import first_repeat, labelled_ports, legal_names, plain_word
 from bddsyn.formats.source import Source, quoted
 from bddsyn.network.aig import FALSE, Aig
 from bddsyn.network.circuit import Circuit
@@ -235,8 +235,5 @@ def rows_as_pla(
     body = [f"{cube} {values}" for cube, values in rows]
     lines = [f".i {len(inputs)}", f".o {len(outputs)}"]
     for keyword, names in ((".ilb", inputs), (".ob", outputs)):
-        space = Namespace(names)
-        legal = [space.legalise(name, plain_word) for name in names]
-        note_renamed("a PLA cannot hold a name", names, legal)
-        lines.append(" ".join([keyword, *legal]))
+        lines.append(" ".join([keyword, *legal_names("a PLA", names, plain_word)]))
     return "\n".join([*lines, f".type {kind}", f".p {len(body)}", *body, ".e", ""])

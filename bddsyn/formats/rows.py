@@ -11,7 +11,7 @@ from typing import NamedTuple
 from bddsyn.bdd.specification import Specification
 from bddsyn.errors import InputError, LimitError
 from bddsyn.formats.cubes import CubeRow, check_no_clash, planes_of
-from bddsyn.formats.names import Namespace, first_repeat, labelled_ports, note_renamed
+from bddsyn.formats.names import first_repeat, labelled_ports, legal_names
 from bddsyn.formats.source import Source, quoted
 from bddsyn.network import truth
 from bddsyn.network.aig import Aig
@@ -305,11 +305,7 @@ def rows_text(spec: Specification, separator: str) -> str:
         )
     if not count:
         raise InputError(f"{spec.name}: a table of rows needs at least one input")
-    headings = []
-    for names in (spec.inputs, spec.outputs):
-        space = Namespace(names)
-        headings.append([space.legalise(name, _heading) for name in names])
-        note_renamed("a table cannot hold a name", names, headings[-1])
+    headings = [legal_names("a table", names, _heading) for names in (spec.inputs, spec.outputs)]
     columns = [spec.table(name).replace("-", "x") for name in spec.outputs]
     with io.StringIO() as text:
         table = csv.writer(text, delimiter=separator, lineterminator="\n")

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 
-from bddsyn.formats.names import Namespace, note_renamed
+from bddsyn.formats.names import Namespace, distinct, note_renamed
 from bddsyn.network.boundary import (
     BLACK_BOX,
     Bit,
@@ -27,11 +27,14 @@ _BIT = re.compile(r"(.+)\[(0|[1-9][0-9]{0,8})\]")
 def marks_of(instance: FixedInstance) -> dict[str, str]:
     """Return the attributes that make a reader, bddsyn too, leave an instance as it is."""
     marks = {mark: instance.attributes[mark] for mark in protections(instance.attributes)}
-    return (
-        marks | {BLACK_BOX: "1"}
-        if instance.is_black_box and standard_cell(instance.kind)
-        else marks
-    )
+    if instance.is_black_box and standard_cell(instance.kind):
+        marks[BLACK_BOX] = "1"
+    return marks
+
+
+def pin_names(cell: Cell, legal: Callable[[str], str]) -> tuple[str, ...]:
+    """Return how a format spells each input pin, and then each output pin."""
+    return distinct([legal(pin) for pin in (*cell.pins, *cell.outputs)])
 
 
 def note_signs(instance: FixedInstance, form: str) -> None:
@@ -57,21 +60,22 @@ class Wires:
         legal: Callable[[str], str] = str,
         registers: Collection[str] = (),
     ) -> None:
-        self._ports, self._ties = ports, network.ties
-        self._inputs = {name: signal for signal, name in enumerate(ports.inputs, FIRST_INPUT)}
-        self._outputs = dict(zip(ports.outputs, network.outputs))
+        self._ports, self._ties, self._legal = ports, network.ties, legal
+        self.inputs = {name: signal for signal, name in enumerate(ports.inputs, FIRST_INPUT)}
+        self.outputs = dict(zip(ports.outputs, network.outputs))
         self.used = used_signals(network)
         wires = self._declared()
         self.all = _joined(wires, ports.inputs) if buses else wires
         outputs = {bit for wire in wires if wire.direction == "output" for bit in wire.bits}
         declared = {bit for wire in wires if wire.direction == "inout" for bit in wire.bits}
-        self.floating = {self._inputs[name] for name in ports.boundary.inouts} & (
-            outputs - declared
-        )
+        inouts = {self.inputs[name] for name in ports.boundary.inouts}
+        self.floating = inouts & (outputs - declared)
         """The signals of output ports that the design leaves at `z`."""
+        self.initial = {self.inputs[name]: bit for name, bit in ports.boundary.initial.items()}
+        """The first value of some of the signals that instances drive."""
         self.homes: dict[int, tuple[int, int]] = {}
         """For each named signal, the index of its wire and its position there."""
-        self._find_homes({self._inputs[name] for name in registers})
+        self._find_homes({self.inputs[name] for name in registers}, inouts)
         self.space = Namespace(ports.names)
         wanted = [wire.name for wire in self.all]
         order = sorted(range(len(wanted)), key=lambda i: self.all[i].direction != "input")
@@ -91,38 +95,29 @@ class Wires:
         before, after = [wanted[i] for i in shown], [names[i] for i in shown]
         note_renamed(f"{form} cannot hold a name", before, after)
 
-    def instance(self, name: str, legal: Callable[[str], str] = str) -> str:
+    def instance(self, name: str) -> str:
         """Return the written name of an instance."""
-        return self._instances.get(name) or self.space.legalise(name, legal)
-
-    def input(self, name: str) -> int:
-        return self._inputs[name]
+        return self._instances.get(name) or self.space.legalise(name, self._legal)
 
     def signal(self, bit: Bit) -> int | Level:
         """Return what an instance's pin, or a latch's clock, is connected to."""
         if isinstance(bit, Level):
             return {Level.LOW: ZERO, Level.HIGH: ONE}.get(bit, bit)
-        return self._inputs[bit] if bit in self._inputs else self._outputs[bit]
+        return self.inputs[bit] if bit in self.inputs else self.outputs[bit]
 
     def on_pin(self, instance: FixedInstance, pin: Pin) -> list[int | Level]:
         """Return what an instance's pin is connected to, with any constant from its tie cell."""
         ties = self._ties if instance.takes_ties(pin) else {}
         return [ties.get(x, x) if isinstance(x, int) else x for x in map(self.signal, pin.bits)]
 
-    def _supplies(self, cell: Cell) -> list[tuple[str, int]]:
-        """Return the cell's power pins that the design connects, each with its signal."""
-        nets, sheet = self._ports.boundary.supplies, self._ports.library.sheets.get(cell.name)
-        return [(p, self.input(nets[p])) for p in sheet.supplies if p in nets] if sheet else []
-
     def pins_of(self, node: Node) -> list[tuple[str, str, int]]:
         """Return the name, the direction and the signal of each pin of a cell that is in use."""
         cell = node.cell
         pins = [(pin, "input", signal) for pin, signal in zip(cell.pins, node.fanins)]
         pins += ((y, "output", s) for y, s in zip(cell.outputs, node.signals) if s in self.used)
-        return pins + [(pin, "inout", signal) for pin, signal in self._supplies(cell)]
-
-    def output(self, name: str) -> int:
-        return self._outputs[name]
+        nets, sheet = self._ports.boundary.supplies, self._ports.library.sheets.get(cell.name)
+        powered = [pin for pin in sheet.supplies if pin in nets] if sheet else []
+        return pins + [(pin, "inout", self.inputs[nets[pin]]) for pin in powered]
 
     def _declared(self) -> list[Wire[int | None]]:
         ports, boundary = self._ports, self._ports.boundary
@@ -131,23 +126,21 @@ class Wires:
             ways = [(n, "inout" if n in boundary.inouts else "input") for n in ports.primary_inputs]
             ways += ((name, "output") for name in ports.primary_outputs)
             wires[:0] = [Wire(name, direction, [name]) for name, direction in ways]
-        outputs = {name: self._outputs[name] for name in ports.primary_outputs}
-        signals = {"input": self._inputs, "output": self._inputs | outputs}
-        signals[""] = self._outputs | self._inputs
-        signals["inout"] = outputs | {name: self._inputs[name] for name in boundary.inouts}
+        outputs = {name: self.outputs[name] for name in ports.primary_outputs}
+        signals = {"input": self.inputs, "output": self.inputs | outputs}
+        signals[""] = self.outputs | self.inputs
+        signals["inout"] = outputs | {name: self.inputs[name] for name in boundary.inouts}
         return [w.on([bit and signals[w.direction][bit] for bit in w.bits]) for w in wires]
 
-    def _find_homes(self, registers: Collection[int]) -> None:
+    def _find_homes(self, registers: Collection[int], inouts: Collection[int]) -> None:
         """Choose the wire bit that carries each signal: its port, or else a bit of its name."""
-        ports, homes = self._ports, self.homes
-        first_inner = FIRST_INPUT + len(ports.primary_inputs)
-        inouts = {self._inputs[name] for name in ports.boundary.inouts}
+        homes, first_inner = self.homes, FIRST_INPUT + len(self._ports.primary_inputs)
         for index, wire in enumerate(self.all):
             found = {}
             for position, (label, signal) in enumerate(zip(wire.labels(), wire.bits)):
                 if signal is None or signal in homes or signal in found:
                     continue
-                if self._inputs.get(label) == signal:
+                if self.inputs.get(label) == signal:
                     is_home = signal >= first_inner or signal in inouts
                 else:
                     is_wanted = wire.direction == "output" or wire.is_kept
@@ -160,7 +153,7 @@ class Wires:
                     signal: place for signal, place in found.items() if signal not in registers
                 }
             homes |= found
-        for name, signal in self._inputs.items():
+        for name, signal in self.inputs.items():
             if signal not in homes:
                 homes[signal] = len(self.all), 0
                 self.all.append(Wire(name, "", [signal]))

@@ -28,8 +28,10 @@ from bddsyn.reporting import note
 PathLike = str | os.PathLike[str]
 
 PICTURE_SUFFIXES = (".dot", ".svg", ".pdf", ".png")
+_DD_JSON = ".bdd.json"
 _CODE = {".c": c_text, ".py": python_text}
-GATE_SUFFIXES = (".blif", ".v", ".json", ".aig", ".aag", *_CODE)
+_AIGER = (".aig", ".aag")
+GATE_SUFFIXES = (".blif", ".v", ".json", *_AIGER, *_CODE)
 NETLIST_SUFFIXES = (*GATE_SUFFIXES, *PICTURE_SUFFIXES)
 _WITH_BUSES = {".v": verilog_text, ".json": json_text}
 
@@ -40,7 +42,7 @@ def check_writable(paths: Iterable[PathLike], suffixes: Sequence[str] = NETLIST_
         suffix = path.suffix.lower()
         if suffix not in suffixes:
             raise InputError(f"{path}: the suffix picks the format, one of {' '.join(suffixes)}")
-        if path.name.lower().endswith(".bdd.json"):
+        if path.name.lower().endswith(_DD_JSON):
             raise InputError(f"{path}: this suffix is for dd's BDDs, which only convert writes")
         # Where .dot is on offer, the other pictures come from Graphviz, and not from matplotlib.
         if ".dot" in suffixes and suffix in PICTURE_SUFFIXES[1:] and not shutil.which("dot"):
@@ -61,7 +63,7 @@ def check_fits(spec: Specification, paths: Iterable[PathLike]) -> None:
         _check_holds(spec.ports, suffix)
     if not suffixes.isdisjoint(_CODE):
         check_combinational(spec.ports)
-    if suffixes & {".aig", ".aag"} and (spec.ports.boundary.instances or spec.ports.latches):
+    if suffixes & set(_AIGER) and (spec.ports.boundary.instances or spec.ports.latches):
         aiger_bytes(spec.circuit, binary=True)
 
 
@@ -118,7 +120,7 @@ def netlist_content(
         return _WITH_BUSES[suffix](_with_parts(ports, network), buses)
     if suffix in _CODE:
         return _CODE[suffix](ports, network)
-    if suffix in (".aig", ".aag"):
+    if suffix in _AIGER:
         return aiger_bytes(Circuit.of_network(ports, network), binary=suffix == ".aig")
     from bddsyn.drawing.netlist_picture import netlist_picture  # Graphviz is slow to import.
 
@@ -126,24 +128,21 @@ def netlist_content(
 
 
 @collector_paused()
-def gates_content(spec: Specification, suffix: str, *, buses: bool = False) -> str | bytes:
+def _gates_content(spec: Specification, suffix: str, buses: bool) -> str | bytes:
     """Return a function's own gates, in a file with one of `GATE_SUFFIXES`."""
     ports, circuit = spec.ports, spec.circuit
     aig, has_dont_cares = circuit.aig.copy(), set(circuit.dont_care) != {FALSE}
     on = [aig.and_(value, free ^ 1) for value, free in zip(circuit.on, circuit.dont_care)]
-    if suffix == ".blif":
-        dont_cares = gate_network(aig, circuit.dont_care) if has_dont_cares else None
+    if suffix == ".blif" and has_dont_cares:
+        dont_cares = gate_network(aig, circuit.dont_care)
         return blif_text(_with_parts(ports, gate_network(aig, on)), dont_cares)
     if has_dont_cares:
         note(f"a {suffix} file cannot hold don't cares, so they are written as 0")
-    if suffix in _WITH_BUSES:
-        return _WITH_BUSES[suffix](_with_parts(ports, gate_network(aig, on)), buses)
-    if suffix in _CODE:
-        return _CODE[suffix](ports, gate_network(aig, on))
-    return aiger_bytes(Circuit(ports, aig, on, [FALSE] * len(on)), binary=suffix == ".aig")
+    if suffix in _AIGER:
+        return aiger_bytes(Circuit(ports, aig, on, [FALSE] * len(on)), binary=suffix == ".aig")
+    return netlist_content(ports, gate_network(aig, on), suffix, buses)
 
 
-_DD_JSON = ".bdd.json"
 _WITHOUT_LATCHES: dict[str, Callable[[Specification], str]] = {
     ".pla": pla_text,
     ".csv": partial(rows_text, separator=","),
@@ -173,7 +172,7 @@ def _suffix(path: Path) -> str:
 def _content(spec: Specification, suffix: str, buses: bool) -> str | bytes:
     _check_holds(spec.ports, suffix)
     if suffix in GATE_SUFFIXES:
-        return gates_content(spec, suffix, buses=buses)
+        return _gates_content(spec, suffix, buses)
     if spec.ports.latches or spec.ports.boundary.instances:
         note(f"a {suffix} file cannot hold latches or instances, so it has only the logic")
     return _WITHOUT_LATCHES[suffix](spec)

@@ -4,22 +4,23 @@ from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import product
 
-from bddsyn.formats.names import Namespace, distinct, in_quotes, note_renamed, plain_word, real_text
-from bddsyn.formats.wires import marks_of, module_names, note_signs
+from bddsyn.formats.names import Namespace, in_quotes, note_renamed, plain_word, real_text
+from bddsyn.formats.wires import marks_of, module_names, note_signs, pin_names
 from bddsyn.network import truth
 from bddsyn.network.boundary import Bit, Boundary, Constant, FixedInstance, Level, Pin, Ports
 from bddsyn.network.cells import Cell, formulas_of
 from bddsyn.network.formulas import Formula
 from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Network
 from bddsyn.network.naming import numbered_nets, unused_prefix
+from bddsyn.network.products import cube_text
 from bddsyn.network.registers import yosys_register
 from bddsyn.reporting import note
 
-_LEVELS = {
-    Level.LOW: "$false",
-    Level.HIGH: "$true",
-    Level.UNKNOWN: "$undef",
-}
+_LEVELS = {Level.LOW: "$false", Level.HIGH: "$true", Level.UNKNOWN: "$undef"}
+
+
+def _ports(inputs: Sequence[str], outputs: Sequence[str]) -> list[str]:
+    return [" ".join([".inputs", *inputs]), " ".join([".outputs", *outputs])]
 
 
 def _labels(pin: Pin) -> list[str]:
@@ -97,8 +98,8 @@ def black_box_models(instances: Sequence[FixedInstance], defined: Container[str]
         if all(directions.values()) and not kind.startswith("$") and kind not in defined:
             inputs = [pin for pin, direction in directions.items() if direction != "output"]
             outputs = [pin for pin, direction in directions.items() if direction != "input"]
-            yield from ("", f".model {plain_word(kind)}", " ".join([".inputs", *inputs]))
-            yield from (" ".join([".outputs", *outputs]), ".blackbox", ".end")
+            yield from ("", f".model {plain_word(kind)}", *_ports(inputs, outputs))
+            yield from (".blackbox", ".end")
 
 
 class _Names:
@@ -149,21 +150,16 @@ def _rows(operator: str, count: int) -> list[str]:
 @lru_cache(1 << 16)
 def _cover(cell: Cell) -> list[str]:
     """Return the rows of a LUT or a gate."""
-    count, rows = len(cell.pins), []
-    for cube in truth.irredundant_cover(int(cell.table[::-1], 2), count):
-        marks = {literal >> 1: "10"[literal & 1] for literal in cube}
-        rows.append("".join(marks.get(pin, "-") for pin in range(count)) + " 1")
+    count = len(cell.pins)
+    cubes = truth.irredundant_cover(int(cell.table[::-1], 2), count)
+    rows = [cube_text(sum(1 << literal for literal in cube), count) + " 1" for cube in cubes]
     return rows or ["-" * count + " 0"]
 
 
-def _pins(cell: Cell) -> tuple[str, ...]:
-    return distinct([_pin_word(pin) for pin in (*cell.pins, *cell.outputs)])
-
-
 def _model(cell: Cell, name: str) -> list[str]:
-    inputs, outputs = _pins(cell)[: len(cell.pins)], _pins(cell)[len(cell.pins) :]
-    lines = ["", f".model {name}", " ".join([".inputs", *inputs]), " ".join([".outputs", *outputs])]
-    prefix = unused_prefix("t", _pins(cell))
+    pins = pin_names(cell, _pin_word)
+    inputs, outputs = pins[: len(cell.pins)], pins[len(cell.pins) :]
+    lines, prefix = ["", f".model {name}", *_ports(inputs, outputs)], unused_prefix("t", pins)
     nets: dict[tuple[str, ...], str] = {}
 
     def define(formula: Formula, net: str | None = None) -> str:
@@ -193,11 +189,8 @@ def _constant(signal: int, net: str) -> list[str]:
 
 def _latches_and_instances(ports: Ports, names: _Names, ties: Mapping[Bit, str]) -> Iterator[str]:
     for latch in ports.latches:
-        control = (
-            [latch.trigger, names.net(latch.clock) if latch.clock else "NIL"]
-            if latch.trigger
-            else []
-        )
+        clock = names.net(latch.clock) if latch.clock else "NIL"
+        control = [latch.trigger, clock] if latch.trigger else []
         data, state = names.data[latch.data], names.net(latch.state)
         yield " ".join([".latch", data, state, *control, str(latch.initial)])
     yield from instance_lines(ports.boundary, names.net, ties)
@@ -228,7 +221,7 @@ def _logic(
         if "=" in name and signal in used:
             nets[signal] = names.space.fresh(_pin_word(name))
             yield from _buffer(name, nets[signal])
-    pins = {cell: _pins(cell) for cell in kinds}
+    pins = {cell: pin_names(cell, _pin_word) for cell in kinds}
     for node in network.nodes:  # ABC wants a net even on an output that is not used.
         connected = [nets[signal] for signal in (*node.fanins, *node.signals)]
         if node.cell in kinds:
@@ -262,9 +255,10 @@ def _design(
     nets = _nets(ports, network, names)
     ties: dict[Bit, str] = {Level(str(value)): nets[s] for value, s in network.ties.items()}
     inouts = [names.net(name) for name in ports.primary_inputs if name in ports.boundary.inouts]
+    inputs = names.inputs[: len(ports.primary_inputs)]
+    outputs = names.outputs[: len(ports.primary_outputs)]
     lines = [
-        " ".join([".inputs", *names.inputs[: len(ports.primary_inputs)]]),
-        " ".join([".outputs", *names.outputs[: len(ports.primary_outputs)], *inouts]),
+        *_ports(inputs, [*outputs, *inouts]),
         *_latches_and_instances(ports, names, ties),
         *_logic(ports, network, names, kinds),
         *_kept_wires(ports, names),
@@ -273,8 +267,7 @@ def _design(
         # An output that is an input has no net of its own to hold its don't cares.
         given = set(names.inputs)
         own = [name for name in names.outputs if name not in given]
-        lines += [".exdc", " ".join([".inputs", *names.inputs]), " ".join([".outputs", *own])]
-        lines += _logic(ports, dont_cares, names, {})
+        lines += [".exdc", *_ports(names.inputs, own), *_logic(ports, dont_cares, names, {})]
     return [*lines, ".end"]
 
 

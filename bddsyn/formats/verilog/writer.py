@@ -4,13 +4,15 @@ A library's cells and the design's instances have instances only. LUTs and gates
 """
 
 import re
-from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
-from typing import cast
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from itertools import compress
+from typing import Any, cast
 
 from bddsyn.errors import InputError
-from bddsyn.formats.names import distinct, in_quotes
+from bddsyn.formats.infix import Language
+from bddsyn.formats.names import in_quotes
 from bddsyn.formats.verilog.tokens import IMPLICIT_CLOCK, IMPLICIT_RESET, KEYWORDS
-from bddsyn.formats.wires import Wires, module_names
+from bddsyn.formats.wires import Wires, module_names, pin_names
 from bddsyn.network.boundary import (
     BLACK_BOX,
     Bit,
@@ -47,6 +49,7 @@ wreal
 _RESERVED = KEYWORDS | set(_LATER_KEYWORDS.split())
 _PLAIN = re.compile(r"[A-Za-z_][A-Za-z0-9_$]*")
 _NAMES_IN_A_ROW = 8
+_VERILOG = Language("1'b0", "1'b1", "{0} ? {2} : {1}")
 
 
 def legal(name: str) -> str:
@@ -56,24 +59,6 @@ def legal(name: str) -> str:
 
 def escaped(name: str) -> str:
     return name if _PLAIN.fullmatch(name) and name not in _RESERVED else f"\\{name} "
-
-
-def expression(formula: Gate | int, pins: Sequence[str], bracket: bool = False) -> str:
-    if isinstance(formula, int):
-        return pins[formula]
-    operator, operands = formula
-    if operator != "not" and len(operands) == 1:
-        return expression(operands[0], pins, bracket)
-    parts = [expression(operand, pins, bracket=True) for operand in operands]
-    if operator == "not":
-        return f"~({parts[0]})" if parts[0][0] == "~" else f"~{parts[0]}"
-    if not parts:
-        return "1'b1" if operator == "and" else "1'b0"
-    if operator == "mux":
-        text = f"{parts[0]} ? {parts[2]} : {parts[1]}"
-    else:
-        text = {"and": " & ", "or": " | ", "xor": " ^ "}[operator].join(parts)
-    return f"({text})" if bracket else text
 
 
 def literal(constant: Constant) -> str:
@@ -96,20 +81,13 @@ def connections(pairs: Sequence[tuple[str, str]]) -> str:
     return ", ".join(f".{escaped(legal(name))}({value})" for name, value in pairs)
 
 
-def _pins(cell: Cell) -> dict[str, str]:
-    """Return how Verilog spells each pin."""
-    pins = [*cell.pins, *cell.outputs]
-    return dict(zip(pins, distinct([legal(pin) for pin in pins])))
-
-
 def _cell_module(cell: Cell, name: str) -> list[str]:
-    pins = [escaped(pin) for pin in _pins(cell).values()]
+    pins = [escaped(pin) for pin in pin_names(cell, legal)]
     inputs, outputs = pins[: len(cell.pins)], pins[len(cell.pins) :]
     lines = ["", f"module {escaped(name)} ({', '.join(pins)});"]
     lines += [f"  input {', '.join(inputs)};"] * bool(inputs) + [f"  output {', '.join(outputs)};"]
-    lines += (
-        f"  assign {y} = {expression(f, inputs)};" for y, f in zip(outputs, formulas_of(cell))
-    )
+    for output, formula in zip(outputs, formulas_of(cell)):
+        lines.append(f"  assign {output} = {_VERILOG.expression(formula, inputs)};")
     return [*lines, "endmodule"]
 
 
@@ -122,8 +100,8 @@ def _declarator(wire: Wire[int | None]) -> str:
     return "signed " * wire.signed + bounds + escaped(wire.name)
 
 
-def _attributes(names: Iterable[str]) -> str:
-    return "".join(f"(* {name} *) " for name in names)
+def _marks(attributes: Mapping[str, Any] | None) -> str:
+    return "".join(f"(* {name} *) " for name in protections(attributes))
 
 
 def _behaviour(instance: FixedInstance, ports: Ports) -> RegisterCell | None:
@@ -165,7 +143,7 @@ def _always_block(register: Register[Formula], nets: Sequence[str]) -> str:
     for tests, value in branches:
         test = " && ".join("!" * low + nets[pin] for pin, low in map(_pin_of, tests))
         # With `=`, a latch would race the flip-flops that read it on the edge that opens it.
-        statement = f"{nets[-1]} <= {expression(value, nets)};"
+        statement = f"{nets[-1]} <= {_VERILOG.expression(value, nets)};"
         statements.append(f"if ({test}) {statement}" if test else statement)
     return f"always @{events} {' else '.join(statements)}"
 
@@ -176,12 +154,10 @@ class _Top:
     def __init__(self, ports: Ports, network: Network, buses: bool) -> None:
         self.ports, self.network = ports, network
         self.behaviours = [_behaviour(instance, ports) for instance in ports.boundary.instances]
-        blocks = (
-            instance for instance, found in zip(ports.boundary.instances, self.behaviours) if found
-        )
+        blocks = compress(ports.boundary.instances, self.behaviours)
         registers = [*ports.states, *(str(instance.first_bits["Q"]) for instance in blocks)]
         self.wires = wires = Wires(ports, network, buses, "Verilog", legal, registers)
-        self.regs = {wires.homes[wires.input(name)][0] for name in registers}
+        self.regs = {wires.homes[wires.inputs[name]][0] for name in registers}
         self.nets = ["1'b0", "1'b1", *map(escaped, numbered_nets(ports, network)[FIRST_INPUT:])]
         for signal, (index, position) in wires.homes.items():
             self.nets[signal] = _reference(wires.all[index], position)
@@ -211,14 +187,13 @@ class _Top:
         yield from (f"  {port.direction} {_declarator(port)};" for port in ports)
 
     def declarations(self) -> Iterator[str]:
-        initial = {self.wires.input(name): bit for name, bit in self.ports.boundary.initial.items()}
         for index, wire in enumerate(self.wires.all):
             own = [
                 s if self.wires.homes.get(s or 0) == (index, i) else None
                 for i, s in enumerate(wire.bits)
             ]
-            bits = "".join(str(initial.get(signal or 0, "x")) for signal in reversed(own))
-            marks = _attributes(protections(wire.attributes))
+            bits = "".join(str(self.wires.initial.get(s or 0, "x")) for s in reversed(own))
+            marks = _marks(wire.attributes)
             if index in self.regs:
                 yield f"{marks}reg {_declarator(wire)};"
             elif bits.strip("x"):  # Only an attribute can give an instance's first value.
@@ -229,13 +204,16 @@ class _Top:
         yield from (f"wire {self.nets[s]};" for s in signals if s not in self.wires.homes)
 
     def logic(self, names: Mapping[Cell, str]) -> Iterator[str]:
-        nets, spellings = self.nets, {cell: _pins(cell) for cell in names}
+        nets = self.nets
+        spellings = {c: dict(zip((*c.pins, *c.outputs), pin_names(c, legal))) for c in names}
         for name, node in named_nodes(self.ports, self.network).items():
             if spelt := spellings.get(node.cell):
                 pins = [(spelt.get(pin, pin), nets[s]) for pin, _, s in self.wires.pins_of(node)]
                 yield f"{escaped(names[node.cell])} {name} ({connections(pins)});"
             else:
-                value = expression(formula_of(node.cell), [nets[fanin] for fanin in node.fanins])
+                value = _VERILOG.expression(
+                    formula_of(node.cell), [nets[fanin] for fanin in node.fanins]
+                )
                 yield f"assign {nets[node.signal]} = {value};"
         for wire in (wire for wire in self.wires.all if wire.direction or wire.is_kept):
             for position, signal in enumerate(wire.bits):
@@ -254,7 +232,7 @@ class _Top:
             bits = instance.first_bits
             nets = [self.net(bits[pin]) for pin in (*behaviour.pins, "Q")]
             initial = boundary.initial.get(str(bits["Q"]), UNKNOWN)
-            marks = _attributes(protections(instance.attributes))
+            marks = _marks(instance.attributes)
             yield from self._register(behaviour.register._replace(initial=initial), nets, marks)
 
     def _register(
@@ -279,11 +257,8 @@ class _Top:
         pins = []
         for pin in instance.pins:
             pins.append((pin.name, (yield from self._vector(instance, pin))))
-        name = escaped(self.wires.instance(instance.name, legal))
-        kind = (
-            _attributes(protections(instance.attributes))
-            + f"/* {BLACK_BOX} */ " * instance.is_black_box
-        )
+        name = escaped(self.wires.instance(instance.name))
+        kind = _marks(instance.attributes) + f"/* {BLACK_BOX} */ " * instance.is_black_box
         kind += escaped(legal(instance.kind))
         yield f"{kind} {f'#({values}) ' if values else ''}{name} ({connections(pins)});"
 
@@ -309,7 +284,7 @@ class _Top:
                 raise InputError(f"Verilog has no asynchronous latch such as {state!r}; write BLIF")
             nets = [
                 self.net(clock) if clock else str(self.clock),
-                self.nets[self.wires.output(data)],
+                self.nets[self.wires.outputs[data]],
             ]
             loaded: Formula = 1
             if self.reset and initial in (0, 1):

@@ -70,13 +70,10 @@ def _logic(
         if kind := kinds.get(node.cell, _GATES.get(node.cell)):
             yield name, _cell(kind, [(pin, way, [s]) for pin, way, s in wires.pins_of(node)])
         else:
-            parameters = {"LUT": _lut_table(node.cell), "WIDTH": _number(len(node.fanins))}
+            table = f"{packaging_of(node.cell).table:0{1 << len(node.fanins)}b}"
+            parameters = {"LUT": table, "WIDTH": _number(len(node.fanins))}
             pins: list[_Pin] = [("A", "input", node.fanins), ("Y", "output", [node.signal])]
             yield name, _cell("$lut", pins, parameters)
-
-
-def _lut_table(cell: Cell) -> str:
-    return f"{packaging_of(cell).table:0{1 << len(cell.pins)}b}"
 
 
 def _latches(ports: Ports, wires: Wires) -> Iterator[tuple[FixedInstance, list[_Pin]]]:
@@ -90,7 +87,7 @@ def _latches(ports: Ports, wires: Wires) -> Iterator[tuple[FixedInstance, list[_
             pins.append(Pin(control, "input", [latch.clock]))
         else:
             raise InputError(f"Yosys has no cell for the latch {name!r}; write BLIF")
-        data: _Pin = "D", "input", [wires.output(latch.data)]
+        data: _Pin = "D", "input", [wires.outputs[latch.data]]
         yield FixedInstance(f"${name}_reg", kind, pins, {}, {}, False, False), [data]
 
 
@@ -104,18 +101,16 @@ def _shape(wire: Wire[Any], bits: Sequence[_Signal]) -> Json:
 def _module(ports: Ports, network: Network, buses: bool, kinds: Mapping[Cell, str]) -> Json:
     wires, boundary = Wires(ports, network, buses, "JSON"), ports.boundary
     cells = dict(_logic(ports, network, wires, kinds))
-    for instance, more in [
-        *((instance, []) for instance in boundary.instances),
-        *_latches(ports, wires),
-    ]:
+    instances = ((instance, list[_Pin]()) for instance in boundary.instances)
+    for instance, more in [*instances, *_latches(ports, wires)]:
         pins = [(pin.name, pin.direction, wires.on_pin(instance, pin)) for pin in instance.pins]
         note_signs(instance, "JSON")
         parameters = {name: _parameter(value) for name, value in instance.parameters.items()}
         cells[wires.instance(instance.name)] = _cell(
             instance.kind, [*pins, *more], parameters, {**instance.attributes, **marks_of(instance)}
         )
-    initial = {wires.input(name): value for name, value in boundary.initial.items()}
-    initial |= {wires.input(x.state): x.initial for x in ports.latches if x.initial in (0, 1)}
+    known = (latch for latch in ports.latches if latch.initial in (0, 1))
+    initial = wires.initial | {wires.inputs[latch.state]: latch.initial for latch in known}
     # A name for a part of the old logic is left on a net that nothing drives.
     spare = count(network.signal_count)
     listed, names = {}, {}
@@ -158,10 +153,7 @@ def json_text(designs: Sequence[tuple[Ports, Network]], buses: bool) -> str:
         if not modules:
             mark = {**extras.get("attributes", {}), "top": _number(1)}
         name = ports.name if modules else space.claim(ports.name)
-        modules[name] = {
-            "attributes": mark,
-            **_module(ports, network, buses and not modules, kinds),
-        }
+        modules[name] = {"attributes": mark} | _module(ports, network, buses and not modules, kinds)
     modules |= {n: _definition(c) for c, n in kinds.items() if packaging_of(c).role == "module"}
     modules |= {name: m for name, m in extras.get("modules", {}).items() if name not in modules}
     return _text({"creator": "bddsyn", "modules": modules}, 4) + "\n"
