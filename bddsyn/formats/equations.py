@@ -10,7 +10,7 @@ from bddsyn.errors import InputError
 from bddsyn.formats.names import Namespace, legal_names
 from bddsyn.formats.source import Source, quoted
 from bddsyn.formats.structure.flattening import flatten_modules
-from bddsyn.formats.structure.modules import HIGH, LOW, Module, Net
+from bddsyn.formats.structure.modules import HIGH, LOW, OPERATORS, Module, Net
 from bddsyn.network.circuit import Circuit
 
 END = "the end"
@@ -81,7 +81,7 @@ class Parser:
         return self.module.source.error(self.token.line, f"expected {wanted}, not {found}")
 
     def _gate(self, operator: str, operands: list[Net]) -> Net:
-        return self.module.gate(operator, operands, self.token.line)
+        return self.module.unnamed(OPERATORS[operator], operands, self.token.line)
 
     def expression(self, depth: int = 0) -> Net:
         if depth:

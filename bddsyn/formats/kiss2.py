@@ -133,20 +133,14 @@ class _Reader:
             entering[row.next_state] |= 1 << index
 
 
-def read_table(source: Source) -> StateTable:
-    """Return the table. Its reset state is `.r`, or else the first state that it names."""
+def read_kiss2(source: Source) -> Circuit:
+    """Return the logic under binary codes. The reset state is `.r`, or else the first named."""
     reader = _Reader(source)
     reader.read()
     table = reader.table()
     held = sum(1 if row.state else len(table.states) for row in table.rows)
     source.enforce("gates", held * (len(table.inputs) + len(table.outputs) + 1))
     reader.check_rows_agree(table)
-    return table
-
-
-def read_kiss2(source: Source) -> Circuit:
-    """Return the table's logic under binary codes."""
-    table = read_table(source)
     return replace(encoded(table, binary_codes(table)), table=table)
 
 

@@ -84,6 +84,11 @@ def labelled_ports(
     )
 
 
+def span(left: int, right: int) -> range:
+    """Return the indices of a bus `[left:right]`, low bit first."""
+    return range(right, left + 1) if left >= right else range(right, left - 1, -1)
+
+
 def first_repeat(names: Iterable[str]) -> str | None:
     return next((name for name, count in Counter(names).items() if count > 1), None)
 

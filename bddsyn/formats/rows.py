@@ -11,7 +11,7 @@ from typing import NamedTuple
 from bddsyn.bdd.specification import Specification
 from bddsyn.errors import InputError, LimitError
 from bddsyn.formats.cubes import CubeRow, check_no_clash, planes_of
-from bddsyn.formats.names import first_repeat, labelled_ports, legal_names
+from bddsyn.formats.names import first_repeat, labelled_ports, legal_names, span
 from bddsyn.formats.source import Source, quoted
 from bddsyn.network import truth
 from bddsyn.network.aig import Aig
@@ -155,8 +155,7 @@ def _columns(source: Source, header: Line) -> list[list[str]]:
         if (found := RANGE.search(cell)) and found.end() == len(cell):
             left, right = int(found[1]), int(found[2])
             source.enforce("ports", (bits + abs(left - right)) // 2)
-            indices = range(left, right - 1, -1) if left > right else range(left, right + 1)
-            names = [f"{cell[: found.start()]}[{index}]" for index in indices]
+            names = [f"{cell[: found.start()]}[{i}]" for i in reversed(span(left, right))]
         columns.append(names)
         spare, bits = max(0, len(names) - 1), bits + len(names)
     return columns

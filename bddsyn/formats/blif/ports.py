@@ -85,34 +85,27 @@ def declare_black_box(module: Module) -> None:
 
 def infer_ports(models: Mapping[str, Module], listed: Mapping[str, Collection[str]]) -> None:
     """Complete each model for which `listed` lacks `inputs` or `outputs`."""
-    lacking = [name for name in models if len(listed[name]) < 2 and not models[name].is_black_box]
+    lacking = {
+        name: m for name, m in models.items() if len(listed[name]) < 2 and not m.is_black_box
+    }
     uses: nx.DiGraph[str] = nx.DiGraph()
     uses.add_nodes_from(lacking)
     uses.add_edges_from((name, use.model) for name in lacking for use in models[name].uses)
     # A model's ports tell the direction of its instances' pins, so inner models come first.
     for name in nx.dfs_postorder_nodes(uses):
-        if name in models and len(listed[name]) < 2 and not models[name].is_black_box:
+        if name in lacking:
             _infer(models[name], models, listed[name])
 
 
 def _infer(module: Module, models: Mapping[str, Module], listed: Collection[str]) -> None:
     read, driven = _mentions(module, models)
-    found = {"inputs": 0, "outputs": 0}
-    if "inputs" not in listed:
-        for name, line in read.items():
-            if name not in driven and name not in module.inputs:
-                module.add_input(name, line)
-                module.ports[name] = (name,)
-                found["inputs"] += 1
-    if "outputs" not in listed:
-        for name, line in driven.items():
-            if name not in read:
-                module.add_output(name, line)
-                module.ports[name] = (name,)
-                found["outputs"] += 1
-    for kind, nets in (("inputs", "undriven"), ("outputs", "unread")):
-        if found[kind]:
-            text = f"{quoted(module.name)} has no .{kind}, so its {nets} nets are taken for them"
+    undriven = {x: line for x, line in read.items() if x not in driven and x not in module.inputs}
+    unread = {x: line for x, line in driven.items() if x not in read}
+    for kind, what, nets in ("inputs", "undriven", undriven), ("outputs", "unread", unread):
+        if nets and kind not in listed:
+            for name, line in nets.items():
+                module.add_port(kind, name, line)
+            text = f"{quoted(module.name)} has no .{kind}, so its {what} nets are taken for them"
             module.source.note(module.line, text)
 
 

@@ -102,11 +102,11 @@ class _Reader:
             self.cover = _Cover(len(words) - 1)
             module.drive(words[-1], self.cover, words[:-1], line)
         elif keyword in (".inputs", ".input", ".outputs", ".output"):
+            kind = "inputs" if keyword[1] == "i" else "outputs"
             if module is self.models[module.name]:
-                self.listed[module.name].add("inputs" if keyword[1] == "i" else "outputs")
+                self.listed[module.name].add(kind)
             for name in words:
-                (module.add_input if keyword[1] == "i" else module.add_output)(name, line)
-                module.ports[name] = (name,)
+                module.add_port(kind, name, line)
         elif keyword in (".subckt", ".gate") and words:
             name = f"{words[0]}_{len(module.uses)}"
             use = Use(words[0], name, self.pins(line, words[1:]), line, is_named=False)
@@ -172,8 +172,7 @@ class _Reader:
         top = next(iter(self.models.values()))
         for module, name, line in self.clocks:
             if not module.is_driven(name):
-                module.add_input(name, line)
-                module.ports[name] = (name,)
+                module.add_port("inputs", name, line)
         unconnected = zero_with_note(f"{self.source.where}: {_UNCONNECTED} is taken as 0")
         for module in self.models.values():
             module.defaults = {n: tied_to(net, module.line) for n, net in _YOSYS_CONSTANTS.items()}

@@ -46,15 +46,9 @@ def dd_json_text(spec: Specification) -> str:
     return "{\n" + ",\n".join([*(line[1:-1] for line in header), *lines]) + "\n}\n"
 
 
-def read_dd_json(source: Source) -> Circuit:
+def read_dd_json(source: Source, document: Mapping[str, Any]) -> Circuit:
     """Return a multiplexer for each node. The inputs are all variables, from the top down."""
-    try:
-        document = json.loads(source.text())
-    except json.JSONDecodeError as error:
-        raise source.error(error.lineno, f"this is not JSON: {error.msg}") from None
-    except (RecursionError, ValueError):
-        raise source.error(1, "this JSON nests too deeply, or has too long a number") from None
-    if not isinstance(document, dict) or not {"level_of_var", "roots"} <= document.keys():
+    if not {"level_of_var", "roots"} <= document.keys():
         raise source.error(1, "a dump of dd has the keys level_of_var and roots")
     return _Reader(source, document).circuit()
 

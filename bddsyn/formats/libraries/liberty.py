@@ -4,14 +4,10 @@ import hashlib
 import re
 from functools import reduce
 
-from bddsyn.formats.libraries.cell_functions import (
-    area_in,
-    names_in,
-    tables_of,
-    use_by_name,
-)
+from bddsyn.formats.libraries.cell_functions import area_in, names_in, tables_of, use_by_name
 from bddsyn.formats.libraries.liberty_syntax import Group, parse_groups
 from bddsyn.formats.libraries.liberty_timing import TimingReader, number_of, wire_model_of
+from bddsyn.formats.names import span
 from bddsyn.formats.source import Source, quoted
 from bddsyn.network.cells import MAX_TABLE_PINS, Cell, cell_of_tables
 from bddsyn.network.formulas import Formula, Gate, short_formula
@@ -209,5 +205,5 @@ class _Reader:
                 left = int(number_of(shape, shape.get("bit_from", "0")))
                 right = int(number_of(shape, shape.get("bit_to", "0" if left else last)))
                 shape.source.enforce("ports", abs(left - right))
-                found[bus.name] = range(right, left + 1) or range(right, left - 1, -1)
+                found[bus.name] = span(left, right)
         return found | {bundle.name: range(0) for bundle in cell.named("bundle")}

@@ -154,10 +154,8 @@ class TimingReader:
             for pin in pins if delay is not _NOTHING else ():
                 causes = _causes(timing, edge)
                 if not causes and cell and pin in cell.pins and sink in cell.outputs:
-                    causes = list(edges_into(cell, pin, sink, edge))
-                elif not causes:
-                    causes = [RISE, FALL]
-                for cause in causes:
+                    causes = edges_into(cell, pin, sink, edge)
+                for cause in causes or (RISE, FALL):
                     yield Arc(pin, cause, sink, edge, delay, slew, kind in _CLOCK_EDGES, when)
 
     def _table(self, group: Group | None) -> Table:

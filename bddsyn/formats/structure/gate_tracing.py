@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from bddsyn.formats.structure.modules import CONSTANTS, OPERATORS, Driver, Net, Operator
 from bddsyn.formats.structure.scopes import Scope
-from bddsyn.formats.structure.tracing import Tracer
+from bddsyn.formats.structure.tracing import Tracer, tables_in
 from bddsyn.network import truth
 from bddsyn.network.aig import FALSE, TRUE, Aig
 from bddsyn.network.boundary import Ports
@@ -80,15 +80,13 @@ class GateTracer(Tracer):
         if len(signals) > MAX_TABLE_PINS:
             self._is_too_wide = True
             return _Part((), 0)
-        aig, count = Aig(len(signals)), len(signals)
-        literal_of = {ZERO: FALSE, ONE: TRUE} | dict(zip(signals, aig.inputs))
+        aig = Aig(len(signals))
+        literal_of = {ZERO: FALSE, ONE: TRUE} | dict(zip(signals, reversed(aig.inputs)))
         literals = [
             instantiate(lut(table, len(pins)), aig, [literal_of[pin] for pin in pins])[0]
             for pins, table in parts
         ]
-        patterns = truth.variables(count)[::-1]
-        [table] = aig.evaluate([operator(aig, literals)], patterns, truth.ones(count))
-        return _Part(signals, table)
+        return _Part(signals, tables_in(aig, [operator(aig, literals)])[0])
 
     def _signal_of(self, value: int | _Part) -> int:
         if isinstance(value, int):

@@ -138,6 +138,11 @@ class Module:
         self.outputs.append((name, line))
         self.source.enforce("ports", len(self.outputs))
 
+    def add_port(self, kind: str, name: str, line: int) -> None:
+        """Add a port of one bit to the `inputs` or the `outputs`."""
+        (self.add_input if kind == "inputs" else self.add_output)(name, line)
+        self.ports[name] = (name,)
+
     def add_register(self, register: Register[Net], line: int) -> None:
         self.check_undriven(register.state, line)
         self.register_lines[register.state] = line
@@ -170,9 +175,6 @@ class Module:
         self.drivers[net] = Driver(operator, operands, line)
         self.grow(max(1, len(operands) - 1))
         return net
-
-    def gate(self, operator: str, operands: Sequence[Net], line: int) -> Net:
-        return self.unnamed(OPERATORS[operator], operands, line)
 
     def grow(self, gates: int) -> None:
         self.size += gates

@@ -127,9 +127,7 @@ def _defined_cell(linked: Linked) -> Cell | None:
     aig, count = Aig(len(pins)), len(pins)
     scope.values.update(zip(pins, aig.inputs))
     roots = {name: build(aig, scope, name, line) for name, line in module.outputs}
-    tables = dict(
-        zip(roots, aig.evaluate(roots.values(), truth.variables(count), truth.ones(count)))
-    )
+    tables = dict(zip(roots, tables_in(aig, roots.values())))
     outputs = zip(known.outputs, formulas_of(known)) if known and known.pins == pins else ()
     if tables == {y: table_of(formula, count) for y, formula in outputs}:
         return known
@@ -164,13 +162,12 @@ def _built(aig: Aig, pieces: Sequence[_Piece]) -> tuple[Builder, list[int], list
 
 def _table(aig: Aig, literal: int, leaves: Sequence[int]) -> int:
     """Return a literal's function of the leaves that it was built from, the first as bit 0."""
-    ones, variables = truth.ones(len(leaves)), truth.variables(len(leaves))[::-1]
-    values = {leaf >> 1: x ^ ones * (leaf & 1) for leaf, x in zip(leaves, variables)} | {0: 0}
+    part = Aig(len(leaves))
+    image = {leaf >> 1: own ^ leaf & 1 for leaf, own in zip(leaves, reversed(part.inputs))}
+    return tables_in(part, part.copy_onto(aig, [literal], image | {0: FALSE}))[0]
 
-    def value(fanin: int) -> int:
-        return values[fanin >> 1] ^ ones * (fanin & 1)
 
-    for node in aig.cone([literal], values):
-        a, b = aig.fanins[node]
-        values[node] = value(a) & value(b)
-    return value(literal)
+def tables_in(aig: Aig, roots: Iterable[int]) -> list[int]:
+    """Return the truth tables of some literals of a graph with few inputs."""
+    count = len(aig.inputs)
+    return aig.evaluate(roots, truth.variables(count), truth.ones(count))

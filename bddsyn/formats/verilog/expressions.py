@@ -39,7 +39,7 @@ class ExpressionParser(Gates):
         self._depth += 1
         if self._depth > 0:
             self.module.source.enforce("nesting", self._depth)
-            allow_recursion(100 + 6 * self._depth)
+            allow_recursion(100 + 7 * self._depth)
 
     def leave(self) -> None:
         self._depth -= 1
@@ -54,6 +54,12 @@ class ExpressionParser(Gates):
         for condition, chosen in reversed(cases):
             value = self.bitwise("mux", [value, chosen], condition)
         self.leave()
+        return value
+
+    def bracketed(self) -> Value:
+        self.tokens.expect("(")
+        value = self.expression()
+        self.tokens.expect(")")
         return value
 
     def _binary(self, weakest: int) -> Value:
@@ -123,11 +129,7 @@ class ExpressionParser(Gates):
         prefixes = []
         while self.tokens.kind in _PREFIXES:
             prefixes.append(_PREFIXES[self.tokens.advance()])
-        if self.tokens.accept("("):
-            value = self.expression()
-            self.tokens.expect(")")
-        else:
-            value = self.operand()
+        value = self.bracketed() if self.tokens.kind == "(" else self.operand()
         for operator in reversed(prefixes):
             if operator == "not":
                 value = self.bitwise("not", [value])

@@ -24,9 +24,7 @@ def read_terminals(parser: NetParser, kind: str) -> tuple[list[str], list[Net]]:
     tokens, line = parser.tokens, parser.tokens.line
     tokens.accept("name")
     tokens.expect("(")
-    values = [parser.expression()]
-    while tokens.accept(","):
-        values.append(parser.expression())
+    values = tokens.listed(parser.expression, ",")
     tokens.expect(")")
     nets = [value.bits[0] for value in values]
     split = len(nets) - 1 if kind in ("buf", "not") else 1

@@ -2,27 +2,15 @@
 
 from collections.abc import Sequence
 
-from bddsyn.formats.names import unquoted
+from bddsyn.formats.names import span, unquoted
 from bddsyn.formats.source import quoted
 from bddsyn.formats.structure.modules import BIT_MARK, HIGH, LOW, Module, Net
 from bddsyn.formats.verilog.expressions import ExpressionParser
 from bddsyn.formats.verilog.tokens import Tokens
-from bddsyn.formats.verilog.values import (
-    ADVICE,
-    UNSIZED_BITS,
-    Value,
-    from_integer,
-    parse_number,
-    to_integer,
-)
+from bddsyn.formats.verilog.values import ADVICE, UNSIZED_BITS, Value, from_integer, parse_number
 from bddsyn.network.boundary import Constant
 
 _LARGEST_INDEX = 10**18
-
-
-def _span(left: int, right: int) -> range:
-    """Return the indices of `[left:right]`, low bit first."""
-    return range(right, left + 1) if left >= right else range(right, left - 1, -1)
 
 
 class NetParser(ExpressionParser):
@@ -50,10 +38,9 @@ class NetParser(ExpressionParser):
 
     def integer(self, value: Value) -> int:
         """Return the number that a constant expression gave."""
-        constant = self.constant_of(value)
-        if constant.bits.strip("01"):
+        if (number := self.constant_of(value).number) is None:
             raise self.tokens.error("this needs a constant: numbers, and parameters declared above")
-        return max(-_LARGEST_INDEX, min(to_integer(constant), _LARGEST_INDEX))
+        return max(-_LARGEST_INDEX, min(number, _LARGEST_INDEX))
 
     def _bound(self) -> int:
         index = self.tokens.plain_index()
@@ -74,7 +61,7 @@ class NetParser(ExpressionParser):
             is_ascending = (self.ranges.get(name) or range(0)).step < 0
             left, right = sorted((left, left + step * (width - 1)), reverse=not is_ascending)
         self.tokens.expect("]")
-        return _span(left, right)
+        return span(left, right)
 
     def _checked(self, name: str, chosen: range | None) -> range:
         """Return the indices of a vector, or the `chosen` ones if it has them."""
@@ -137,17 +124,13 @@ class NetParser(ExpressionParser):
         return value
 
     def _call(self, name: str) -> Value:
-        if name in ("$signed", "$unsigned"):
-            self.tokens.expect("(")
-            bits = self.expression().bits
-            self.tokens.expect(")")
-            return self.signed_value(bits) if name == "$signed" else Value(bits)
-        if name != "$clog2":
+        if name == "$clog2":
+            argument = self.integer(self.bracketed())
+            return self.value_of(from_integer(max(argument - 1, 0).bit_length()))
+        if name not in ("$signed", "$unsigned"):
             raise self.tokens.error(f"functions are not supported; {ADVICE}")
-        self.tokens.expect("(")
-        argument = self.integer(self.expression())
-        self.tokens.expect(")")
-        return self.value_of(from_integer(max(argument - 1, 0).bit_length()))
+        bits = self.bracketed().bits
+        return self.signed_value(bits) if name == "$signed" else Value(bits)
 
     def _select(self, name: str) -> Value:
         self.tokens.advance()
@@ -180,9 +163,7 @@ class NetParser(ExpressionParser):
             name = self.tokens.expect("name")
             return self.nets(name, self.indices(name))
         self.enter()
-        parts = [self.target()]
-        while self.tokens.accept(","):
-            parts.append(self.target())
+        parts = self.tokens.listed(self.target, ",")
         self.tokens.expect("}")
         self.leave()
         return [net for part in reversed(parts) for net in part]

@@ -8,7 +8,6 @@ from bddsyn.formats.source import Source, quoted
 from bddsyn.formats.structure.flattening import flatten_modules
 from bddsyn.formats.structure.modules import LOW, Module, Use, tied_to
 from bddsyn.formats.verilog import declarations, instances, registers
-from bddsyn.formats.verilog import instances as switches
 from bddsyn.formats.verilog.nets import NetParser
 from bddsyn.formats.verilog.preprocessor import preprocess
 from bddsyn.formats.verilog.tokens import KEYWORDS, Tokens, attribute, protections_in
@@ -16,7 +15,7 @@ from bddsyn.formats.verilog.values import ADVICE
 from bddsyn.network.boundary import Constant
 from bddsyn.network.circuit import Circuit
 
-_STATEMENTS = ("assign", "defparam", "name", *instances.GATES, *switches.SWITCHES)
+_STATEMENTS = ("assign", "defparam", "name", *instances.GATES, *instances.SWITCHES)
 _KEYWORDS = KEYWORDS | {"always_ff", "always_latch"}
 _SYSTEM_VERILOG_KEYWORDS = _KEYWORDS | {"always_comb", "int", "logic"}
 _ABC_BANNER, _ABC_CLOCK = b'" written by ABC on ', "clock"
@@ -36,7 +35,7 @@ class ModuleReader:
         self.module.is_black_box = is_black_box
         self.parser = NetParser(tokens, self.module)
         self.declared = declarations.Declarations(self.parser, overrides)
-        self._switches: dict[str, switches.Switch] = {}
+        self._switches: dict[str, instances.Switch] = {}
         self._defparams: dict[str, tuple[dict[str | int, Constant], int]] = {}
 
     def read(self) -> "ModuleReader":
@@ -56,7 +55,7 @@ class ModuleReader:
         self.declared.add_ports(listed)
         self._apply_defparams()
         if self._switches:
-            switches.add_switches(self.parser, self._switches, self.declared.stores_charge)
+            instances.add_switches(self.parser, self._switches, self.declared.stores_charge)
         for net, (value, line) in self.declared.initial.items():
             registers.set_initial(self.parser, net, value, line)
         module = self.module
@@ -137,7 +136,7 @@ class ModuleReader:
             elif kind in instances.GATES:
                 instances.read_gate(parser, kind, attributes)
             else:
-                switches.read_switch(parser, kind, self._switches)
+                instances.read_switch(parser, kind, self._switches)
             if not tokens.accept(","):
                 return
 

@@ -61,9 +61,7 @@ def _read_block(parser: NetParser) -> None:
     tokens.expect("(")
     if tokens.kind not in _EDGES:
         return _transparent_latch(parser, _sensitivity(parser))
-    edges = [_edge(parser)]
-    while tokens.accept("or") or tokens.accept(","):
-        edges.append(_edge(parser))
+    edges = tokens.listed(lambda: _edge(parser), "or", ",")
     tokens.expect(")")
     if len(edges) > 1:
         return _with_resets(parser, edges, line)
@@ -95,7 +93,7 @@ def _with_resets(parser: NetParser, edges: list[Condition], line: int) -> None:
 
 def _level(parser: NetParser) -> Condition:
     """Read a condition, and take off an inversion."""
-    net = _condition(parser)
+    net = parser.truth(parser.bracketed())
     driver = parser.module.drivers.get(net) if isinstance(net, int) else None
     inverting = (OPERATORS["not"], OPERATORS["nor"])
     if driver and driver.operator in inverting and len(driver.operands) == 1:
@@ -116,9 +114,9 @@ def _sensitivity(parser: NetParser) -> set[Net] | None:
     """Read the rest of `@(a or b)`; return its nets, or None for `@(*)`."""
     tokens, listed = parser.tokens, None
     if not tokens.accept("*"):
-        listed = set(parser.expression().bits)
-        while tokens.accept("or") or tokens.accept(","):
-            listed.update(parser.expression().bits)
+        listed = {
+            net for value in tokens.listed(parser.expression, "or", ",") for net in value.bits
+        }
     tokens.expect(")")
     return listed
 
@@ -181,13 +179,6 @@ def _assignments(parser: NetParser) -> dict[str, Net]:
     return stored
 
 
-def _condition(parser: NetParser) -> Net:
-    parser.tokens.expect("(")
-    condition = parser.truth(parser.expression())
-    parser.tokens.expect(")")
-    return condition
-
-
 def _assignment(parser: NetParser, *symbols: str) -> dict[str, Net]:
     tokens = parser.tokens
     if tokens.kind not in ("name", "{"):
@@ -216,7 +207,8 @@ def _statement(parser: NetParser, values: ChainMap[str, Net], symbols: tuple[str
         while not tokens.accept("end"):
             _statement(parser, values, symbols)
     elif tokens.accept("if"):
-        condition, taken, skipped = _condition(parser), values.new_child(), values.new_child()
+        condition = parser.truth(parser.bracketed())
+        taken, skipped = values.new_child(), values.new_child()
         _statement(parser, taken, symbols)
         if tokens.accept("else"):
             _statement(parser, skipped, symbols)

@@ -2,6 +2,8 @@
 
 import copy
 import re
+from collections.abc import Callable
+from typing import TypeVar
 
 from bddsyn.errors import InputError
 from bddsyn.formats.source import Source, quoted
@@ -16,6 +18,7 @@ IMPLICIT_CLOCK = "bddsyn_implicit_clock"
 It counts as an attribute, but is written as a comment, because ABC cannot read attributes.
 """
 
+_T = TypeVar("_T")
 _STRING = r'"(?:\\.|[^"\\])*+"'
 _TOKEN = re.compile(
     rf"""[^\S\n]*+(?:
@@ -125,6 +128,13 @@ class Tokens:
         if self.kind != kind:
             raise self.unexpected(f"a {kind}" if kind in ("name", "number") else f"'{kind}'")
         return self.advance()
+
+    def listed(self, read: Callable[[], _T], *separators: str) -> list[_T]:
+        items = [read()]
+        while self.kind in separators:
+            self.advance()
+            items.append(read())
+        return items
 
     def plain_index(self) -> int | None:
         """Take a number that is a whole bound or index. It is most of them, and a quick way."""

@@ -60,16 +60,10 @@ def parse_number(text: str, check_width: Callable[[int], None]) -> Constant:
     return Constant(bits, signed=bool(sign) or base is None)
 
 
-def to_integer(constant: Constant) -> int:
-    """Return the value of a constant that has only 0s and 1s."""
-    is_negative = bool(constant.signed) and constant.bits[0] == "1"
-    return int(constant.bits, 2) - (is_negative << len(constant.bits))
-
-
 def from_integer(number: int, width: int = UNSIZED_BITS, signed: bool | None = True) -> Constant:
     """Raise `OverflowError` if it does not fit: whether Verilog wraps it depends on its context."""
     constant = Constant(f"{number % (1 << width):0{width}b}", signed)
-    if to_integer(constant) != number:
+    if constant.number != number:
         raise OverflowError
     return constant
 
@@ -93,7 +87,8 @@ ARITHMETIC = frozenset([*_COMPARISONS, *_OPERATIONS, *SCALINGS])
 
 def calculate(symbol: str, left: Constant, right: Constant) -> Constant:
     """Apply an operator of `ARITHMETIC`. Raises `ArithmeticError` unless the result is exact."""
-    a, b, width = to_integer(left), to_integer(right), len(left.bits)
+    a, b, width = left.number, right.number, len(left.bits)
+    assert a is not None and b is not None
     if symbol in SCALINGS:
         bits_a_step = abs(a).bit_length() - 1 if symbol == "**" else 1
         if b < 0 or b * bits_a_step > width:
@@ -148,7 +143,7 @@ class Gates:
             return HIGH if operands[0] == LOW else LOW
         elif operands[0] in CONSTANTS and all(net in CONSTANTS for net in operands):
             return OPERATORS[operator](_NO_INPUTS, [CONSTANTS[net] for net in operands])
-        return self.module.gate(operator, operands, self.tokens.line)
+        return self.module.unnamed(OPERATORS[operator], operands, self.tokens.line)
 
     def truth(self, value: Value) -> Net:
         return value.bits[0] if len(value.bits) == 1 else self.gate("or", value.bits)

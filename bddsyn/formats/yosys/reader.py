@@ -63,7 +63,7 @@ def read_json(source: Source) -> Circuit:
     if isinstance(document.root, dict) and "level_of_var" in document.root:
         from bddsyn.formats.dumps.dd_json import read_dd_json
 
-        return read_dd_json(source)
+        return read_dd_json(source, document.root)
     if not isinstance(document.root, dict) or not document.root.get("modules"):
         raise source.error(1, "this JSON has neither Yosys's modules nor dd's level_of_var")
     given, modules, declared = document.take(document.root, "modules", dict), {}, {}
