@@ -14,6 +14,7 @@ from bddsyn.batching.ledger import Row, read_records
 from bddsyn.batching.reports import as_html, check_reports, write_reports
 from bddsyn.batching.run_state import RunState
 from bddsyn.batching.runs import Runs, runs_of
+from bddsyn.design.function import check_arguments
 from bddsyn.errors import InputError, check_count
 from bddsyn.flow.options import MapOptions, takes_map_options
 from bddsyn.formats.files import as_path
@@ -82,8 +83,7 @@ def batch(
     """
     if resume and csv is None:
         raise InputError("resuming needs the CSV file of the earlier run")
-    if not isinstance(limits, Limits):
-        raise InputError(f"limits is a Limits, not {type(limits).__name__}")
+    check_arguments(None, limits)
     check_count("jobs", jobs, 1)
     defaults = vars(MapOptions())
     if unknown := options.keys() - defaults.keys():

@@ -46,6 +46,8 @@ def _columns(path: Path) -> list[tuple[str, Figures]]:
     lines: dict[str, int] = {}
     columns: list[Figures] = [{} for _ in sheet.header]
     unread: list[tuple[int, int, str]] = []
+    is_plain = sheet.delimiter == "," or len(sheet.sure_marks) == 1
+    is_doubtful = sheet.decimal_mark == "," and not is_plain
     for line, cells in sheet.rows.items():
         if any(map(str.strip, cells[len(sheet.header) :])):
             raise InputError(f"{path}:{line}: more values than the {len(sheet.header)} columns")
@@ -54,13 +56,7 @@ def _columns(path: Path) -> list[tuple[str, Figures]]:
         if circuit and lines.setdefault(circuit, line) != line:
             raise InputError(f"{path}:{line}: {printable(circuit)} is on line {lines[circuit]} too")
         for place, text in named.items():
-            is_plain = sheet.delimiter == "," or len(sheet.sure_marks) == 1
-            if (
-                "." in text
-                and sheet.is_grouped(text)
-                and sheet.decimal_mark == ","
-                and not is_plain
-            ):
+            if is_doubtful and "." in text and sheet.is_grouped(text):
                 cause = "could have a decimal point or a mark for thousands; use a comma or neither"
                 raise InputError(f"{path}:{line}: {text.strip()} {cause}")
             if (value := sheet.number(text)) is not None:

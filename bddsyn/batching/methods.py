@@ -5,7 +5,7 @@ A class takes its command's options as keywords, and refuses bad ones before any
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, replace
 from fractions import Fraction
 from typing import Any, Literal, get_args
 
@@ -24,6 +24,7 @@ from bddsyn.timing.summary import figures_of, note_gaps, shortfall
 
 Figures = dict[str, Any]
 """Values for the columns of a row."""
+_BYTES_A_COEFFICIENT = 6
 
 
 class Method(ABC):
@@ -128,28 +129,25 @@ class Mux(Method):
         return tree, figures_of_netlist(tree)
 
 
+@dataclass
 class ReedMuller(Method):
+    form: str = "fprm"
+    polarity: str = "best"
+    steps: int | None = None
+    seed: int = 0
+    wide: bool = False
     makes_plas = True
 
-    def __init__(
-        self,
-        form: str = "fprm",
-        polarity: str = "best",
-        steps: int | None = None,
-        seed: int = 0,
-        wide: bool = False,
-    ) -> None:
+    def __post_init__(self) -> None:
         from bddsyn.andxor.forms import FORMS
 
-        check_choice("form", form, FORMS)
-        check_count("steps", steps, 0)
-        check_count("seed", seed, 0)
-        if form == "esop" and polarity != "best":
+        check_choice("form", self.form, FORMS)
+        check_count("steps", self.steps, 0)
+        check_count("seed", self.seed, 0)
+        if self.form == "esop" and self.polarity != "best":
             raise InputError("an ESOP has no polarity")
-        if form != "esop" and steps is not None:
+        if self.form != "esop" and self.steps is not None:
             raise InputError("--steps needs the form esop")
-        self.form, self.polarity, self.steps, self.seed = form, polarity, steps, seed
-        self.wide = wide
 
     def apply(self, function: Function) -> tuple[Netlist, Figures]:
         from bddsyn.andxor import reed_muller
@@ -164,27 +162,24 @@ class ReedMuller(Method):
             PROGRAM.load()
 
 
+@dataclass
 class Sop(Method):
+    seconds: float | None = None
+    separate: bool = False
+    form: str = "sop"
+    wide: bool = False
+    seed: int = 0
     makes_plas = True
 
-    def __init__(
-        self,
-        seconds: float | None = None,
-        separate: bool = False,
-        form: str = "sop",
-        wide: bool = False,
-        seed: int = 0,
-    ) -> None:
+    def __post_init__(self) -> None:
         from bddsyn.twolevel.sums import check_options
 
-        check_options(seconds, form, seed)
-        self.options: dict[str, Any] = {"seconds": seconds, "separate": separate, "form": form}
-        self.options |= {"wide": wide, "seed": seed}
+        check_options(self.seconds, self.form, self.seed)
 
     def apply(self, function: Function) -> tuple[Netlist, Figures]:
         from bddsyn.twolevel.sums import sum_of_products
 
-        found = sum_of_products(function, **self.options)
+        found = sum_of_products(function, **vars(self))
         return found, figures_of_netlist(found)
 
     def load_kernels(self) -> None:
@@ -233,40 +228,36 @@ class Measures(Method):
         program_for("rm", 8, 8).load()
 
 
+@dataclass
 class Spectrum(Method):
+    kind: Any = "walsh"
+    output: str | None = None
+    component: Sequence[int] = ()
+    polarity: str | None = None
+    coding: Any = None
+    max_order: int | None = None
+    term: Sequence[str] = ()
+    nonzero: bool = False
     makes_netlists = False
 
-    def __init__(
-        self,
-        kind: str = "walsh",
-        output: str | None = None,
-        component: Sequence[int] = (),
-        polarity: str | None = None,
-        coding: str | None = None,
-        max_order: int | None = None,
-        term: Sequence[str] = (),
-        nonzero: bool = False,
-    ) -> None:
+    def __post_init__(self) -> None:
         from bddsyn.spectral.basis import MATRICES, basis_for
 
-        check_choice("kind", kind, (*MATRICES, "lat", "ddt"))
-        check_count("max_order", max_order, 0)
-        self.kind, self.masks, self.terms = kind, component, term
-        self.basis: dict[str, Any] = {"kind": kind, "polarity": polarity, "coding": coding}
-        self.output, self.max_order, self.nonzero = output, max_order, nonzero
-        self.is_listed = nonzero or max_order is not None
-        if kind in MATRICES:
+        check_choice("kind", self.kind, (*MATRICES, "lat", "ddt"))
+        check_count("max_order", self.max_order, 0)
+        self.is_listed = self.nonzero or self.max_order is not None or bool(self.term)
+        if self.kind in MATRICES:
             # This refuses a bad coding or polarity.
-            bits = None if polarity == "best" else polarity
-            basis_for(len(bits or ""), self.basis["kind"], self.basis["coding"], bits)
-        elif self.is_listed or term or output or polarity or coding:
-            raise InputError(f"--kind {kind} gives the whole table, and selects nothing")
+            bits = None if self.polarity == "best" else self.polarity
+            basis_for(len(bits or ""), self.kind, self.coding, bits)
+        elif self.is_listed or self.output or self.polarity or self.coding:
+            raise InputError(f"--kind {self.kind} gives the whole table, and selects nothing")
 
     def apply(self, function: Function) -> tuple[None, Figures]:
         from bddsyn.spectral import component_functions
 
-        if self.masks:
-            function = component_functions(function, self.masks)
+        if self.component:
+            function = component_functions(function, self.component)
         summaries = list(self._summaries(function))
         peak = max((peak for _, peak in summaries), default=0)
         # A float could not hold the half of a wider number.
@@ -281,16 +272,15 @@ class Spectrum(Method):
         from bddsyn.spectral.vectorial import difference_table, linear_approximation_table
 
         if self.kind in ("lat", "ddt"):
-            table = (difference_table if self.kind == "ddt" else linear_approximation_table)(
-                function
-            )
-            yield _summary(table.ravel()[1:], 1)  # The first entry is the same for every function.
+            table_of = difference_table if self.kind == "ddt" else linear_approximation_table
+            # The first entry is the same for every function.
+            yield _summary(table_of(function).ravel()[1:], 1)
             return
-        spectra = Spectra(spec_of(function), output=self.output, **self.basis)
-        terms = [term_of(_names(text) if text else [], function.inputs) for text in self.terms]
+        spectra = Spectra(spec_of(function), self.kind, self.output, self.polarity, self.coding)
+        terms = [term_of(_names(text) if text else [], function.inputs) for text in self.term]
         for output in spectra.outputs:
-            if not (self.is_listed or terms):
-                check_fits(function.name, len(function.inputs), 6)
+            if not self.is_listed:
+                check_fits(function.name, len(function.inputs), _BYTES_A_COEFFICIENT)
                 yield _summary(*spectra.whole(output, "natural", jobs=1))
                 continue
             found: dict[tuple[str, ...], int | Fraction] = {}
@@ -304,7 +294,7 @@ class Spectrum(Method):
     def load_kernels(self) -> None:
         from bddsyn.spectral.butterfly_kernels import program_for
 
-        if self.kind != "ddt" and not (self.nonzero or self.terms):
+        if self.kind != "ddt" and not (self.nonzero or self.term):
             kind = "walsh" if self.kind == "lat" else self.kind
             program_for(kind, 8, 8 if kind == "rm" else 32).load()
 
@@ -358,7 +348,7 @@ def figures_of_netlist(netlist: Netlist) -> Figures:
 
 def _counted(netlist: Netlist) -> Figures:
     cells, inverters = netlist.cells, netlist.counts.get(NOT.name, 0)
-    figures = {"cells": cells, "area": cells, "depth": netlist.depth}
+    figures = {"cells": cells, "depth": netlist.depth}
     return figures | {"modules": cells - inverters, "inverters": inverters}
 
 

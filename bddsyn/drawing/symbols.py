@@ -8,7 +8,7 @@ from typing import NamedTuple
 from bddsyn.drawing import outlines
 from bddsyn.drawing.labels import markup, width_of
 from bddsyn.drawing.outlines import ROW, Stroke
-from bddsyn.drawing.pictures import BLACK, BODY_FILL, FAINT, INK, body_frame
+from bddsyn.drawing.pictures import BLACK, BODY_FILL, FAINT, body_frame
 from bddsyn.network import truth
 from bddsyn.network.cells import ACT1, ACT2, Cell, standard_cell
 from bddsyn.network.gates import as_wide_gate
@@ -164,7 +164,7 @@ def _tag_width(tags: Sequence[Tag]) -> int:
     return 8 + max((width_of(tag.text, _NET_FONT) for tag in tags), default=0)
 
 
-def _font(text: str, size: int, colour: str = INK, indent: bool = False) -> str:
+def _font(text: str, size: int, colour: str, indent: bool = False) -> str:
     if not text:
         return ""
     return f'<FONT POINT-SIZE="{size}" COLOR="{colour}">{" " * indent}{markup(text)}</FONT>'
