@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from bddsyn.bdd.managers import allow_recursion
 from bddsyn.errors import InputError
 from bddsyn.formats.names import Namespace, legal_names
 from bddsyn.formats.source import Source, quoted
@@ -85,8 +84,7 @@ class Parser:
 
     def expression(self, depth: int = 0) -> Net:
         if depth:
-            self.module.source.enforce("nesting", depth)
-            allow_recursion(100 + 5 * depth)
+            self.module.source.descend(depth)
         cases, net = [], self._operation(0, depth)
         while self.accept("?"):
             cases.append((net, self.expression(depth + 1)))

@@ -8,14 +8,18 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from bddsyn.bdd.managers import allow_recursion
 from bddsyn.errors import InputError
 from bddsyn.limits import Limits, enforce
 from bddsyn.network.library import NO_LIBRARY, Library
 from bddsyn.reporting import note, printable
 from bddsyn.text import read_bytes, text_of
 
-_CHUNK = 1 << 20
+_CHARACTERS_AT_ONCE = 1 << 20
 _MOST_DIGITS = 18
+_LONGEST_CAUSE, _LONGEST_QUOTE = 400, 40
+_SPARE_LEVELS, _LEVELS_A_BRACKET = 100, 6
+"""Of recursion. Between two brackets, a parser may pass through every precedence."""
 _COMMENT = re.compile(r"#.*")
 _WORD_COMMENT = re.compile(r"#(?<!\S#).*")
 
@@ -61,10 +65,15 @@ class Source:
         return f"{where}:{first + line - start}"
 
     def error(self, line: int, cause: str) -> InputError:
-        return InputError(f"{self.place(line)}: {printable(cause[:400])}")
+        return InputError(f"{self.place(line)}: {printable(cause[:_LONGEST_CAUSE])}")
 
     def enforce(self, limit: str, amount: int) -> None:
         enforce(self.limits, limit, amount, self.where)
+
+    def descend(self, depth: int) -> None:
+        """Refuse too deep a nesting, and else make room for the recursion that reads it."""
+        self.enforce("nesting", depth)
+        allow_recursion(_SPARE_LEVELS + _LEVELS_A_BRACKET * depth)
 
     def number(self, line: int, word: str) -> int:
         """Parse a count. An absurd one is cut short, still past every limit."""
@@ -85,7 +94,7 @@ class Source:
         comment = _WORD_COMMENT if hash_in_names else _COMMENT
         while start < len(text):
             # Splitting a huge file at once would take many times its size.
-            end = text.find("\n", start + _CHUNK) % (len(text) + 1)
+            end = text.find("\n", start + _CHARACTERS_AT_ONCE) % (len(text) + 1)
             chunk = comment.sub("", text[start:end]).split("\n")
             for number, line in enumerate(chunk, first):
                 if line and (line := line.strip()):
@@ -124,7 +133,7 @@ class Source:
 
 def quoted(text: str) -> str:
     """Return a piece of the input, short enough for a message."""
-    return f"'{text}'" if len(text) <= 40 else f"'{text[:40]}…'"
+    return f"'{text}'" if len(text) <= _LONGEST_QUOTE else f"'{text[:_LONGEST_QUOTE]}…'"
 
 
 def load(path: Path, limits: Limits, unnamed_input: str = "x") -> Source:

@@ -1,12 +1,12 @@
 """Verilog's operators and their precedence."""
 
-from bddsyn.bdd.managers import allow_recursion
 from bddsyn.formats.structure.modules import LOW, Module
 from bddsyn.formats.verilog.tokens import Tokens
 from bddsyn.formats.verilog.values import (
     ADVICE,
     ARITHMETIC,
     SCALINGS,
+    UNSIZED_BITS,
     Gates,
     Value,
     calculate,
@@ -38,8 +38,7 @@ class ExpressionParser(Gates):
     def enter(self) -> None:
         self._depth += 1
         if self._depth > 0:
-            self.module.source.enforce("nesting", self._depth)
-            allow_recursion(100 + 7 * self._depth)
+            self.module.source.descend(self._depth)
 
     def leave(self) -> None:
         self._depth -= 1
@@ -91,7 +90,7 @@ class ExpressionParser(Gates):
         a, b = self.constant_of(left), self.constant_of(right)
         if symbol not in ARITHMETIC or (a.bits + b.bits).strip("01"):
             raise self.tokens.error(f"{symbol} is not supported on nets; {ADVICE}")
-        self.module.grow(max(len(a.bits), len(b.bits)) // 32)
+        self.module.grow(max(len(a.bits), len(b.bits)) // UNSIZED_BITS)
         try:
             # The value of an inverted number depends on how far the context widens it.
             if any(value.pad != LOW and not value.signed for value in (left, right)):
@@ -121,7 +120,7 @@ class ExpressionParser(Gates):
             raise self.tokens.error(f"shifting an inverted value is not supported; {ADVICE}")
         for position, select in enumerate(amount.bits):
             if select != LOW:
-                shifted = value._replace(bits=value.bits[1 << min(position, 32) :])
+                shifted = value._replace(bits=value.bits[1 << min(position, UNSIZED_BITS) :])
                 value = self.bitwise("mux", [value, shifted], select)
         return value
 

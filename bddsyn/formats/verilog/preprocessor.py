@@ -4,7 +4,6 @@ import re
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from bddsyn.bdd.managers import allow_recursion
 from bddsyn.errors import InputError
 from bddsyn.formats.files import encoded
 from bddsyn.formats.source import Origin, Source, load_included, quoted
@@ -83,8 +82,7 @@ class _Preprocessor:
         self._source.enforce("file_bytes", self._size)
 
     def expand(self, cursor: _Cursor) -> str:
-        self._source.enforce("nesting", cursor.depth)
-        allow_recursion(100 + 2 * cursor.depth)
+        self._source.descend(cursor.depth)
         pieces: list[str] = []
         branches: list[_Branch] = []
         while True:

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from bddsyn.bdd.managers import allow_recursion
 from bddsyn.formats.source import Source, quoted
 from bddsyn.formats.structure.flattening import flatten_modules
 from bddsyn.formats.structure.modules import LOW, Module, Use, tied_to
@@ -204,8 +203,7 @@ class _Design:
 
     def add(self, name: str, module: Module, above: Mapping[str, None]) -> None:
         """Add a module and all that it uses. `above` are the modules that contain it."""
-        self.source.enforce("nesting", len(above))
-        allow_recursion(100 + len(above))
+        self.source.descend(len(above))
         self.modules[name], above = module, {**above, module.name: None}
         for index, use in enumerate(module.uses):
             if use.model in above:
