@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 
 _MOST_NOTEBOOK_NODES = 10_000
 _MOST_NOTEBOOK_POINTS = 2_000
+"""A notebook draws unasked, so only what Graphviz lays out quickly."""
 
 
 def read(

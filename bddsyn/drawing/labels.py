@@ -7,8 +7,9 @@ from collections.abc import Sequence
 
 from bddsyn.reporting import printable
 
-_LONGEST = 16
-_LINE = 24
+_LONGEST_NAME = 16
+_LETTERS_A_LINE = 24
+_EMS_A_LETTER = 0.72
 
 
 def markup(name: str) -> str:
@@ -17,7 +18,7 @@ def markup(name: str) -> str:
     return html.escape(printable(name)).replace("&#x27;", "'").replace("\\", "\\\\")
 
 
-def wrapped(text: str, width: int = _LINE) -> str:
+def wrapped(text: str, width: int = _LETTERS_A_LINE) -> str:
     """Return the markup of a text, in lines of at most `width` characters."""
     return "<BR/>".join(map(markup, textwrap.wrap(printable(text), width))) or " "
 
@@ -28,7 +29,7 @@ def shortened(names: Sequence[str]) -> list[str]:
     >>> shortened(["clk", "top.left.counter.value[3]", "top.right.counter.value[3]"])
     ['clk', 'top.le….value[3]', 'top.ri….value[3]']
     """
-    short = [name if len(name) <= _LONGEST else f"{name[:6]}…{name[-9:]}" for name in names]
+    short = [name if len(name) <= _LONGEST_NAME else f"{name[:6]}…{name[-9:]}" for name in names]
     uses, seen = Counter(short), Counter[str]()
     for index, name in enumerate(short):
         if uses[name] > 1 and name != names[index]:
@@ -39,5 +40,5 @@ def shortened(names: Sequence[str]) -> list[str]:
 
 def width_of(text: str, size: int) -> int:
     """Return about how many points a text takes at a font size, and rather too many."""
-    ems = sum(1 if c in "mwMW@%" or not c.isascii() else 0.72 for c in printable(text))
+    ems = sum(1 if c in "mwMW@%" or not c.isascii() else _EMS_A_LETTER for c in printable(text))
     return round(ems * size)

@@ -19,6 +19,7 @@ from bddsyn.reporting import abridged
 _MOST_IN_CAPTION = 12
 _MOST_WIRES = 80
 """With more, a net has wires only to the next level, or else to its nearest fanout."""
+_LEAST_GAP, _GAP_A_PIN, _WIDEST_GAP = 0.3, 0.02, 2.5  # Between columns, in inches.
 _WIRE_COLOURS = ("#495057", "#1c7ed6", "#2f9e44", "#9c36b5", "#0c8599", "#a07400", "#868e96")
 _TIMES = "\N{MULTIPLICATION SIGN}"
 _INITIAL = {0: ", starts as 0", 1: ", starts as 1"}
@@ -202,7 +203,7 @@ class _Schematic:
         pins = Counter[int]()
         for node in self._nodes:
             pins[self._arrival_of(node)] += len(node.fanins)
-        inches = min(0.3 + 0.02 * max(pins.values(), default=0), 2.5)
+        inches = min(_LEAST_GAP + _GAP_A_PIN * max(pins.values(), default=0), _WIDEST_GAP)
         self._picture.graph.attr(ranksep=f"{inches:.2f}")
 
     def _line_up_levels(self) -> None:

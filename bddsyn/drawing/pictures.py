@@ -21,7 +21,7 @@ _GROUP = re.compile(r'<g id="(?:a_)?net(\d+)_\d+"[^>]*>(.*?)</g>', re.S)
 _GRAPHVIZ_TIP = re.compile(r"<title>.*?</title>|</?a\b[^>]*>", re.S)
 _TITLE = re.compile(rb"<title>.*?</title>", re.S)
 _COURSE = re.compile(r'<path [^>]*\bd="([^"]*)"')
-MAX_LAYOUT_POINTS = 20_000
+MAX_LAYOUT_POINTS, _MOST_UNHURRIED_POINTS = 20_000, 2_000
 INK, FAINT, BLUE, RED, BODY = "#222222", "#555555", "#1a56a8", "#c92a2a", "#e8f0fb"
 BLACK, WHITE = "#000000", "#ffffff"
 BODY_FILL = f'BGCOLOR="{BODY}"'
@@ -197,7 +197,7 @@ class Picture:
             )
         # Large graphs get fewer passes at uncrossing and straightening their edges.
         hurried = self.graph.copy()
-        if self.points > MAX_LAYOUT_POINTS // 10:
+        if self.points > _MOST_UNHURRIED_POINTS:
             hurried.attr(mclimit="0.3", nslimit="1")
         try:
             image = rendered(_STAND_INS.sub("", hurried.source), form, self.outlines)

@@ -15,12 +15,12 @@ Array = np.ndarray
 
 SUFFIXES = (".png", ".svg", ".pdf")
 MAX_PANELS = 12
-_MOST_POINTS, _MOST_NUMBERED = 256, 32  # Along a side of a table.
-_MOST_STEMS = 512
+_MOST_POINTS, _MOST_NUMBERED, _MOST_TICKS = 256, 32, 16  # Along a side of a table.
+_MOST_STEMS, _MOST_DOTTED_STEMS = 512, 128
 _MOST_LABELS = 64
 """So many fit side by side, upright."""
 _LONGEST_LABEL, _INCHES_PER_LETTER = 40, 0.06
-_MOST_INCHES = 100
+_TITLE_INCHES, _PANEL_INCHES, _ROW_INCHES, _MOST_INCHES = 1.2, 1.5, 0.22, 100
 _BLUE, _RED = "#1f5fa8", "#c0392b"
 
 
@@ -69,14 +69,15 @@ def check_available() -> None:
 
 def spectrum_picture(panels: Mapping[str, Series], title: str, across: str, suffix: str) -> bytes:
     """Draw one panel of stems for each output."""
-    figure = _figure(1.2 + sum(1.5 + _label_inches(series) for series in panels.values()), title)
+    heights = (_PANEL_INCHES + _label_inches(series) for series in panels.values())
+    figure = _figure(_TITLE_INCHES + sum(heights), title)
     for axes, (name, series) in zip(
         figure.subplots(len(panels), squeeze=False)[:, 0], panels.items()
     ):
         axes.axhline(0, color="0.6", linewidth=0.6)
         ends = np.minimum(series.least, 0), np.maximum(series.most, 0)
         axes.vlines(series.positions, *ends, color=_BLUE, linewidth=1)
-        if len(series.positions) <= 128:
+        if len(series.positions) <= _MOST_DOTTED_STEMS:
             axes.plot(series.positions, series.most, "o", color=_BLUE, markersize=3)
         _label(axes, series, name)
     axes.set_xlabel(across + "; each stem spans a run of them" * series.merged)
@@ -109,7 +110,9 @@ def comparison_picture(
     """Draw a line of marks for each name, one from each series; the last line sums up."""
     from matplotlib.ticker import AutoLocator
 
-    figure = _figure(min(1.2 + 0.22 * (len(names) + len(series)), _MOST_INCHES), "")
+    figure = _figure(
+        min(_TITLE_INCHES + _ROW_INCHES * (len(names) + len(series)), _MOST_INCHES), ""
+    )
     axes = figure.subplots()
     for (label, values), marker in zip(series.items(), cycle("osD^v<>")):
         points = [value if value and value > 0 else np.nan for value in values]
@@ -163,7 +166,7 @@ def table_picture(table: Array, title: str, what: str, suffix: str) -> bytes:
             ink = "white" if abs(value) > 0.6 * peak else "black"
             axes.text(column, row, value or "", color=ink, size=8, ha="center", va="center")
     for axis, size in ((axes.xaxis, columns), (axes.yaxis, rows)):
-        ticks = range(0, size, max(1, size // 16))
+        ticks = range(0, size, max(1, size // _MOST_TICKS))
         axis.set_ticks(ticks, [f"{tick:x}" for tick in ticks])
     merged = "; each point is the extreme of a block" * (shown.shape != table.shape)
     axes.set(xlabel=f"output {what}{merged}", ylabel=f"input {what}")

@@ -6,7 +6,7 @@ from bddsyn.drawing.labels import markup, shortened, wrapped
 from bddsyn.drawing.pictures import BLUE, BODY, Picture
 from bddsyn.network.state_table import StateTable
 
-_MOST_LINES = 4
+_MOST_LABEL_LINES = 4
 _ROWS_PER_ARROW = 40
 """What an arrow counts as in a picture's size: it has a label, and may lead far back."""
 
@@ -35,8 +35,8 @@ def state_picture(table: StateTable, monochrome: bool = False) -> Picture:
                 arrows[state, row.next_state].append(text)
     font = {"fontname": "Courier", "fontsize": "10", "fontcolor": picture.ink(BLUE)}
     for (state, after), lines in arrows.items():
-        if len(lines) > _MOST_LINES:
-            lines[_MOST_LINES - 1 :] = [f"and {len(lines) - _MOST_LINES + 1} more"]
+        if len(lines) > _MOST_LABEL_LINES:
+            lines[_MOST_LABEL_LINES - 1 :] = [f"and {len(lines) - _MOST_LABEL_LINES + 1} more"]
         label = "<BR/>".join(f" {markup(line)} " for line in lines)
         picture.edge(keys[state], keys[after], _ROWS_PER_ARROW, label=f"<{label}>", **font)
     return picture

@@ -18,6 +18,7 @@ _MOST_RECOGNISED_PINS = 6
 _NET_FONT = 10
 _TITLE_FONT = 9
 _TITLE_HEIGHT = 14
+_TAG_MARGIN, _BOX_MARGIN, _MUX_MARGIN = 8, 16, 28  # Beside the widest name, in points.
 
 
 class Symbol(NamedTuple):
@@ -30,7 +31,7 @@ class Symbol(NamedTuple):
 
 
 def boxed(pins: Sequence[str]) -> Symbol:
-    width = 16 + max((width_of(pin, PIN_FONT) for pin in pins), default=0)
+    width = _BOX_MARGIN + max((width_of(pin, PIN_FONT) for pin in pins), default=0)
     rows = max(len(pins), 1)
     return Symbol(width, list(enumerate(pins)), outlines.box(width, rows), rows)
 
@@ -91,7 +92,7 @@ def _as_multiplexer(cell: Cell) -> Symbol | None:
 
 def _multiplexer(cell: Cell, data: Sequence[int], selects: Sequence[int], inverts: bool) -> Symbol:
     """The least significant select comes first."""
-    width = 28 + max(width_of(pin, PIN_FONT) for pin in cell.pins)
+    width = _MUX_MARGIN + max(width_of(pin, PIN_FONT) for pin in cell.pins)
     rows = [(pin, cell.pins[pin]) for pin in (*data, *selects)]
     return Symbol(width, rows, outlines.multiplexer(width, len(selects), inverts), len(data))
 
@@ -161,7 +162,7 @@ class CellLabels:
 
 
 def _tag_width(tags: Sequence[Tag]) -> int:
-    return 8 + max((width_of(tag.text, _NET_FONT) for tag in tags), default=0)
+    return _TAG_MARGIN + max((width_of(tag.text, _NET_FONT) for tag in tags), default=0)
 
 
 def _font(text: str, size: int, colour: str, indent: bool = False) -> str:

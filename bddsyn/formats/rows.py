@@ -31,6 +31,7 @@ _ONLY_RULES = re.compile(r"[\W_]*")
 _SAMPLED_LINES = 200
 _DONT_CARE = str.maketrans("x", "-")
 _MOST_CHECKED_INPUTS = 16
+"""Up to here, a truth table for each row is cheap enough to find the missing minterms."""
 MAX_ROW_INPUTS = 20
 
 

@@ -16,6 +16,8 @@ from bddsyn.network.aig import FALSE, TRUE, Aig
 from bddsyn.network.circuit import Circuit
 
 _TRUE = 1
+_MOST_DIGITS, _LOWEST_ADDRESS = 29, 1 << 16
+"""`dd.cudd` numbers its nodes by their addresses in memory."""
 _CONSTANTS = {"T": _TRUE, "F": -_TRUE}
 _HEADER = ("level_of_var", "roots", "name", "inputs", "dont_care")
 
@@ -94,7 +96,9 @@ class _Reader:
         self._source.enforce("gates", len(nodes))
         for key, node in nodes.items():
             is_node = isinstance(node, list) and len(node) == 3 and type(node[0]) is int
-            if not (is_node and key.isdecimal() and len(key) < 30 and node[0] in variables):
+            if not (
+                is_node and key.isdecimal() and len(key) <= _MOST_DIGITS and node[0] in variables
+            ):
                 raise self._error(
                     key, f"{quoted(key)} is not a node's number and [level, low, high]"
                 )
@@ -113,7 +117,7 @@ class _Reader:
         # dd.cudd gives a constant root as the address of its terminal, which it does not list.
         unlisted = {abs(root) for root in roots.values() if type(root) is int}
         unlisted -= self._literals.keys()
-        if len(unlisted) == 1 and min(unlisted) > 1 << 16:
+        if len(unlisted) == 1 and min(unlisted) > _LOWEST_ADDRESS:
             self._literals[min(unlisted)] = TRUE
         return {name: self._literal("roots", root) for name, root in roots.items()}
 

@@ -15,7 +15,7 @@ from bddsyn.network.library import FALL, RISE
 TOKEN = re.compile(r"[^\s()!~'*&+|^]+|\S")
 CONSTANTS = {"0": 0, "1": 1, "CONST0": 0, "CONST1": 1}
 _OPERATORS = "()!~'*&+|^"
-_DEEPEST = 100
+_DEEPEST_NESTING = 100
 # Libraries leave it to each flow to keep these cells out, and mark them only by their names.
 _SPECIAL = re.compile(r"(?i)(^|_)(lpflow|probe|(macro_)?spare)")
 _DELAY = re.compile(r"(?i)dly|delay|hold|(^|_)(del|hb)[a-z]?\d")
@@ -129,7 +129,7 @@ class _Parser:
 
     def _operand(self, depth: int) -> int:
         token = self._tokens.pop()
-        if depth > _DEEPEST:
+        if depth > _DEEPEST_NESTING:
             raise self._error("is nested too deeply")
         if token in ("!", "~"):
             return self._operand(depth + 1) ^ self._ones

@@ -21,6 +21,8 @@ _CHECKS: dict[str, tuple[Literal["setup", "recovery", "data"], int]] = {
     "non_seq_setup_falling": ("data", FALL),
 }
 _LIMITS = "max_transition", "max_capacitance", "max_fanout"
+_HIGHEST_FANOUT = 1000
+"""A wire model has an entry for each fanout, so past this one it follows its slope."""
 _NOTHING = Table((0.0,), (0.0,), (0.0,))
 _SLICE = re.compile(r"(.+)\[(\d{1,9}):(\d{1,9})\]")
 
@@ -204,7 +206,7 @@ def _table_of(group: Group, template: Group) -> Table:
 def wire_model_of(model: Group, ohm: float) -> WireModel:
     """`ohm` is the file's unit of resistance, in its units of time by load."""
     pairs = [_numbers(model, text) for text in model.every("fanout_length")]
-    known = {int(pair[0]): pair[1] for pair in pairs if len(pair) > 1 and 1 <= pair[0] <= 1000}
+    known = {int(x[0]): x[1] for x in pairs if len(x) > 1 and 1 <= x[0] <= _HIGHEST_FANOUT}
     lengths, slope = [0.0], number_of(model, model.get("slope", "0"))
     for fanout in sorted(known):
         first, steps = lengths[-1], fanout + 1 - len(lengths)

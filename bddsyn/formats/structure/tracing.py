@@ -22,6 +22,7 @@ from bddsyn.network.formulas import table_of
 from bddsyn.network.mapped import Builder, Traced
 
 _WIDEST_LUT, _WIDEST_CELL = 6, 20
+"""The mapper has no wider LUT, and a cell is recognised by its whole truth table."""
 
 _Value = int | tuple[int, ...]
 """A signal; or for a part of an expression, which is no cell, the signals that it reads."""

@@ -18,6 +18,7 @@ _STATEMENTS = ("assign", "defparam", "name", *instances.GATES, *instances.SWITCH
 _KEYWORDS = KEYWORDS | {"always_ff", "always_latch"}
 _SYSTEM_VERILOG_KEYWORDS = _KEYWORDS | {"always_comb", "int", "logic"}
 _ABC_BANNER, _ABC_CLOCK = b'" written by ABC on ', "clock"
+_BANNER_BYTES = 1000
 _CHARACTERS_A_GATE = 4
 """Reading a module again counts against the limit on gates, however little it builds."""
 
@@ -161,7 +162,7 @@ class _Design:
 
     def __init__(self, source: Source) -> None:
         self.source, self._size = source, 0
-        self.is_by_abc = _ABC_BANNER in source.data[:1000]
+        self.is_by_abc = _ABC_BANNER in source.data[:_BANNER_BYTES]
         self.readers: dict[str, ModuleReader] = {}
         self.modules: dict[str, Module] = {}
         """Those that the top one needs. A name with ` #` stands for one set of parameters."""

@@ -211,9 +211,8 @@ class _Top:
                 pins = [(spelt.get(pin, pin), nets[s]) for pin, _, s in self.wires.pins_of(node)]
                 yield f"{escaped(names[node.cell])} {name} ({connections(pins)});"
             else:
-                value = _VERILOG.expression(
-                    formula_of(node.cell), [nets[fanin] for fanin in node.fanins]
-                )
+                operands = [nets[fanin] for fanin in node.fanins]
+                value = _VERILOG.expression(formula_of(node.cell), operands)
                 yield f"assign {nets[node.signal]} = {value};"
         for wire in (wire for wire in self.wires.all if wire.direction or wire.is_kept):
             for position, signal in enumerate(wire.bits):
