@@ -12,12 +12,12 @@ from bddsyn.batching.runs import command_of
 from bddsyn.errors import InputError
 from bddsyn.formats.names import Namespace
 from bddsyn.formats.source import quoted
-from bddsyn.reporting import note, printable
+from bddsyn.reporting import abridged, note, printable
 
 Figures = dict[str, int | float]
 """One column, by circuit."""
 
-_MOST_NAMED = 5
+_MOST_CIRCUITS_NOTED = 5
 _SIZES = {"mux": "modules", "rm": "products", "decompose": "modules", "measures": "nonlinearity"}
 _SIZES |= {"spectrum": "coefficients", "sop": "products", "info": "bdd_nodes"}
 _SECOND_FIGURES = {"mux": "levels", "rm": "literals", "measures": "degree", "spectrum": "peak"}
@@ -46,6 +46,8 @@ def _columns(path: Path) -> list[tuple[str, Figures]]:
     lines: dict[str, int] = {}
     columns: list[Figures] = [{} for _ in sheet.header]
     unread: list[tuple[int, int, str]] = []
+    is_plain = sheet.delimiter == "," or len(sheet.sure_marks) == 1
+    is_doubtful = sheet.decimal_mark == "," and not is_plain
     for line, cells in sheet.rows.items():
         if any(map(str.strip, cells[len(sheet.header) :])):
             raise InputError(f"{path}:{line}: more values than the {len(sheet.header)} columns")
@@ -54,13 +56,7 @@ def _columns(path: Path) -> list[tuple[str, Figures]]:
         if circuit and lines.setdefault(circuit, line) != line:
             raise InputError(f"{path}:{line}: {printable(circuit)} is on line {lines[circuit]} too")
         for place, text in named.items():
-            is_plain = sheet.delimiter == "," or len(sheet.sure_marks) == 1
-            if (
-                "." in text
-                and sheet.is_grouped(text)
-                and sheet.decimal_mark == ","
-                and not is_plain
-            ):
+            if is_doubtful and "." in text and sheet.is_grouped(text):
                 cause = "could have a decimal point or a mark for thousands; use a comma or neither"
                 raise InputError(f"{path}:{line}: {text.strip()} {cause}")
             if (value := sheet.number(text)) is not None:
@@ -95,8 +91,7 @@ def joined(rows: Iterable[Row], references: dict[str, Figures]) -> list[Row]:
 
     rows = [replace(row, reference=figures_of(row)) for row in rows]
     if references and (lacking := [*dict.fromkeys(r.circuit for r in rows if not r.reference)]):
-        more = ", …" * (len(lacking) > _MOST_NAMED)
-        note(f"there are no reference figures for {', '.join(lacking[:_MOST_NAMED])}{more}")
+        note(f"there are no reference figures for {abridged(lacking, _MOST_CIRCUITS_NOTED)}")
     return rows
 
 

@@ -5,12 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from bddsyn.bdd.managers import allow_recursion
 from bddsyn.errors import InputError
-from bddsyn.formats.names import Namespace, note_renamed
+from bddsyn.formats.names import Namespace, legal_names
 from bddsyn.formats.source import Source, quoted
 from bddsyn.formats.structure.flattening import flatten_modules
-from bddsyn.formats.structure.modules import HIGH, LOW, Module, Net
+from bddsyn.formats.structure.modules import HIGH, LOW, OPERATORS, Module, Net
 from bddsyn.network.circuit import Circuit
 
 END = "the end"
@@ -81,12 +80,11 @@ class Parser:
         return self.module.source.error(self.token.line, f"expected {wanted}, not {found}")
 
     def _gate(self, operator: str, operands: list[Net]) -> Net:
-        return self.module.gate(operator, operands, self.token.line)
+        return self.module.unnamed(OPERATORS[operator], operands, self.token.line)
 
     def expression(self, depth: int = 0) -> Net:
         if depth:
-            self.module.source.enforce("nesting", depth)
-            allow_recursion(100 + 5 * depth)
+            self.module.source.descend(depth)
         cases, net = [], self._operation(0, depth)
         while self.accept("?"):
             cases.append((net, self.expression(depth + 1)))
@@ -221,16 +219,12 @@ def spellings(names: Sequence[str]) -> list[str]:
     >>> spellings(["a[0]", "22gat", "true"])
     ['a[0]', '\\22gat ', '\\true ']
     """
-    space = Namespace(names)
-    legal = [
-        space.legalise(name, lambda text: re.sub(r"[\s\0\ufeff]", "_", text)) for name in names
-    ]
-    note_renamed("an expression cannot hold a name", names, legal)
+    legal = legal_names("an expression", names, lambda name: re.sub(r"[\s\0\ufeff]", "_", name))
     return [name if _is_plain(name) else f"\\{name} " for name in legal]
 
 
 def _is_plain(name: str) -> bool:
-    return bool(_PLAIN_NAME.fullmatch(name)) and name.lower() not in ("true", "false")
+    return bool(_PLAIN_NAME.fullmatch(name)) and name.lower() not in _TRUTH_WORDS
 
 
 def product_text(spelled: Sequence[str], literals: Iterable[tuple[int, int]]) -> str:

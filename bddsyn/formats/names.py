@@ -84,6 +84,11 @@ def labelled_ports(
     )
 
 
+def span(left: int, right: int) -> range:
+    """Return the indices of a bus `[left:right]`, low bit first."""
+    return range(right, left + 1) if left >= right else range(right, left - 1, -1)
+
+
 def first_repeat(names: Iterable[str]) -> str | None:
     return next((name for name, count in Counter(names).items() if count > 1), None)
 
@@ -92,6 +97,16 @@ def note_renamed(cause: str, old: Sequence[str], new: Sequence[str]) -> None:
     if changed := [(before, after) for before, after in zip(old, new) if before != after]:
         more = f", and {len(changed) - 1} more likewise" if len(changed) > 1 else ""
         note(f"{cause}: {changed[0][0]!r} becomes {changed[0][1]!r}{more}")
+
+
+def legal_names(
+    form: str, names: Sequence[str], legal: Callable[[str], str], reserved: Iterable[str] = ()
+) -> list[str]:
+    """Return distinct names as a format can hold them, with a note on those that change."""
+    space = Namespace([*names, *reserved])
+    spelled = [space.legalise(name, legal) for name in names]
+    note_renamed(f"{form} cannot hold a name", names, spelled)
+    return spelled
 
 
 def unquoted(text: str) -> str:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from bddsyn.bdd.specification import Specification
 from bddsyn.errors import InputError, LimitError
 from bddsyn.formats.cubes import CubeRow, check_no_clash, planes_of
-from bddsyn.formats.names import Namespace, first_repeat, labelled_ports, note_renamed
+from bddsyn.formats.names import first_repeat, labelled_ports, legal_names, span
 from bddsyn.formats.source import Source, quoted
 from bddsyn.network import truth
 from bddsyn.network.aig import Aig
@@ -31,6 +31,7 @@ _ONLY_RULES = re.compile(r"[\W_]*")
 _SAMPLED_LINES = 200
 _DONT_CARE = str.maketrans("x", "-")
 _MOST_CHECKED_INPUTS = 16
+"""Up to here, a truth table for each row is cheap enough to find the missing minterms."""
 MAX_ROW_INPUTS = 20
 
 
@@ -155,8 +156,7 @@ def _columns(source: Source, header: Line) -> list[list[str]]:
         if (found := RANGE.search(cell)) and found.end() == len(cell):
             left, right = int(found[1]), int(found[2])
             source.enforce("ports", (bits + abs(left - right)) // 2)
-            indices = range(left, right - 1, -1) if left > right else range(left, right + 1)
-            names = [f"{cell[: found.start()]}[{index}]" for index in indices]
+            names = [f"{cell[: found.start()]}[{i}]" for i in reversed(span(left, right))]
         columns.append(names)
         spare, bits = max(0, len(names) - 1), bits + len(names)
     return columns
@@ -305,11 +305,7 @@ def rows_text(spec: Specification, separator: str) -> str:
         )
     if not count:
         raise InputError(f"{spec.name}: a table of rows needs at least one input")
-    headings = []
-    for names in (spec.inputs, spec.outputs):
-        space = Namespace(names)
-        headings.append([space.legalise(name, _heading) for name in names])
-        note_renamed("a table cannot hold a name", names, headings[-1])
+    headings = [legal_names("a table", names, _heading) for names in (spec.inputs, spec.outputs)]
     columns = [spec.table(name).replace("-", "x") for name in spec.outputs]
     with io.StringIO() as text:
         table = csv.writer(text, delimiter=separator, lineterminator="\n")

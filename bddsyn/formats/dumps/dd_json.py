@@ -16,6 +16,8 @@ from bddsyn.network.aig import FALSE, TRUE, Aig
 from bddsyn.network.circuit import Circuit
 
 _TRUE = 1
+_MOST_DIGITS, _LOWEST_ADDRESS = 29, 1 << 16
+"""`dd.cudd` numbers its nodes by their addresses in memory."""
 _CONSTANTS = {"T": _TRUE, "F": -_TRUE}
 _HEADER = ("level_of_var", "roots", "name", "inputs", "dont_care")
 
@@ -46,15 +48,9 @@ def dd_json_text(spec: Specification) -> str:
     return "{\n" + ",\n".join([*(line[1:-1] for line in header), *lines]) + "\n}\n"
 
 
-def read_dd_json(source: Source) -> Circuit:
+def read_dd_json(source: Source, document: Mapping[str, Any]) -> Circuit:
     """Return a multiplexer for each node. The inputs are all variables, from the top down."""
-    try:
-        document = json.loads(source.text())
-    except json.JSONDecodeError as error:
-        raise source.error(error.lineno, f"this is not JSON: {error.msg}") from None
-    except (RecursionError, ValueError):
-        raise source.error(1, "this JSON nests too deeply, or has too long a number") from None
-    if not isinstance(document, dict) or not {"level_of_var", "roots"} <= document.keys():
+    if not {"level_of_var", "roots"} <= document.keys():
         raise source.error(1, "a dump of dd has the keys level_of_var and roots")
     return _Reader(source, document).circuit()
 
@@ -100,7 +96,9 @@ class _Reader:
         self._source.enforce("gates", len(nodes))
         for key, node in nodes.items():
             is_node = isinstance(node, list) and len(node) == 3 and type(node[0]) is int
-            if not (is_node and key.isdecimal() and len(key) < 30 and node[0] in variables):
+            if not (
+                is_node and key.isdecimal() and len(key) <= _MOST_DIGITS and node[0] in variables
+            ):
                 raise self._error(
                     key, f"{quoted(key)} is not a node's number and [level, low, high]"
                 )
@@ -119,7 +117,7 @@ class _Reader:
         # dd.cudd gives a constant root as the address of its terminal, which it does not list.
         unlisted = {abs(root) for root in roots.values() if type(root) is int}
         unlisted -= self._literals.keys()
-        if len(unlisted) == 1 and min(unlisted) > 1 << 16:
+        if len(unlisted) == 1 and min(unlisted) > _LOWEST_ADDRESS:
             self._literals[min(unlisted)] = TRUE
         return {name: self._literal("roots", root) for name, root in roots.items()}
 

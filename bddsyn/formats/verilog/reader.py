@@ -3,12 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from bddsyn.bdd.managers import allow_recursion
 from bddsyn.formats.source import Source, quoted
 from bddsyn.formats.structure.flattening import flatten_modules
 from bddsyn.formats.structure.modules import LOW, Module, Use, tied_to
 from bddsyn.formats.verilog import declarations, instances, registers
-from bddsyn.formats.verilog import instances as switches
 from bddsyn.formats.verilog.nets import NetParser
 from bddsyn.formats.verilog.preprocessor import preprocess
 from bddsyn.formats.verilog.tokens import KEYWORDS, Tokens, attribute, protections_in
@@ -16,10 +14,11 @@ from bddsyn.formats.verilog.values import ADVICE
 from bddsyn.network.boundary import Constant
 from bddsyn.network.circuit import Circuit
 
-_STATEMENTS = ("assign", "defparam", "name", *instances.GATES, *switches.SWITCHES)
+_STATEMENTS = ("assign", "defparam", "name", *instances.GATES, *instances.SWITCHES)
 _KEYWORDS = KEYWORDS | {"always_ff", "always_latch"}
 _SYSTEM_VERILOG_KEYWORDS = _KEYWORDS | {"always_comb", "int", "logic"}
 _ABC_BANNER, _ABC_CLOCK = b'" written by ABC on ', "clock"
+_BANNER_BYTES = 1000
 _CHARACTERS_A_GATE = 4
 """Reading a module again counts against the limit on gates, however little it builds."""
 
@@ -36,7 +35,7 @@ class ModuleReader:
         self.module.is_black_box = is_black_box
         self.parser = NetParser(tokens, self.module)
         self.declared = declarations.Declarations(self.parser, overrides)
-        self._switches: dict[str, switches.Switch] = {}
+        self._switches: dict[str, instances.Switch] = {}
         self._defparams: dict[str, tuple[dict[str | int, Constant], int]] = {}
 
     def read(self) -> "ModuleReader":
@@ -56,7 +55,7 @@ class ModuleReader:
         self.declared.add_ports(listed)
         self._apply_defparams()
         if self._switches:
-            switches.add_switches(self.parser, self._switches, self.declared.stores_charge)
+            instances.add_switches(self.parser, self._switches, self.declared.stores_charge)
         for net, (value, line) in self.declared.initial.items():
             registers.set_initial(self.parser, net, value, line)
         module = self.module
@@ -137,7 +136,7 @@ class ModuleReader:
             elif kind in instances.GATES:
                 instances.read_gate(parser, kind, attributes)
             else:
-                switches.read_switch(parser, kind, self._switches)
+                instances.read_switch(parser, kind, self._switches)
             if not tokens.accept(","):
                 return
 
@@ -163,7 +162,7 @@ class _Design:
 
     def __init__(self, source: Source) -> None:
         self.source, self._size = source, 0
-        self.is_by_abc = _ABC_BANNER in source.data[:1000]
+        self.is_by_abc = _ABC_BANNER in source.data[:_BANNER_BYTES]
         self.readers: dict[str, ModuleReader] = {}
         self.modules: dict[str, Module] = {}
         """Those that the top one needs. A name with ` #` stands for one set of parameters."""
@@ -205,8 +204,7 @@ class _Design:
 
     def add(self, name: str, module: Module, above: Mapping[str, None]) -> None:
         """Add a module and all that it uses. `above` are the modules that contain it."""
-        self.source.enforce("nesting", len(above))
-        allow_recursion(100 + len(above))
+        self.source.descend(len(above))
         self.modules[name], above = module, {**above, module.name: None}
         for index, use in enumerate(module.uses):
             if use.model in above:
