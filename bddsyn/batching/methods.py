@@ -101,8 +101,7 @@ class Decompose(Map):
         from bddsyn.decomposition import decompose
 
         network = decompose(function, self.target, algorithm=self.algorithm, **self.search)
-        area = self.target.area_of(network.counts)
-        return network, _counted(network) | {"area": float(area) if area % 1 else int(area)}
+        return network, _counted(network) | {"area": network.area}
 
 
 class Mux(Method):

@@ -15,7 +15,7 @@ from bddsyn.design.base import spec_of
 from bddsyn.design.function import Function
 from bddsyn.drawing.plots import cost_picture
 from bddsyn.formats.files import write_all
-from bddsyn.formats.writing import check_view
+from bddsyn.formats.writing import check_fits, check_view
 from bddsyn.twolevel.form import check_paths, file_contents
 
 _ENDLESS_STEPS = 10**15
@@ -64,6 +64,7 @@ def command(function: Function, plot: Path | None, as_json: bool, **options: Any
     """
     paths, buses, view = take_files(options)
     check_paths(paths)
+    check_fits(spec_of(function), paths)
     check_view(view, spec_of(function).ports, paths)
     check_plot(plot)
     if plot in paths:

@@ -1,6 +1,7 @@
 """A proved network of some modules."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal
 
 from bddsyn.decomposition.algorithms import ALGORITHMS, Decomposed, run
@@ -92,7 +93,10 @@ def decompose(
     target = resolve(module, inverters)
     if target.style != "modules":
         raise InputError(f"{target.name} is a target for map; decompose takes modules")
-    starts = [expand(spec, target)]
+    starts, ports = (
+        [expand(spec, target)],
+        replace(spec.ports, library=target.joined(spec.ports.library)),
+    )
     if spec.small_diagram(SMALL_DIAGRAM) is None:
         note(f"{spec.name} has no small BDD to transform, so it is only expanded")
         decomposed = Decomposed(starts[0], list(spec.outputs), [])
@@ -100,7 +104,7 @@ def decompose(
         decomposed = run(spec, target, ALGORITHMS[algorithm], effort != "paper", progress)
         starts.insert(0, decomposed.network)
     if effort == "paper":
-        proved = Netlist(spec.ports, prove(spec, without_new_loops(spec.circuit, starts[0])))
+        proved = Netlist(ports, prove(spec, without_new_loops(spec.circuit, starts[0])))
         return Decomposition(*contents_of(proved), decomposed.expanded, decomposed.explanation)
     job = Job(Function(spec), target, options, progress)
     job.starts += starts
@@ -108,5 +112,5 @@ def decompose(
     cell, network = target.only_module, contents_of(netlist)[1]
     if cell and NOT in target.cells:
         smaller = with_fewer_inverters(network, cell)
-        netlist = netlist if smaller is network else Netlist(spec.ports, prove(spec, smaller))
+        netlist = netlist if smaller is network else Netlist(ports, prove(spec, smaller))
     return Decomposition(*contents_of(netlist), decomposed.expanded)

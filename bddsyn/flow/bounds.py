@@ -8,12 +8,11 @@ from itertools import islice
 from bddsyn.flow.initial import mappings
 from bddsyn.flow.job import Job, Pool
 from bddsyn.flow.restructuring import mapped_with_choices, rewritten
-from bddsyn.mapper.balancing import balance
 from bddsyn.mapper.mapper import Covering, Mapper, Offsets
 from bddsyn.network.mapped import Network
 from bddsyn.optimise.budget import SECOND
 from bddsyn.optimise.multistart import MultiStart
-from bddsyn.proof.chain import Gates, Link
+from bddsyn.proof.chain import Link
 from bddsyn.rewrite import scripts
 from bddsyn.timing.carries import Paths, has_ice40_cells
 from bddsyn.timing.delay_models import Bounded
@@ -92,7 +91,7 @@ class Balance:
             gates_left -= link.gates.size
             if not missed or gates_left < 0:
                 return
-            link = link.then(Gates(*balance(*link.gates)))
+            link = rewritten(job, link, [scripts.SPEED_UP], 0)
 
 
 @dataclass(frozen=True)
@@ -112,8 +111,7 @@ class MapAroundCarries:
             return pool
         forms = [job.source_of(smallest).link, smallest.then(smallest.gates)]
         if job.budget.left:
-            balanced = smallest.then(Gates(*balance(*smallest.gates)))
-            forms.append(rewritten(job, balanced, scripts.COMPRESS, 0))
+            forms.append(rewritten(job, forms[-1], (scripts.SPEED_UP, *scripts.COMPRESS), 0))
         fast = [link for form in forms for link in self._fastest(job, form)]
         bound = min((Paths(ports, x.network) for x in fast), key=lambda paths: paths.period).bound()
         job.goal = replace(job.goal, bound=math.inf)

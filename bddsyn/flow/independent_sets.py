@@ -8,6 +8,7 @@ _Graph = dict[int, set[int]]
 """Each node's neighbours."""
 
 _MOST_VISITS = 2_000_000
+"""Some seconds of exact search; what is left then is solved greedily."""
 
 
 def largest_independent_set(graph: "nx.Graph[int]") -> tuple[set[int], bool]:

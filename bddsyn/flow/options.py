@@ -3,12 +3,12 @@
 import inspect
 import math
 import os
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, TypeVar, get_args
 
 from bddsyn.errors import InputError, check_choice, check_count
+from bddsyn.network.controls import reset_levels
 from bddsyn.network.library import Library
 
 Effort = Literal["paper", "quick", "best"]
@@ -182,11 +182,7 @@ class MapOptions:
             raise InputError(f"sdc is the path of a file, not {self.sdc!r}")
         if self.is_clocked and {self.max_delay, self.max_depth} - {None, "any"}:
             raise InputError("--sdc and --period take the place of --max-delay and --max-depth")
-        if not isinstance(self.reset, list | tuple):
-            raise InputError(f"reset is a list of texts such as 'rst=1', not {self.reset!r}")
-        for text in self.reset:
-            if not (isinstance(text, str) and re.fullmatch(r".+=[01]", text)):
-                raise InputError(f"a reset is NAME=0 or NAME=1, not {text!r}")
+        reset_levels(self.reset)
         if not isinstance(self.wire_load, str | None):
             raise InputError(f"the wire load is a model's name or 'none', not {self.wire_load!r}")
 

@@ -43,9 +43,7 @@ def _delay_lines(circuit: Circuit) -> Iterator[str]:
 def _read_by_gates(circuit: Circuit) -> Iterator[set[str]]:
     """Yield the inputs that each output's gates read."""
     aig = circuit.aig
-    reads = [0, *(1 << index for index in range(len(aig.inputs)))] if aig.cone(circuit.on) else []
-    for a, b in aig.fanins[len(reads) :] if reads else ():
-        reads.append(reads[a >> 1] | reads[b >> 1])
+    reads = aig.reached(1 << i for i in range(len(aig.inputs))) if aig.cone(circuit.on) else []
     for mask in {reads[root >> 1] for root in circuit.on if aig.is_and(root >> 1)}:
         bits = f"{mask:b}"[::-1]
         yield {name for name, bit in zip(circuit.ports.inputs, bits) if bit == "1"}

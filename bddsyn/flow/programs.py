@@ -60,7 +60,8 @@ def programs_for(
     programs = [program_of(family), *[timer.PROGRAM] * target.has_delays]
     programs += [clocked.PROGRAM] * options.is_clocked
     programs += [path_kernels.PROGRAM] * (options.is_clocked or target.has_limits)
-    if spec is None or options.is_clocked or is_restructured(spec, options):
+    is_unbounded = "any" in (options.max_depth, options.max_delay) and not options.is_clocked
+    if spec is None or not is_unbounded or is_restructured(spec, options):
         programs += [rewriting.PROGRAM, replay.PROGRAM]
     if spec is None or (len(spec.inputs) > context.MAX_EXHAUSTIVE_INPUTS and options.steps != 0):
         programs.append(validation.PROGRAM)

@@ -25,7 +25,7 @@ from bddsyn.proof.chain import Gates
 from bddsyn.proof.power_up import BLIND, BRIEF, RESET_CYCLES, RUNS, Trace, bits_of
 from bddsyn.proof.rare_loads import rare_loads
 from bddsyn.proof.resets import find_resets, named_resets
-from bddsyn.proof.unknowns import Machine, as_simulated, known
+from bddsyn.proof.unknowns import TernaryMachine, as_simulated, known
 from bddsyn.reporting import note, printable
 
 _MOST_REPAIRS = 12
@@ -72,7 +72,7 @@ class Resets:
         """The active level of each reset, named or found."""
         ports, levels = source.ports, named_resets(source, named)
         if ports.latches or any(map(ports.register_in, ports.boundary.instances)):
-            self._machine = Machine(source)
+            self._machine = TernaryMachine(source)
             if not known(power_up.first_state(self._machine)).all():
                 self._simulate(levels)
         self._blocks += _lone_controls(source)
@@ -166,10 +166,10 @@ class Resets:
         self._lessons.append(patterns)
         self.patterns = np.hstack([*self._blocks, *self._lessons, *self._sample])
 
-    def _machine_of(self, network: Network) -> Machine:
+    def _machine_of(self, network: Network) -> TernaryMachine:
         aig, literals = as_simulated(network)
         on = [literals[signal] for signal in network.outputs]
-        return Machine(Circuit(self._source.ports, aig, on, [FALSE] * len(on)))
+        return TernaryMachine(Circuit(self._source.ports, aig, on, [FALSE] * len(on)))
 
     def _loss(self, network: Network) -> _Loss:
         if self._trace is not None and network not in self._losses:
@@ -177,7 +177,7 @@ class Resets:
             self._losses[network] = self._lost_loads(machine) or self._lost_in_runs(machine)
         return _Loss() if self._trace is None else self._losses[network]
 
-    def _lost_loads(self, ours: Machine) -> _Loss | None:
+    def _lost_loads(self, ours: TernaryMachine) -> _Loss | None:
         if not (loads := self._loads):
             return None
         theirs, mine = (
@@ -187,7 +187,7 @@ class Resets:
         lost = _any(theirs & ~mine & ~known(loads.states))
         return _Loss(self._first(loads, lost), is_promised=True) if lost.any() else None
 
-    def _lost_in_runs(self, machine: Machine) -> _Loss:
+    def _lost_in_runs(self, machine: TernaryMachine) -> _Loss:
         """Find where the runs that end badly first fall behind the source's."""
         theirs = self._trace
         assert theirs

@@ -15,7 +15,9 @@ from bddsyn.technology.closed_classes import AFFINE, LITERALS, ClosedClass, clos
 from bddsyn.technology.small_gates import in_target_cells, small_gates_of
 
 SMALL_DIAGRAM = 20_000
+"""Nodes. An attempt to build so many fails within a second, if the function has no small BDD."""
 _PATTERNS = 1024
+"""One wide integer, which is simulated as quickly as a word."""
 
 
 def is_complete(target: Library) -> bool:

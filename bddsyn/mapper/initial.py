@@ -21,9 +21,11 @@ from bddsyn.optimise.technology import LiveNode, Technology
 from bddsyn.proof.chain import Gates
 
 _MOST_COMPLETED_NODES = 5000
+"""Assigning the don't cares of a larger BDD would take longer than the search."""
 _LOPSIDED = 4
 """A form with this many times the gates of another is not worth covering."""
 _MOST_COLLAPSED_INPUTS = 2000
+"""Sifting takes time in the square of the inputs."""
 _XOR = VARIABLES[0] ^ VARIABLES[1]
 
 _Built = tuple[list[int], Mapping[int, int]]

@@ -29,13 +29,16 @@ from bddsyn.optimise.technology import LEAF_TABLES, MAX_LEAVES, LiveNode, Techno
 from bddsyn.reporting import Progress, silent
 
 _MOST_FUNCTIONS = 1 << 17
+"""Of cuts, whose matches are remembered. The table starts afresh when it is half full."""
 _NODES_AT_ONCE = 2000
+"""Between two reports of progress, and two looks at the clock."""
 
 
 _PARITY = {2: VARIABLES[0] ^ VARIABLES[1], 3: VARIABLES[0] ^ VARIABLES[1] ^ VARIABLES[2]}
 
 
 _PHASE_SWEEPS = 4
+"""Each passes a choice on to the next adders; they settle within a few."""
 
 _Rows = list[list[int]]
 """For the sum and for the carry, a row of `Graph.adders`."""

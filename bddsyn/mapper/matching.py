@@ -27,10 +27,13 @@ FIRST_MATCH = BLOCK_WORDS + 1
 RESERVE = 1 << 10
 """Room for the functions of small cuts."""
 _MOST_GATES = 100
+"""In the cone of a cut, which only a very redundant graph would exceed."""
 
 
 _LATE = 1000.0
+"""The price of being late, which outweighs any area."""
 _VISITS_PER_NODE = 2000
+"""On average, so that exact areas take linear time even on long chains."""
 
 
 class Functions(Record):

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from typing import Any
 
 FALSE, TRUE = 0, 1
 
@@ -124,6 +125,18 @@ class Aig:
         """Return the values of the literals `roots`, as `simulate` does for nodes."""
         values = self.simulate(inputs, mask)
         return [values[root >> 1] ^ mask * (root & 1) for root in roots]
+
+    def apply(self, roots: Sequence[int], inputs: Sequence[Any], false: Any) -> list[Any]:
+        """Return the values of `roots` on inputs that have `&` and `~`, such as BDDs."""
+        values = dict(enumerate([false, *inputs]))
+
+        def value(literal: int) -> Any:
+            return ~values[literal >> 1] if literal & 1 else values[literal >> 1]
+
+        for gate in self.cone(roots):
+            a, b = self.fanins[gate]
+            values[gate] = value(a) & value(b)
+        return list(map(value, roots))
 
     def copy_from(self, source: "Aig", roots: Sequence[int], inputs: Sequence[int]) -> list[int]:
         """Rebuild `roots` of `source` here, on the literals `inputs`."""

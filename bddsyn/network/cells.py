@@ -12,7 +12,9 @@ from bddsyn.network.aig import Aig
 from bddsyn.network.formulas import Formula, Gate
 
 MAX_TABLE_PINS = 12
+"""A table of 4,096 entries is still quick to cover and to compare."""
 MAX_SELECTS = 16
+"""Such a multiplexer already has 65,536 data pins."""
 
 
 class Packaging(NamedTuple):

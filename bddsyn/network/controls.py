@@ -5,9 +5,10 @@ A register's data may glitch, as only their last value is stored. These pins act
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+from bddsyn.errors import InputError
 from bddsyn.network.boundary import Bit, FixedInstance, Pin, Ports
 from bddsyn.network.circuit import Circuit
 from bddsyn.network.formulas import pins_in
@@ -148,8 +149,22 @@ def _forwarded_clocks(circuit: Circuit) -> list[str]:
     for net in (queue := list(clocks)):
         queue += (new := set(readers[net]) - clocks)
         clocks |= new
-    reads = [False, *(name in clocks for name in ports.inputs)]
-    for a, b in aig.fanins[len(reads) :] if clocks else ():
-        reads.append(reads[a >> 1] or reads[b >> 1])
+    reads = aig.reached(name in clocks for name in ports.inputs) if clocks else []
     outputs = zip(ports.primary_outputs if clocks else (), circuit.on)
     return [name for name, literal in outputs if reads[literal >> 1]]
+
+
+def reset_levels(texts: Sequence[str], *designs: Ports) -> dict[str, int]:
+    """Return the active level of each reset, which must be an input of one of the designs."""
+    if not isinstance(texts, list | tuple):
+        raise InputError(f"reset is a list of texts such as 'rst=1', not {texts!r}")
+    levels: dict[str, int] = {}
+    for text in texts:
+        name, _, level = str(text).rpartition("=")
+        if not name or level not in ("0", "1"):
+            raise InputError(f"a reset is NAME=0 or NAME=1, not {text!r}")
+        if designs and not any(name in ports.primary_inputs for ports in designs):
+            raise InputError(f"{designs[0].name} has no one-bit input {name!r} to take as a reset")
+        if levels.setdefault(name, int(level)) != int(level):
+            raise InputError(f"the reset {name!r} is given with both levels")
+    return levels

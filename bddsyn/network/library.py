@@ -13,6 +13,7 @@ from bddsyn.network.registers import RegisterCell
 RISE, FALL = range(2)
 _DEAREST = 1_000_000
 _CHEAPEST_OVER_FREE = 64
+"""Costs stay small enough for their sums, and a free cell costs less than any other."""
 
 
 class Table(NamedTuple):

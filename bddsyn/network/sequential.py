@@ -1,7 +1,7 @@
 """A design as gates and registers, whether these are latches, Yosys's cells or a library's."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
 from itertools import product
 
@@ -18,19 +18,26 @@ class Sequential:
     """A circuit in a new graph, whose inputs are `inputs`, then `nets`, then the states.
 
     With `opens_cells`, the instances of logic cells count as logic, and their nets go unused.
+    With `only_generic`, a library's registers stay instances. `clocks` are further inputs.
     """
 
-    def __init__(self, circuit: Circuit, opens_cells: bool = False) -> None:
+    def __init__(
+        self,
+        circuit: Circuit,
+        opens_cells: bool = False,
+        only_generic: bool = False,
+        clocks: Sequence[str] = (),
+    ) -> None:
         ports = self.ports = circuit.ports
         driven = ports.inputs[len(ports.primary_inputs) :][: ports.boundary.driven]
         self.instances: list[FixedInstance] = []
         """Those that hold no known register."""
         self.holders: dict[str, FixedInstance] = {}
         """The instance of each register that has one, by the register's name."""
-        self._sort_instances(set(driven))
+        self._sort_instances(set(driven), only_generic)
         held = {x.first_bits.get(y) for x in self.holders.values() for y in self._cell(x).outputs}
         nets = [name for name in driven if name not in held]
-        self.names = [*ports.primary_inputs, *nets, *self.holders, *ports.states]
+        self.names = [*ports.primary_inputs, *clocks, *nets, *self.holders, *ports.states]
         """Of the graph's inputs."""
         self.aig = Aig(len(self.names))
         sources = dict(zip(self.names, self.aig.inputs))
@@ -62,6 +69,12 @@ class Sequential:
         names = {literal: name for name, (literal, _) in self.outputs.items()}
         return names | {literal: name for name, literal in self._inputs.items()}
 
+    def name_clock(self, old: int | None, new: int | None) -> None:
+        """Put the registers of one clock on another; None is the implicit one."""
+        for name, register in self.registers.items():
+            if register.clock == old:
+                self.registers[name] = register._replace(clock=new)
+
     def beside_register(self, instance: FixedInstance) -> FixedInstance:
         """Return a register's instance with only its other pins, such as those for power."""
         cell = self._cell(instance)
@@ -82,7 +95,7 @@ class Sequential:
         assert cell
         return cell
 
-    def _sort_instances(self, driven: set[str]) -> None:
+    def _sort_instances(self, driven: set[str], only_generic: bool) -> None:
         """A register is named after the net that its state drives, or else after its instance."""
         taken = {*self.ports.inputs, *self.ports.outputs}
         for instance in self.ports.boundary.instances:
@@ -90,7 +103,8 @@ class Sequential:
             outputs = {pin: bits[pin] for pin in cell.outputs if pin in bits} if cell else {}
             nets = {bit for bit in outputs.values() if isinstance(bit, str)}
             is_open = cell and Level.FLOATING in (bits.get(p, Level.FLOATING) for p in cell.pins)
-            if not cell or not driven >= nets or (is_open and not instance.kind.startswith("$")):
+            stays = (is_open or only_generic) and not instance.kind.startswith("$")
+            if not cell or not driven >= nets or stays:
                 self.instances.append(instance)
                 continue
             plain = (bit for pin, bit in outputs.items() if cell.outputs[pin] == len(cell.pins))

@@ -20,6 +20,7 @@ STEP = SECOND // 20_000
 _SLICE, _FEWEST_SLICES = SECOND // 25, 40
 """Short enough for Ctrl-C to be heard, and enough of them for the temperature to fall smoothly."""
 _REDRAW_SECONDS = 0.1
+"""As often as the eye can follow a progress bar."""
 _LONGEST_SECONDS = 1e9
 """More would overflow a count of work."""
 

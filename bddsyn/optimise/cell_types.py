@@ -21,8 +21,10 @@ Family = Literal["actel", "multiplexers", "gates", "luts"]
 _Cover = list[tuple[int, int]]
 
 _MOST_GATE_PINS = 11
+"""The widest gates of real libraries have fewer, and every node has room for all pins."""
 _MOST_TIES = 1000
 _MOST_TIED_VARIABLES = 4
+"""Ties grow exponentially with the pins, so a wide module gets a sample of narrow ones."""
 _WORD = (1 << 64) - 1
 _A, _B = VARIABLES[:2]
 _AND_TABLES = {(a & b) ^ y for a in (_A, ~_A) for b in (_B, ~_B) for y in (0, -1)}

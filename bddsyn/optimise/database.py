@@ -20,12 +20,15 @@ from bddsyn.optimise.kernels.records import (
 )
 
 _NARROW = 4
+"""Variables over which all trees are listed: their 65,536 functions still fit a table."""
 _GRAINS_PER_UNIT = 6
+"""Trees are listed by cost in whole grains, so finer ones take longer."""
 _DEAREST_TREE = 5
 """In typical cells."""
 _NARROW_TREES, _WIDE_TREES = 20_000, 10_000
 _TRIALS = 30_000_000
 _MOST_FUNCTIONS = 1 << 16
+"""These three keep the listing to a fraction of a second, for any library."""
 
 
 def useful_cell_types(cell_types: Sequence[CellType], record: CellTypes) -> list[int]:

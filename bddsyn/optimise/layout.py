@@ -18,6 +18,7 @@ _MOST_PAIRS = 512
 _INVENTIONS = 4
 _MOST_PLANNED = 16
 _CLAUSE_WORDS = 1 << 19
+"""All five are room in arrays. A move that needs more does without, or is given up."""
 
 
 def _rows(count: int, blocks: int) -> Any:

@@ -8,7 +8,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from bddsyn.bdd.collapse import build, structural_order, variable_name
-from bddsyn.bdd.managers import Node, new_manager, node_guard
+from bddsyn.bdd.managers import new_manager, node_guard
 from bddsyn.bdd.specification import Specification
 from bddsyn.errors import BddsynError, InfeasibleError, LimitError
 from bddsyn.limits import Limits
@@ -21,8 +21,11 @@ from bddsyn.reporting import Progress, silent
 _LARGE_TREE = 2000
 """A smaller one is compared with the specification's own gates, which trusts less code."""
 _EXHAUSTIVE_BIT_OPERATIONS = 1 << 34
+"""Simulating every pattern then takes about a second."""
 _PATTERNS = 1024
+"""Random ones, which find most differences before any solver is loaded."""
 _MOST_BDD_INPUTS = 10_000
+"""With more, even declaring and sifting the variables is slower than SAT."""
 
 # BDDs stall on multipliers and SAT on circuits shaped like large BDDs, so they take turns:
 # BDD nodes, conflicts for a pair of inner gates, conflicts for an output.
@@ -92,18 +95,13 @@ def tree_matches(spec: Specification, network: Network) -> bool:
     """Return True if the tree is proved right; False if it is wrong or the nodes ran out."""
     aig = Aig(network.input_count)
     roots, space = network.to_aig(aig, aig.inputs), spec.workspace()
-    built = [space.bdd.false, *space.variables]
-
-    def image(literal: int) -> Node:
-        return ~built[literal >> 1] if literal & 1 else built[literal >> 1]
-
     try:
         with space.guard():
             space.reorder(list(dict.fromkeys(chain(*network.levels, spec.diagram.order))))
-            for a, b in aig.fanins[len(built) :]:
-                built.append(image(a) & image(b))
-            sets = zip(roots, space.on, space.dont_care)
-            return all(image(root) & ~free == on for root, on, free in sets)
+            sets = zip(
+                aig.apply(roots, space.variables, space.bdd.false), space.on, space.dont_care
+            )
+            return all(built & ~free == on for built, on, free in sets)
     except LimitError:
         return False
 

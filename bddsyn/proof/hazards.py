@@ -32,13 +32,9 @@ def with_consensus(source: Aig, roots: Sequence[int]) -> tuple[Aig, list[int]]:
         return image[literal >> 1] ^ literal & 1
 
     for node in source.cone(roots):
-        a, b = source.fanins[node]
-        image[node] = aig.and_(copied(a), copied(b))
-        if a & b & 1 and source.is_and(a >> 1) and source.is_and(b >> 1):
-            first, second = source.fanins[a >> 1], source.fanins[b >> 1]
-            for select, high in (x for x in (first, first[::-1]) if x[0] ^ 1 in second):
-                low = second[second[0] == select ^ 1]
-                image[node] = aig.and_(image[node], aig.and_(copied(low), copied(high)) ^ 1)
+        aig.copy_onto(source, [2 * node], image)
+        for _, low, high in source.multiplexers(node):
+            image[node] = aig.and_(image[node], aig.and_(copied(low), copied(high)) ^ 1)
     return aig, list(map(copied, roots))
 
 
@@ -60,8 +56,7 @@ def is_as_steady(
     """
     nodes, gates = network.cone([signal]), source.cone([root])
     signals = (signal, *(fanin for node in nodes for fanin in node.fanins))
-    read = {x >> 1 for x in (root, *(x for gate in gates for x in source.fanins[gate]))}
-    inputs = {x - 1 for x in read if x and not source.is_and(x)}
+    inputs = source.support([root])
     inputs.update(x - FIRST_INPUT for x in signals if FIRST_INPUT <= x < network.first_cell)
     aig = Aig(2 * len(inputs))
     theirs: dict[int, Rails] = {0: (TRUE, FALSE)}

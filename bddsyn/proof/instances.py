@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Container, Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, product
 from typing import Literal, NamedTuple
 
@@ -66,6 +66,13 @@ class Matcher:
             note(f"{kind} matched by position: {', '.join(named[:_MOST_PAIRS_NOTED])}{more}")
         partners |= in_order
         return {name: partners[name] for name in ours if name in partners}
+
+    def pair_ports(self, kind: str, *sides: tuple[Iterable[str], Container[str]]) -> dict[str, str]:
+        """Pair all ports, given each side's names and those of them that are made up."""
+        ours, theirs = ({x: self.names(x, x in made_up) for x in names} for names, made_up in sides)
+        partners = self.pair(kind, ours, theirs)
+        check_complete(kind, ours, theirs, partners)
+        return partners
 
 
 def check_complete(kind: str, ours: Group, theirs: Group, partners: Mapping[str, str]) -> None:

@@ -6,7 +6,7 @@ carry cell or a memory without a clock, the wires now form a loop that the desig
 """
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import replace
 from functools import reduce
 from itertools import product
@@ -15,7 +15,7 @@ from operator import or_
 import networkx as nx
 
 from bddsyn.bdd.specification import Specification
-from bddsyn.network.aig import FALSE, Aig
+from bddsyn.network.aig import FALSE
 from bddsyn.network.boundary import FixedInstance, Ports
 from bddsyn.network.circuit import Circuit
 from bddsyn.network.mapped import FIRST_INPUT, ZERO, Builder, Network
@@ -37,25 +37,17 @@ def with_safe_dont_cares(spec: Specification) -> Specification:
     names = {bit for instance in instances for pin in instance.pins for bit in pin.bits}
     driven = {*ports.inputs[len(ports.primary_inputs) :], *ports.boundary.inouts} & names
     marks = [(name in driven) << index for index, name in enumerate(ports.inputs)]
-    reads, dont_care = _supports(circuit.aig, marks), list(circuit.dont_care)
+    reads, dont_care = circuit.aig.reached(marks), list(circuit.dont_care)
     for output, (name, on, free) in enumerate(zip(ports.outputs, circuit.on, circuit.dont_care)):
         if name in names and reads[free >> 1] & ~reads[on >> 1]:
             dont_care[output] = FALSE
-    return Specification.of_gates(replace(circuit, dont_care=dont_care), spec.limits)
+    return spec.with_circuit(replace(circuit, dont_care=dont_care))
 
 
 def _passing_instances(ports: Ports) -> list[FixedInstance]:
     return [
         instance for instance in ports.boundary.instances if not _FLIP_FLOP.search(instance.kind)
     ]
-
-
-def _supports(aig: Aig, marks: Sequence[int]) -> list[int]:
-    """Return for each node the union of the marks of the inputs that it reads."""
-    reads = [0, *marks]
-    for a, b in aig.fanins[len(reads) :]:
-        reads.append(reads[a >> 1] | reads[b >> 1])
-    return reads
 
 
 def without_new_loops(spec: Circuit, network: Network) -> Network:
@@ -69,7 +61,7 @@ def without_new_loops(spec: Circuit, network: Network) -> Network:
         return network
     # Each of these inputs is one bit of a number, which tells what a signal reads.
     marks = {index: 1 << bit for bit, index in enumerate(inputs)}
-    gates = _supports(spec.aig, [marks.get(index, 0) for index in range(network.input_count)])
+    gates = spec.aig.reached([marks.get(index, 0) for index in range(network.input_count)])
     cells = [0, *gates[: network.input_count + 1]]
     for node in network.nodes:
         cells += [reduce(or_, (cells[fanin] for fanin in node.fanins), 0)] * len(node.signals)

@@ -136,19 +136,12 @@ def _pure_clocks(design: Sequential) -> set[str]:
     values += ((register.data, design.free[name]) for name, register in design.registers.items())
     roots = [literal for pair in values for literal in pair or ()]
     roots += (clock for clock in clocks - set(design.inputs.values()) if clock)
-    roots += [literal for gate in design.aig.cone(roots) for literal in design.aig.fanins[gate]]
-    read = {root & ~1 for root in roots}
-    return {name for name, x in design.inputs.items() if x in clocks and x not in read}
+    read = design.aig.fanouts(roots)
+    return {name for name, x in design.inputs.items() if x in clocks and x >> 1 not in read}
 
 
 def _clocks(design: Sequential) -> set[int | None]:
     return {register.clock for register in design.registers.values()}
-
-
-def _make_implicit(design: Sequential, clock: int) -> None:
-    for name, register in design.registers.items():
-        if register.clock == clock:
-            design.registers[name] = register._replace(clock=None)
 
 
 def _align_clocks(ours: Sequential, theirs: Sequential) -> None:
@@ -159,12 +152,12 @@ def _align_clocks(ours: Sequential, theirs: Sequential) -> None:
             if None not in _clocks(other):
                 added &= design.ports.made_up_inputs
             if len(added) == 1:
-                _make_implicit(design, design.inputs.pop(added.pop()))
+                design.name_clock(design.inputs.pop(added.pop()), None)
     for design, other in permutations((ours, theirs)):
         if len(_clocks(design)) == 1 and _clocks(other) == {None}:
             for clock in _pure_clocks(design):
                 note(f"one side names no clock, so its implicit clock is taken to be {clock!r}")
-                _make_implicit(design, design.inputs[clock])
+                design.name_clock(design.inputs[clock], None)
 
 
 def _kept_nets(design: Sequential) -> dict[str, Bit]:
@@ -214,8 +207,7 @@ class _Miter:
         self, ours: Sequential, theirs: Sequential, matcher: Matcher, needed: Container[str]
     ) -> None:
         """`needed` are our registers whose first values a library's cell must not drop."""
-        self._ours, self._theirs, self._matcher, self._needed = ours, theirs, matcher, needed
-        self._sides = ours, theirs
+        self._sides, self._matcher, self._needed = (ours, theirs), matcher, needed
         self._shared: dict[int, int] = {}
         """Our literal for each input of their graph that has a partner."""
 
@@ -259,10 +251,14 @@ class _Miter:
         yield from self._instances([(a[x], b[y]) for x, y in partners.items()])
 
         _align_clocks(ours, theirs)
-        inputs = self._ports("inputs", *((s.inputs, s.ports.made_up_inputs) for s in self._sides))
+        inputs = self._matcher.pair_ports(
+            "inputs", *((s.inputs, s.ports.made_up_inputs) for s in self._sides)
+        )
         self._shared |= {theirs.inputs[y]: ours.inputs[x] for x, y in inputs.items()}
         ports = ours.ports, theirs.ports
-        outputs = self._ports("outputs", *((p.primary_outputs, p.made_up_outputs) for p in ports))
+        outputs = self._matcher.pair_ports(
+            "outputs", *((p.primary_outputs, p.made_up_outputs) for p in ports)
+        )
         yield from self._registers(outputs)
         for x, y in outputs.items():
             yield _Check(Verdict(False, x), ours.outputs[x], theirs.outputs[y])
@@ -270,16 +266,6 @@ class _Miter:
         for label in (label for label in our_nets if label in their_nets):
             values = ours.value(our_nets[label]), theirs.value(their_nets[label])
             yield _Check(Verdict(False, f"the kept wire {label}"), *values)
-
-    def _ports(self, kind: str, *sides: tuple[Iterable[str], frozenset[str]]) -> dict[str, str]:
-        """Pair ports, given each side's names and those of them that are made up."""
-        ours, theirs = (
-            {name: self._matcher.names(name, name in made_up) for name in names}
-            for names, made_up in sides
-        )
-        partners = self._matcher.pair(kind, ours, theirs)
-        check_complete(kind, ours, theirs, partners)
-        return partners
 
     def _instances(self, pairs: Sequence[tuple[FixedInstance, FixedInstance]]) -> Iterator[_Check]:
         ours, theirs = self._sides

@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from bddsyn.jit import BLOCK_WORDS
-from bddsyn.proof.unknowns import Machine, known
+from bddsyn.proof.unknowns import TernaryMachine, known
 
 Levels = Mapping[int, int]
 """The active level of some resets, by their place among the primary inputs."""
 
 RESET_CYCLES = 8
+"""Enough for a reset to pass a synchroniser, and a short pipeline after it."""
 MOST_RESETS = BLOCK_WORDS - 1
 """A block has a word for each alone, and one for all."""
 RUNS = 64 * BLOCK_WORDS
@@ -31,7 +32,7 @@ class Trace(NamedTuple):
     outputs: np.ndarray
 
 
-def first_state(machine: Machine, words: int = BLOCK_WORDS) -> np.ndarray:
+def first_state(machine: TernaryMachine, words: int = BLOCK_WORDS) -> np.ndarray:
     """Return x for each register, unless it has a first value."""
     state = np.zeros((2 * len(machine.registers), words), np.int64)
     for index, register in enumerate(machine.registers.values()):
@@ -40,7 +41,7 @@ def first_state(machine: Machine, words: int = BLOCK_WORDS) -> np.ndarray:
     return state
 
 
-def run(machine: Machine, free: np.ndarray, ends_when_known: bool = False) -> Trace:
+def run(machine: TernaryMachine, free: np.ndarray, ends_when_known: bool = False) -> Trace:
     """Simulate from the first state, with the given inputs in each cycle."""
     states, outputs = [first_state(machine, free.shape[-1])], []
     for cycle, inputs in enumerate(free):
@@ -52,7 +53,7 @@ def run(machine: Machine, free: np.ndarray, ends_when_known: bool = False) -> Tr
     return Trace(free[: len(outputs)], np.array(states), np.array(outputs))
 
 
-def stimulus(machine: Machine, resets: Levels, rng: np.random.Generator) -> np.ndarray:
+def stimulus(machine: TernaryMachine, resets: Levels, rng: np.random.Generator) -> np.ndarray:
     """Return the inputs of each cycle. The words of a block try all the resets, and each alone."""
     a, b, c, d = _random(rng, 4, _MOST_CYCLES, machine.free_count, BLOCK_WORDS)
     # Some runs have mostly 0s, mostly 1s or steady inputs, which reach states that noise does not.
@@ -110,7 +111,9 @@ def telling_moments(trace: Trace, rng: np.random.Generator) -> list[tuple[int, i
     return moments
 
 
-def patterns_at(machine: Machine, trace: Trace, moments: Sequence[tuple[int, int]]) -> np.ndarray:
+def patterns_at(
+    machine: TernaryMachine, trace: Trace, moments: Sequence[tuple[int, int]]
+) -> np.ndarray:
     """Return a block of what the logic reads at some cycles of some runs, repeated to fill it."""
     cycles, numbers = np.resize(np.array(moments), (RUNS, 2)).T
 

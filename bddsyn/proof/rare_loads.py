@@ -11,7 +11,7 @@ from bddsyn.jit import BLOCK_WORDS
 from bddsyn.network.aig import FALSE, TRUE, Aig
 from bddsyn.proof.power_up import RUNS, Trace, bits_of
 from bddsyn.proof.sat import Prover
-from bddsyn.proof.unknowns import Machine, known
+from bddsyn.proof.unknowns import TernaryMachine, known
 
 _CONFLICTS = 300
 """A load is a matter of decoding, which takes hardly any."""
@@ -19,7 +19,9 @@ _MOST_GATES = 3_000_000
 """The gates of the design times the questions, which comes to a few seconds."""
 
 
-def rare_loads(machine: Machine, trace: Trace, is_stopped: Callable[[], bool]) -> Trace | None:
+def rare_loads(
+    machine: TernaryMachine, trace: Trace, is_stopped: Callable[[], bool]
+) -> Trace | None:
     """Return blocks of inputs and states, as cycles, in which each such register gets a 0 and a 1.
 
     Only the registers that the runs make known are known at first. Those that can then be loaded
@@ -51,7 +53,7 @@ def rare_loads(machine: Machine, trace: Trace, is_stopped: Callable[[], bool]) -
     return _as_cycles(np.hstack(columns), machine.free_count) if columns else None
 
 
-def _rails(machine: Machine, is_known: np.ndarray) -> tuple[Aig, list[int]]:
+def _rails(machine: TernaryMachine, is_known: np.ndarray) -> tuple[Aig, list[int]]:
     """Return gates that say where each register's next value is surely 0, and where it is 1."""
     source = machine.design.aig
     aig, rails = Aig(len(source.inputs)), [FALSE, TRUE]

@@ -37,9 +37,8 @@ def _substituted(gates: Gates, replacements: Mapping[int, Replacement]) -> Gates
             leaves = [image[leaf] for leaf in other.leaves]
             (image[node],) = new.copy_from(other.aig, [other.root], leaves)
         else:
-            a, b = old.fanins[node]
-            image[node] = new.and_(image[a >> 1] ^ a & 1, image[b >> 1] ^ b & 1)
-    return Gates(new, [image[root >> 1] ^ root & 1 for root in gates.roots])
+            new.copy_onto(old, [2 * node], image)
+    return Gates(new, new.copy_onto(old, gates.roots, image))
 
 
 def _still_needed(gates: Gates, replacements: Mapping[int, Replacement]) -> list[int]:

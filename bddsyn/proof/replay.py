@@ -15,9 +15,11 @@ from bddsyn.network import truth
 from bddsyn.network.aig import FALSE, Aig
 
 MOST_LEAVES = 8
+"""So a cut's table is one block."""
 NODE, LITERAL, SIZE, LEAVES = range(4)
 """The columns of a step."""
 _MOST_VISITS = 1000
+"""No pass has cones so large, so a step that needs more is wrong."""
 _NEW, _OPEN = -1, -2
 
 

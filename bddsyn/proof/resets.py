@@ -6,11 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bddsyn.errors import InputError
 from bddsyn.network.circuit import Circuit
-from bddsyn.network.controls import flip_flop_clocks
+from bddsyn.network.controls import flip_flop_clocks, reset_levels
 from bddsyn.proof.power_up import MOST_RESETS, RESET_CYCLES, Levels
-from bddsyn.proof.unknowns import Machine, known
+from bddsyn.proof.unknowns import TernaryMachine, known
 
 # An enable that clears a flag does what a reset does, so only its name tells the two apart.
 _RESET = re.compile(r"(?i).*(rst|reset|cl(ea)?r|por(?![a-z])).*")
@@ -25,18 +24,11 @@ _LEAST_SHARE = 0.1
 
 def named_resets(circuit: Circuit, texts: Sequence[str]) -> dict[int, int]:
     """Return the active level of each reset that the user names, by its place among the inputs."""
-    levels, inputs = {}, circuit.ports.primary_inputs
-    for text in texts:
-        name, _, level = text.rpartition("=")
-        if name not in inputs:
-            raise InputError(
-                f"{circuit.ports.name} has no one-bit input {name!r} to take as a reset"
-            )
-        levels[inputs.index(name)] = int(level)
-    return levels
+    levels = reset_levels(texts, circuit.ports)
+    return {circuit.ports.primary_inputs.index(name): level for name, level in levels.items()}
 
 
-def find_resets(machine: Machine, named: Levels) -> dict[int, int]:
+def find_resets(machine: TernaryMachine, named: Levels) -> dict[int, int]:
     """Add to the named resets the inputs that give registers a value at one level only."""
     names, found = list(machine.design.inputs), dict(named)
     trials = [{index: level} for index in _candidates(machine) for level in (0, 1)]
@@ -55,7 +47,7 @@ def find_resets(machine: Machine, named: Levels) -> dict[int, int]:
     return found
 
 
-def _candidates(machine: Machine) -> list[int]:
+def _candidates(machine: TernaryMachine) -> list[int]:
     """Return the one-bit inputs that are no clocks or enables, the likeliest first."""
     design = machine.design
     wires = (wire for wire in design.ports.boundary.wires if wire.direction)
@@ -73,7 +65,9 @@ def _candidates(machine: Machine) -> list[int]:
     return sorted(ranks, key=ranks.__getitem__)[:_MOST_CANDIDATES]
 
 
-def _held(machine: Machine, trials: Sequence[Levels], are_random: Sequence[bool]) -> np.ndarray:
+def _held(
+    machine: TernaryMachine, trials: Sequence[Levels], are_random: Sequence[bool]
+) -> np.ndarray:
     """Return the state's rows after holding each set of levels, from all x, in a word for each.
 
     The other inputs are x, or else random.
@@ -98,17 +92,17 @@ def lost_first_values(circuit: Circuit, texts: Sequence[str] = ()) -> list[str]:
     An input that only behaves like a reset, and is neither named nor asynchronous, counts only
     where it gives that very value.
     """
-    machine = Machine(circuit)
+    machine = TernaryMachine(circuit)
     if not any(register.initial in (0, 1) for register in machine.registers.values()):
         return []
     named, names = named_resets(circuit, texts), list(machine.design.inputs)
     found, aig = find_resets(machine, named), machine.design.aig
     pins = [when for register in machine.registers.values() for when, _ in register.resets]
-    at_once = {x >> 1 for x in (*pins, *(x for gate in aig.cone(pins) for x in aig.fanins[gate]))}
+    at_once = aig.support(pins)
     sure = {
         index: level
         for index, level in found.items()
-        if index in named or index + 1 in at_once or _RESET.fullmatch(names[index])
+        if index in named or index in at_once or _RESET.fullmatch(names[index])
     }
     state = _held(machine, [{}, sure, found], [False] * 3) != 0
     anyway, by_sure, _ = known(state).T

@@ -23,11 +23,16 @@ Answer = dict[int, bool] | Literal["equal", "undecided"]
 # Most equal pairs are equal for a local reason, so small neighbourhoods are tried first.
 _NEIGHBOURHOODS = (250, 1500)
 _EASY_CONFLICTS = 1000
+"""A question that takes more is worth a fresh, stronger solver."""
 _CONFLICTS_AT_ONCE = 20_000
+"""About a second, after which Ctrl-C is heard."""
 _FEWEST_QUESTIONS, _MOST_VARIABLES = 200, 5000
+"""A solver starts afresh only when it is large, and has paid for being built."""
 _FIRST_BATCHES, _BATCH_WORDS = 4, 16
+"""4,096 patterns, each batch more biased than the last."""
 _ODD = np.uint64(0x9E37_79B9_7F4A_7C15)
 _MOST_LEAVES, _MOST_INNER = 10, 40
+"""Of a cut on which truth tables are still quicker than one call of SAT."""
 _GATES_PER_REPORT = 1000
 
 

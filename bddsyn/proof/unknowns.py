@@ -66,7 +66,7 @@ class Simulator:
         return rows.take(self._roots, axis=0)
 
 
-class Machine:
+class TernaryMachine:
     """A design from one cycle to the next. Every flip-flop is taken to be clocked in each cycle."""
 
     def __init__(self, circuit: Circuit) -> None:

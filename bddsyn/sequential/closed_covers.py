@@ -18,7 +18,9 @@ from bddsyn.network.state_table import StateTable
 from bddsyn.sequential.compatibility import Pair, pair_of
 
 _MOST_CUBES, _MOST_CLAUSES, _MOST_CONFLICTS = 1024, 150_000, 10_000
+"""Beyond these the exact search takes over a second, and the greedy result stands."""
 _CLIQUE_TRIES = 20
+"""Random greedy tries at a lower bound, each far cheaper than one call of SAT."""
 
 
 class Cover(NamedTuple):

@@ -16,7 +16,9 @@ from bddsyn.sequential.code_kernels import NOBODY, PROGRAM, Placement, anneal
 MOST_STATES = 300
 """The estimate holds figures for every pair of states."""
 _SAMPLES, _SCALE, _PROBES = 256, 1000, 200
+"""Inputs that estimate the weights; their unit; and moves that set the temperature."""
 _MOVES_PER_PAIR, _WORK_PER_STATE = 150, 20
+"""The most moves for each state and code, and the work that a move takes for each state."""
 _WEIGHTS = 1, 1.3, 1.5, 0.8, 0.8
 _HEAT = 0.22
 """At first, as a share of what a typical move costs."""

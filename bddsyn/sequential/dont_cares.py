@@ -15,10 +15,11 @@ from bddsyn.errors import InputError
 from bddsyn.limits import Limits
 from bddsyn.network.aig import FALSE, TRUE, Aig
 from bddsyn.network.circuit import Circuit
+from bddsyn.network.controls import reset_levels
 from bddsyn.network.sequential import Sequential
 from bddsyn.proof.equivalence import find_witness
 from bddsyn.reporting import Progress, note
-from bddsyn.sequential.machine import Machine, machine_of, reset_levels
+from bddsyn.sequential.machine import Machine, machine_of
 from bddsyn.sequential.system import System, system_of
 from bddsyn.sequential.traversal import Traversal
 
@@ -34,7 +35,7 @@ def with_unreachable_states_free(
     if not machine.registers:
         note(f"{spec.name} has no registers, so --reachable changes nothing")
         return None
-    resets = reset_levels(reset, machine)
+    resets = reset_levels(reset, machine.ports)
     if not resets and set(machine.first) == {None}:
         cause = f"no register {'keeps' if is_in_cells else 'has'} a first value"
         raise InputError(f"{spec.name}: {cause}, so --reachable needs --reset")

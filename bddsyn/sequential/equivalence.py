@@ -8,12 +8,13 @@ from bddsyn.bdd.managers import node_guard
 from bddsyn.bdd.specification import Specification
 from bddsyn.errors import InputError, LimitError
 from bddsyn.limits import Limits
+from bddsyn.network.controls import reset_levels
 from bddsyn.proof.equivalence import find_witness, wrong_result
 from bddsyn.proof.instances import Match, Matcher
 from bddsyn.proof.miter import Verdict
 from bddsyn.reporting import note
-from bddsyn.sequential.correspondence import reduced, twins_of
-from bddsyn.sequential.machine import Machine, flattened, machine_of, reset_levels, started
+from bddsyn.sequential.correspondence import reduced, representatives_of
+from bddsyn.sequential.machine import Machine, flattened, machine_of, started
 from bddsyn.sequential.product import Product, product_of
 from bddsyn.sequential.system import System
 from bddsyn.sequential.traversal import Traversal
@@ -28,10 +29,10 @@ def verify_over_time(
 ) -> Verdict:
     """Prove the outputs equal in every cycle, or find the shortest run on which they differ."""
     ours, theirs = (started(_opened(*x), initial) for x in ((spec, netlist), (netlist, spec)))
-    matcher, resets = Matcher(match), reset_levels(reset, ours, theirs)
+    matcher, resets = Matcher(match), reset_levels(reset, ours.ports, theirs.ports)
     product = product_of(ours, theirs, resets, matcher)
-    twins = twins_of(product.system, product.starts, spec.limits)
-    system, kept = reduced(product.system, product.starts, twins)
+    equals = representatives_of(product.system, product.starts, spec.limits)
+    system, kept = reduced(product.system, product.starts, equals)
     if _is_never_wrong(system, spec.limits):
         return Verdict(True, matched_by=matcher.matched_by)
     with node_guard(spec.limits, spec.name):
@@ -69,7 +70,7 @@ def _opened(spec: Specification, other: Specification) -> Machine:
 
 
 def _is_never_wrong(system: System, limits: Limits) -> bool:
-    """Where all registers have twins, the outputs agree in any state, and no BDD is needed."""
+    """Where all registers have equals, the outputs agree in any state, and no BDD is needed."""
     with suppress(LimitError):
         return find_witness(system.aig, system.watched, None, limits, system.name) is None
     return False

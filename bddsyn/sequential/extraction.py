@@ -22,6 +22,7 @@ from bddsyn.sequential.reachability import Question, begun
 from bddsyn.sequential.traversal import diagram_of
 
 MOST_STATES, MOST_DRAWN_STATES, MOST_ROWS = 1024, 64, 20_000
+"""A larger table or picture could not be read, and would take minutes."""
 _TABLE_SUFFIXES = (".kiss2", ".kiss")
 
 

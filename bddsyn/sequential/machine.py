@@ -53,14 +53,8 @@ class Machine:
         if self.clock is None:
             return None
         shown = [literal for pair in self.outputs.values() for literal in pair]
-        read = support(self.aig, [*self.following, *self.unspecified, *shown])
+        read = self.aig.support([*self.following, *self.unspecified, *shown])
         return None if self.inputs.index(self.clock[0]) in read else self.clock[0]
-
-
-def support(aig: Aig, roots: Sequence[int]) -> set[int]:
-    """Return the inputs, by index, that some literals are built from."""
-    literals = [*roots, *(x for gate in aig.cone(roots) for x in aig.fanins[gate])]
-    return {(x >> 1) - 1 for x in literals if 0 < x >> 1 <= len(aig.inputs)}
 
 
 def flattened(spec: Specification) -> Circuit:
@@ -83,7 +77,7 @@ def machine_of(circuit: Circuit) -> Machine:
     registers = [design.registers[name] for name in names]
     resets = [forced(aig, register) for register in registers]
     for name, reset in zip(names, resets):
-        if max(support(aig, reset), default=-1) >= len(design.inputs):
+        if max(aig.support(reset), default=-1) >= len(design.inputs):
             raise _refusal(
                 design, f"the asynchronous reset of {name!r} is not made of inputs alone"
             )
@@ -130,22 +124,6 @@ def _clock_of(design: Sequential) -> tuple[str, bool] | None:
 
 def _refusal(design: Sequential, cause: str) -> InputError:
     return InputError(f"{design.ports.name}: cannot follow its states over time, since {cause}")
-
-
-def reset_levels(texts: Sequence[str], *machines: Machine) -> dict[str, int]:
-    """Return the active level of each reset, which must be an input of one of the machines."""
-    if not isinstance(texts, list | tuple):
-        raise InputError(f"reset is a list of texts such as 'rst=1', not {texts!r}")
-    levels: dict[str, int] = {}
-    for text in texts:
-        name, _, level = str(text).rpartition("=")
-        if not name or level not in ("0", "1"):
-            raise InputError(f"a reset is NAME=0 or NAME=1, not {text!r}")
-        if not any(name in machine.ports.primary_inputs for machine in machines):
-            raise InputError(f"{machines[0].name} has no one-bit input {name!r} to take as a reset")
-        if levels.setdefault(name, int(level)) != int(level):
-            raise InputError(f"the reset {name!r} is given with both levels")
-    return levels
 
 
 def started(machine: Machine, initial: int | None) -> Machine:

@@ -12,7 +12,9 @@ from bddsyn.sequential.closed_covers import Cover, smallest_covers
 from bddsyn.sequential.compatibility import Pair, compatible_pairs, pair_of
 
 _MOST_COMPARED_STATES = 500
+"""Comparing all pairs of more would take minutes."""
 _GREEDY_TRIES, _MOST_MERGED_PAIRS = 12, 30_000
+"""Random orders of merging; fewer where there are many pairs, so that time stays bounded."""
 
 
 class Reduced(NamedTuple):

@@ -1,15 +1,15 @@
 """Finding the partners of two machines' ports, where one may have a clock or a reset to itself."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 
 from bddsyn.errors import InputError
-from bddsyn.proof.instances import Matcher, check_complete
+from bddsyn.proof.instances import Matcher
 from bddsyn.sequential.machine import Machine
 
 
 def paired_outputs(ours: Machine, theirs: Machine, matcher: Matcher) -> dict[str, str]:
     sides = ((side.outputs, side.ports.made_up_outputs) for side in (ours, theirs))
-    return _paired("outputs", matcher, *sides)
+    return matcher.pair_ports("outputs", *sides)
 
 
 def paired_inputs(
@@ -27,7 +27,7 @@ def paired_inputs(
                 own.remove(name)
     try:
         sides = (a, ours.ports.made_up_inputs), (b, theirs.ports.made_up_inputs)
-        partners = _paired("inputs", matcher, *sides)
+        partners = matcher.pair_ports("inputs", *sides)
     except InputError as error:
         hint = "; name a reset that only one side has with --reset" * (len(a) != len(b))
         raise InputError(f"{error}{hint}") from None
@@ -35,13 +35,4 @@ def paired_inputs(
         (x, our_edge), (y, their_edge) = ours.clock, theirs.clock
         if our_edge != their_edge or partners.get(x) != (y if y in b else None):
             raise InputError(f"{ours.name}: the two sides have different clocks or edges")
-    return partners
-
-
-def _paired(
-    kind: str, matcher: Matcher, *sides: tuple[Iterable[str], Collection[str]]
-) -> dict[str, str]:
-    ours, theirs = ({x: matcher.names(x, x in made_up) for x in names} for names, made_up in sides)
-    partners = matcher.pair(kind, ours, theirs)
-    check_complete(kind, ours, theirs, partners)
     return partners

@@ -18,8 +18,9 @@ from bddsyn.bdd.specification import Specification
 from bddsyn.design.base import Design, spec_of
 from bddsyn.design.function import check_arguments, manager_of
 from bddsyn.errors import InputError
+from bddsyn.network.controls import reset_levels
 from bddsyn.reporting import Progress, note, printable, silent
-from bddsyn.sequential.machine import Machine, flattened, machine_of, reset_levels, started
+from bddsyn.sequential.machine import Machine, flattened, machine_of, started
 from bddsyn.sequential.system import system_of
 from bddsyn.sequential.traversal import Traversal
 
@@ -99,7 +100,7 @@ def question_of(spec: Specification, reset: Sequence[str], initial: int | None) 
     if not machine.registers:
         hint = "; if they are a library's cells, give --library" * bool(machine.boxes)
         raise InputError(f"{spec.name} has no registers{hint}")
-    if not (resets := reset_levels(reset, machine)) and set(machine.first) == {None}:
+    if not (resets := reset_levels(reset, machine.ports)) and set(machine.first) == {None}:
         raise InputError(f"{spec.name}: no register has a first value; give --reset or --initial")
     return Question(spec, machine, resets)
 

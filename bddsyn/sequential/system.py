@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from bddsyn.network.aig import FALSE, TRUE, Aig
-from bddsyn.sequential.machine import Machine, support
+from bddsyn.sequential.machine import Machine
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def system_of(machine: Machine, resets: Mapping[str, int], pulses: bool = False)
     active = [inputs[index] ^ 1 ^ level for index, level in levels.items()]
     if pulses and present != states:
         following = [aig.mux(edge, now, then) for now, then in zip(present, following)]
-        if support(aig, present).isdisjoint(levels):  # A synchronous reset needs its edge.
+        if aig.support(present).isdisjoint(levels):  # A synchronous reset needs its edge.
             active.append(edge)
     first = aig.all_of(
         q ^ 1 ^ value for q, value in zip(states, machine.first) if value is not None

@@ -34,9 +34,8 @@ class _Walk:
     ) -> None:
         self._table, self._design, self._bdd, self._reset = table, design, bdd, reset
         self._variables = {name: bdd.var(f"v{i}") for i, name in enumerate(design.names)}
-        self._outputs = [design.outputs[name][0] for name in table.outputs]
-        self._data = [register.data for register in design.registers.values()]
-        self._gates = design.aig.cone([*self._outputs, *self._data])
+        self._roots = [design.outputs[name][0] for name in table.outputs]
+        self._roots += (register.data for register in design.registers.values())
 
     def fault(self) -> str | None:
         """Return where the netlist first differs, if it does."""
@@ -73,15 +72,7 @@ class _Walk:
         """Return the outputs and then the registers' data, with some inputs and states fixed."""
         constants = self._bdd.false, self._bdd.true
         given = self._variables | {name: constants[bit] for name, bit in fixed.items()}
-        nodes = dict(enumerate([constants[0], *given.values()]))
-
-        def value(literal: int) -> Node:
-            return ~nodes[literal >> 1] if literal & 1 else nodes[literal >> 1]
-
-        for gate in self._gates:
-            a, b = self._design.aig.fanins[gate]
-            nodes[gate] = value(a) & value(b)
-        return [value(literal) for literal in (*self._outputs, *self._data)]
+        return self._design.aig.apply(self._roots, list(given.values()), constants[0])
 
     def _codes(self, where: Node, data: Sequence[Node]) -> list[Code]:
         """Return every code that the registers can load on some inputs."""

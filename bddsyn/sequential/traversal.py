@@ -19,6 +19,7 @@ from bddsyn.reporting import Progress, silent
 from bddsyn.sequential.system import System
 
 _CLUSTER_NODES = 1000
+"""Larger clusters mean fewer steps, but quantify variables later."""
 _NODES_PER_CYCLE = 10
 """A long counter has tiny BDDs and no end in sight, so each cycle counts against the node limit."""
 

@@ -17,6 +17,7 @@ SELECT, LOW_DATA, HIGH_DATA, STATE = 2, 4, 6, 8
 """The literals in which `Usage.data_pins` is written. A plain cell loads `HIGH_DATA`."""
 
 _MOST_DATA_PINS = 4
+"""Every connection of them is tried, and a scan flip-flop with an enable has four."""
 
 
 class Control(NamedTuple):

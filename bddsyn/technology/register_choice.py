@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import starmap
 from typing import NamedTuple
 
 from bddsyn.errors import InfeasibleError
@@ -68,8 +69,7 @@ class Chooser:
     ) -> None:
         self._aig, self._library, self._price, self._absorbs = aig, library, price, absorbs
         self._usages = usages_in(library)
-        self._readers = Counter(root >> 1 for root in roots)
-        self._readers.update(x >> 1 for node in aig.cone(roots) for x in aig.fanins[node])
+        self._readers = aig.fanouts(roots)
         self._prices: dict[object, float] = {}
         self._inverter = price(Aig(1), [Aig(1).inputs[0] ^ 1])
 
@@ -198,11 +198,7 @@ class Chooser:
         fanins = self._aig.fanins
         if not all(x & 1 and self._is_private(x) for x in (literal, *fanins[literal >> 1])):
             return None
-        first, second = (fanins[x >> 1] for x in fanins[literal >> 1])
-        for select, high in (first, first[::-1]):
-            if select ^ 1 in second:
-                return _Data(select, second[second[0] == select ^ 1], high)
-        return None
+        return next(starmap(_Data, self._aig.multiplexers(literal >> 1)), None)
 
     def _is_private(self, literal: int) -> bool:
         return self._aig.is_and(literal >> 1) and self._readers[literal >> 1] == 1
@@ -223,12 +219,7 @@ class Chooser:
         image = {0: FALSE}
         for node, literal in zip(sources, small.inputs):
             image[node] = literal ^ (phases[node] ^ flip if aig.is_and(node) else 0)
-        for node in cone:
-            a, b = aig.fanins[node]
-            image[node] = small.and_(image[a >> 1] ^ a & 1, image[b >> 1] ^ b & 1)
-        wanted = tuple(
-            sorted({image[x >> 1] ^ x & 1 for x in roots} - {FALSE, TRUE, *small.inputs})
-        )
+        wanted = tuple(sorted({*small.copy_onto(aig, roots, image)} - {FALSE, TRUE, *small.inputs}))
         key = tuple(small.fanins), wanted
         if wanted and key not in self._prices:
             self._prices[key] = self._price(small, wanted)

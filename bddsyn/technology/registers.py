@@ -2,16 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import lru_cache
 
 from bddsyn.errors import InputError
-from bddsyn.network import formulas
 from bddsyn.network.aig import FALSE, TRUE, Aig
 from bddsyn.network.boundary import Bit, FixedInstance, Level, Pin, Ports, Wire
 from bddsyn.network.circuit import Circuit
 from bddsyn.network.library import Library
 from bddsyn.network.naming import fresh_name
-from bddsyn.network.registers import INVERTED, Register, instance_name_for, yosys_register
+from bddsyn.network.registers import INVERTED, instance_name_for, yosys_register
+from bddsyn.network.sequential import Sequential
 from bddsyn.reporting import note
 from bddsyn.technology.register_choice import Choice, Chooser, Price, gate_count_price
 
@@ -31,12 +31,10 @@ def with_library_registers(
     circuit = replace(circuit, ports=ports)
     if not ports.latches and not any(map(_is_generic, ports.boundary.instances)):
         return circuit
-    design = _Opened(circuit)
-    chooser = Chooser(
-        design.aig, design.roots(), target, price or gate_count_price(target), absorbs
-    )
-    choices = chooser.choose(design.registers)
-    return _Rewiring(design, choices).circuit()
+    rewiring = _Rewiring(circuit)
+    design, price = rewiring.design, price or gate_count_price(target)
+    chooser = Chooser(design.aig, rewiring.roots(), target, price, absorbs)
+    return rewiring.circuit(chooser.choose(design.registers))
 
 
 @lru_cache(1 << 10)
@@ -78,111 +76,68 @@ def _has_name(instance: FixedInstance) -> bool:
     return instance.is_named and "$" not in instance.name
 
 
-class _Opened:
-    """A circuit's logic and its generic registers, as literals of one graph."""
+class _Rewiring:
+    """Puts the chosen cells into the boundary, and their pins' logic into the outputs."""
 
     def __init__(self, circuit: Circuit) -> None:
-        ports = self.ports = circuit.ports
-        self.taken = {*ports.names, *(x for wire in ports.boundary.wires for x in wire.labels())}
-        self.holders = {self._net_of(x): x for x in ports.boundary.instances if _is_generic(x)}
-        """The Yosys cell of each register that has one, by its net."""
-        self.others = [x for x in ports.boundary.instances if not _is_generic(x)]
+        ports, boundary = circuit.ports, circuit.ports.boundary
+        self._taken = {*ports.names, *(x for wire in boundary.wires for x in wire.labels())}
         lacks_clock = any(latch.clock is None for latch in ports.latches)
-        self.clocks = [fresh_name("clock", self.taken)] if lacks_clock else []
-        if self.clocks:
-            note(f"registers that name no clock get the input {self.clocks[0]!r}")
-        names = dict.fromkeys([*ports.inputs, *self.clocks, *self.holders])
-        self.aig = Aig(len(names))
-        self.inputs = dict(zip(names, self.aig.inputs))
-        roots = self.aig.copy_from(circuit.aig, [*circuit.on, *circuit.dont_care], self.aig.inputs)
-        self.outputs = dict(zip(ports.outputs, zip(roots, roots[len(ports.outputs) :])))
-        """The literal of each output, and that of its don't cares."""
-        self.registers = {name: self._held(name, x) for name, x in self.holders.items()}
-        for latch in ports.latches:
-            clock, data = latch.clock or self.clocks[0], self.outputs[latch.data][0]
-            register = latch._replace(clock=clock).on(self._literal)
-            self.registers[latch.state] = register._replace(data=data)
-        bits = [bit for x in self.others for pin in x.pins for bit in pin.bits]
-        bits += (bit for wire in ports.boundary.wires if wire.is_kept for bit in wire.bits if bit)
-        self.read = [bit for bit in dict.fromkeys(bits) if isinstance(bit, str)]
+        self._clocks = [fresh_name("clock", self._taken)] if lacks_clock else []
+        design = self.design = Sequential(circuit, only_generic=True, clocks=self._clocks)
+        for clock in self._clocks:
+            note(f"registers that name no clock get the input {clock!r}")
+            design.name_clock(None, design.literal(clock))
+        for instance in filter(_is_generic, design.instances):
+            port = instance.first_bits["Q"]
+            raise InputError(f"the register {instance.name!r} drives the two-way port {port!r}")
+        bits = [bit for x in design.instances for pin in x.pins for bit in pin.bits]
+        bits += (bit for wire in boundary.wires if wire.is_kept for bit in wire.bits if bit)
+        self._read = [bit for bit in dict.fromkeys(bits) if isinstance(bit, str)]
         """The nets that the other instances and the protected wires are on."""
+        self._labels = {*ports.primary_inputs, *ports.primary_outputs, *self._clocks}
+        self._labels.update(x.name for x in boundary.wires if x.direction or x.is_kept)
+        self._labels.update(
+            x.name for x in boundary.instances if _has_name(x) or not _is_generic(x)
+        )
+        """What an instance cannot be called. Any other net gives way when it is written."""
 
     def roots(self) -> list[int]:
         """Return a literal for each use of the logic."""
-        roots = [self.outputs[name][0] for name in self.ports.primary_outputs]
-        roots += map(self._literal, self.read)
-        for register in self.registers.values():
+        roots = [self.design.outputs[name][0] for name in self.design.ports.primary_outputs]
+        roots += map(self.design.literal, self._read)
+        for register in self.design.registers.values():
             roots += (register.data, register.clock or FALSE)
             roots += (literal for reset in register.resets for literal in reset)
         return roots
 
-    def _net_of(self, instance: FixedInstance) -> str:
-        net = instance.first_bits.get("Q")
-        if net in self.ports.boundary.inouts:
-            raise InputError(f"the register {instance.name!r} drives the two-way port {net!r}")
-        return net if isinstance(net, str) else fresh_name(f"{instance.name}_q", self.taken)
-
-    def _literal(self, bit: Bit) -> int:
-        if isinstance(bit, Level):
-            return TRUE if bit is Level.HIGH else FALSE
-        return self.inputs[bit] if bit in self.inputs else self.outputs[bit][0]
-
-    def _held(self, name: str, instance: FixedInstance) -> Register[int]:
-        cell, bits = yosys_register(instance.kind), instance.first_bits
-        assert cell
-        pins = [*(self._literal(bits.get(pin, Level.LOW)) for pin in cell.pins), self.inputs[name]]
-        return cell.register.on(partial(formulas.build, aig=self.aig, pins=pins))
-
-
-class _Rewiring:
-    """Puts the chosen cells into the boundary, and their pins' logic into the outputs."""
-
-    def __init__(self, design: _Opened, choices: Mapping[str, Choice]) -> None:
-        self._design, self._choices, ports = design, choices, design.ports
-        self._inverted = {
-            name: fresh_name(name + INVERTED, design.taken)
-            for name, choice in choices.items()
-            if choice.is_inverted
-        }
-        primary = [*ports.primary_inputs, *design.clocks]
-        self._driven = len(design.inputs) - len(primary)
+    def circuit(self, choices: Mapping[str, Choice]) -> Circuit:
+        design, ports = self.design, self.design.ports
+        inverted = (name for name, choice in choices.items() if choice.is_inverted)
+        self._inverted = {name: fresh_name(name + INVERTED, self._taken) for name in inverted}
         self._inputs = {
-            self._inverted.get(name, name): design.inputs[name] ^ (name in self._inverted)
-            for name in dict.fromkeys([*primary, *design.inputs])
+            self._inverted.get(name, name): design.literal(name) ^ (name in self._inverted)
+            for name in design.names
         }
         self._outputs = {name: design.outputs[name] for name in ports.primary_outputs}
-        for name in design.read:
-            if name in self._inverted:
-                self._outputs.setdefault(name, (design.inputs[name], FALSE))
-            elif name not in design.inputs:
-                self._outputs[name] = design.outputs[name]
-        self._labels = {*ports.primary_inputs, *ports.primary_outputs, *design.clocks}
-        self._labels.update(
-            wire.name for wire in ports.boundary.wires if wire.direction or wire.is_kept
-        )
-        self._labels.update(
-            x.name for x in ports.boundary.instances if _has_name(x) or not _is_generic(x)
-        )
-        """What an instance cannot be called. Any other net gives way when it is written."""
+        for name in (name for name in self._read if name not in self._inputs):
+            self._outputs.setdefault(name, design.value(name))
         self._bits: dict[int, Bit] = {FALSE: Level.LOW, TRUE: Level.HIGH}
         self._bits |= {literal: name for name, literal in self._inputs.items()}
-
-    def circuit(self) -> Circuit:
-        design, ports = self._design, self._design.ports
-        instances = [*design.others, *(self._instance(*item) for item in self._choices.items())]
+        instances = [*design.instances, *(self._instance(*item) for item in choices.items())]
         boundary = replace(
             ports.boundary,
             instances=instances,
-            driven=self._driven,
+            driven=len(design.nets) + len(choices),
             feeding=len(self._outputs) - len(ports.primary_outputs),
-            initial={x: bit for x, bit in ports.boundary.initial.items() if x not in self._choices},
+            initial={x: bit for x, bit in ports.boundary.initial.items() if x not in choices},
             wires=self._wires(),
             register_names={
                 self._inverted.get(x, x): names
                 for x, names in ports.boundary.register_names.items()
             },
         )
-        made_up = {*ports.made_up_inputs, *design.clocks}
+        made_up = {*ports.made_up_inputs, *self._clocks}
         ports = replace(
             ports,
             inputs=tuple(self._inputs),
@@ -194,18 +149,18 @@ class _Rewiring:
             boundary=boundary,
         )
         aig = Aig(len(self._inputs))
-        image = {old >> 1: new ^ old & 1 for old, new in zip(self._inputs.values(), aig.inputs)}
+        image = [new ^ old & 1 for old, new in zip(self._inputs.values(), aig.inputs)]
         roots = [literal for pair in self._outputs.values() for literal in pair]
-        roots = aig.copy_from(design.aig, roots, [image[node] for node in sorted(image)])
+        roots = aig.copy_from(design.aig, roots, image)
         return Circuit(ports, aig, roots[::2], roots[1::2])
 
     def _instance(self, name: str, choice: Choice) -> FixedInstance:
-        ports, usage = self._design.ports, choice.usage
+        ports, usage = self.design.ports, choice.usage
         pins = [Pin(p, "input", [self._bit(x, f"{name}_{p}")]) for p, x in choice.pins.items()]
         pins.append(Pin(usage.output, "output", [self._inverted.get(name, name)]))
         nets, supplies = ports.boundary.supplies, ports.library.sheets[usage.kind].supplies
         pins += (Pin(pin, "input", [nets[pin]]) for pin in supplies if pin in nets)
-        old = self._design.holders.get(name)
+        old = self.design.holders.get(name)
         is_named = bool(old and _has_name(old))
         label = old.name if old and is_named else fresh_name(instance_name_for(name), self._labels)
         return FixedInstance(
@@ -215,7 +170,7 @@ class _Rewiring:
     def _bit(self, literal: int, wanted: str) -> Bit:
         """Return the net of a literal. One that has none becomes an output of the logic."""
         if literal not in self._bits:
-            self._bits[literal] = name = fresh_name(wanted, self._design.taken)
+            self._bits[literal] = name = fresh_name(wanted, self._taken)
             self._outputs[name] = literal, FALSE
         return self._bits[literal]
 
@@ -224,9 +179,9 @@ class _Rewiring:
             wire
             if wire.direction or wire.is_kept
             else wire.on([None if bit in self._inverted else bit for bit in wire.bits])
-            for wire in self._design.ports.boundary.wires
+            for wire in self.design.ports.boundary.wires
         ]
         count = sum(bool(wire.direction) for wire in wires)
         if count:  # The ports come first.
-            wires[count:count] = [Wire(name, "input", [name]) for name in self._design.clocks]
+            wires[count:count] = [Wire(name, "input", [name]) for name in self._clocks]
         return wires

@@ -19,6 +19,7 @@ from bddsyn.network.mapped import ONE, ZERO, Builder, Network
 A, B, C = truth.variables(3)
 ALL = truth.ones(3)
 _MOST_TIES = 1000
+"""Partial ties that are followed. Only a module of many pins has more, and gets a sample."""
 
 
 class Tie(NamedTuple):
@@ -223,15 +224,11 @@ def in_target_cells(tree: Network, target: Library) -> Network:
 
 def _shapes(aig: Aig, node: int) -> Iterator[tuple[int, int, tuple[int, ...]]]:
     """Yield the node as an AND and perhaps an XOR or multiplexer: extra cells, table, operands."""
-    a, b = aig.fanins[node]
-    yield 2, A & B, (a, b)
-    if a & b & 1 and aig.is_and(a >> 1) and aig.is_and(b >> 1):
-        for select, high in (aig.fanins[a >> 1], aig.fanins[a >> 1][::-1]):
-            for other, low in (aig.fanins[b >> 1], aig.fanins[b >> 1][::-1]):
-                if other == select ^ 1:
-                    yield 0, (A & C | ~A & B) ^ ALL, (select, low, high)
-                    if low == high ^ 1:
-                        yield 0, A ^ B, (select, high)
+    yield 2, A & B, aig.fanins[node]
+    for select, low, high in aig.multiplexers(node):
+        yield 0, (A & C | ~A & B) ^ ALL, (select, low, high)
+        if low == high ^ 1:
+            yield 0, A ^ B, (select, high)
 
 
 @lru_cache

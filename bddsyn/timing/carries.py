@@ -16,6 +16,7 @@ from bddsyn.timing.delay_models import Bound
 from bddsyn.timing.kernels import EDGE_FIELDS
 
 _ONTO_CHAIN, _ALONG_CHAIN, _SUM_OF_CARRY = 0.85, 0.15, 0.55
+"""From nextpnr's delays for an HX device, over that of a LUT with its wire."""
 _CARRY = {("CI", "CO"): _ALONG_CHAIN}
 _DELAYS: dict[str, dict[tuple[str, str], float]] = {
     "SB_CARRY": _CARRY | {(pin, "CO"): _ONTO_CHAIN for pin in ("I0", "I1")},

@@ -26,6 +26,7 @@ from bddsyn.timing.tables import Kind
 from bddsyn.timing.violations import count_violations, ideal_signals, pin_slew_limits
 
 _DIGITS = 6
+"""Of reported figures; no library has more."""
 _ROUNDING = 9
 """The decimals of a slack that are more than the noise of floating point."""
 

@@ -20,6 +20,7 @@ from bddsyn.timing.wires import wire_delays, with_tail
 _STEPS = 1000
 """A typical delay, and a typical load, are at least so many of the kernels' units."""
 _TYPICAL_FANOUTS = 2
+"""About the mean in mapped logic."""
 
 Points = Sequence[float] | np.ndarray
 

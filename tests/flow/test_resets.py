@@ -16,7 +16,7 @@ from bddsyn.mapper.mending import gate_by_gate, made_known
 from bddsyn.network.aig import Aig
 from bddsyn.proof.chain import Link
 from bddsyn.proof.resets import find_resets
-from bddsyn.proof.unknowns import Machine, Simulator, known, signal_rows
+from bddsyn.proof.unknowns import Simulator, TernaryMachine, known, signal_rows
 from bddsyn.rewrite import scripts
 from bddsyn.technology.targets import resolve
 from tests.circuits import random_gates
@@ -217,5 +217,5 @@ def test_no_clock_or_enable_is_taken_for_a_reset(tmp_path):
           end
           always @* if (clk) l = 0;
         endmodule""")
-    machine = Machine(spec_of(bddsyn.read(tmp_path / "top.v")).circuit)
+    machine = TernaryMachine(spec_of(bddsyn.read(tmp_path / "top.v")).circuit)
     assert find_resets(machine, {}) == {3: 1}

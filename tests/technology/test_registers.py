@@ -190,7 +190,7 @@ def test_only_unprotected_registers_change_size(convert):
     body += "(* keep *) plain kept (.K(clk), .D(p), .Q(q));"
     circuit = convert(f"module top(input clk, a, output q); {body} endmodule")
     ports = circuit.ports
-    assert sizes_of(ports.library, "strong") == ["plain", "strong"]
+    assert sizes_of(ports.library, "strong") == ("plain", "strong")
     assert [x.is_resizable for x in ports.boundary.instances] == [True, False]
     instances = resized(ports, {"free": "strong", "kept": "strong"}).boundary.instances
     assert [instance.kind for instance in instances] == ["strong", "plain"]

@@ -22,6 +22,7 @@ from bddsyn.optimise.kernels.timing import arrive_by_levels
 
 ACT0, ACT1, ACT2 = range(3)
 _OR_PIN = 6
+"""The place of `S0`, which `S1` follows."""
 
 arrive, propose, match_cut = arrive_by_levels, rematching.propose, rematching.match_cut
 touch = ignore

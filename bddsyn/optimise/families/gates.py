@@ -16,6 +16,7 @@ from bddsyn.optimise.kernels.timing import arrive_by_levels, negative_slack_of
 from bddsyn.optimise.kernels.uphill import complement, resize, share_load
 
 _UPHILL_ROOM = 8 * MOST_CELLS
+"""Spare cells for the few trees that one uphill move may build."""
 touch = ignore
 
 

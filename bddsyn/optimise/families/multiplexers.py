@@ -9,6 +9,7 @@ from bddsyn.optimise.kernels.simulation import evaluate_cubes
 from bddsyn.optimise.kernels.timing import arrive_by_levels
 
 MAX_SELECTS = 4
+"""The search tries every set of selects, which gets too slow beyond."""
 
 evaluate, arrive = evaluate_cubes, arrive_by_levels
 propose, match_cut = rematching.propose, rematching.match_cut

@@ -20,6 +20,7 @@ Region = tuple[int, int]
 """A set of the sample's patterns."""
 
 MAX_SAMPLE = 128
+"""Two words of patterns."""
 _FULL_SAMPLE_PRICE = 800
 
 
@@ -32,8 +33,11 @@ _NOISE = 16
 _CONSTANT_NOISE = 20
 _INVERTED_LEAF = 17
 _DRAWN_PATTERNS = 20
+"""Enough to rule out most signals; counterexamples add the rest."""
 _STEP_BUDGET, _CUT_BUDGET = 2000, 4500
+"""The work of one search for pins. A cut's result is remembered, so it gets more."""
 _UPHILL_PERCENT = 30
+"""As for LUTs, in `Moves`."""
 
 
 def all_divisors(state: Annealing) -> int:

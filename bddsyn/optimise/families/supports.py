@@ -16,8 +16,10 @@ SCORE_SCALE = 256
 _NOISE, _LEAN, _SLACK, _PER_LATE_CELL = 13, 40, 77, 256
 """In units of a typical cell / `SCORE_SCALE`. The lean is away from cells that few others read."""
 _REMEMBERED_PAIRS, _DRAWN_PAIRS = 4, 4
+"""Of patterns that a support must tell apart. A few rule out most signals."""
 _BUDGET, _CHECK_PRICE = 500, 20
 _ENOUGH_SUPPORTS = 4
+"""The search ends at its budget, or after so many: another step gains more than going on."""
 
 
 def begin_search(state: Annealing, cell: int, allowance: int) -> None:

@@ -10,6 +10,7 @@ from bddsyn.optimise.kernels.timing import is_spare, negative_slack_of, refresh,
 from bddsyn.optimise.kernels.unknowns import begin, keeps_known
 
 TEMPERATURE_SCALE = 1 << 10
+"""Temperatures are whole numbers too, so that results repeat."""
 ROOM_FOR_A_MOVE = 32
 """The spare cells that one move may need."""
 NODE_HEADER = 5

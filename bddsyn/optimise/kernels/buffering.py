@@ -14,6 +14,7 @@ from bddsyn.optimise.kernels.paths import NOTHING
 from bddsyn.optimise.kernels.records import NONE, VARIABLES, Annealing, LiveNetwork
 
 _MOST_MOVED = 48
+"""Fanouts, mostly; hardly a buffer can drive more."""
 
 
 def other_size(net: LiveNetwork, cell_type: int) -> int:

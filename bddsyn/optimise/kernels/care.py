@@ -12,6 +12,7 @@ from bddsyn.optimise.kernels.editing import draft_pins_of, reconnect, release, r
 from bddsyn.optimise.kernels.records import NEVER, NONE, Care, LiveNetwork
 
 _FURTHER_MARKS = 48
+"""Cells beyond the reach that are still marked as depending on the cell."""
 
 
 def find_care_set(net: LiveNetwork, care: Care, cell: int, reach: int) -> None:

@@ -1,7 +1,7 @@
 """Annealing under a clock: sweeps from the inputs on, in which a move pays for its delay."""
 
 from bddsyn.optimise.kernels import buffering
-from bddsyn.optimise.kernels.annealing import allowance_at, make_move
+from bddsyn.optimise.kernels.annealing import ROOM_FOR_A_MOVE, allowance_at, make_move
 from bddsyn.optimise.kernels.basics import draw, next_scheduled, schedule
 from bddsyn.optimise.kernels.editing import begin_move, undo_move
 from bddsyn.optimise.kernels.paths import (
@@ -18,11 +18,12 @@ from bddsyn.optimise.kernels.simulation import is_output
 from bddsyn.optimise.kernels.timing import is_spare, retime, settle
 from bddsyn.optimise.kernels.unknowns import keeps_known
 
-_ROOM = 32
 _CRITICAL = 0.05
 """A signal is critical if a typical cell's delay there costs this many typical cells."""
 _MOST_BONUS = 4.0
+"""The typical cells that a critical move may add, before its delay is priced."""
 _TRIES_PER_EXCESS, _MOST_TRIES = 4.0, 400.0
+"""A net far past its limit needs a whole tree of buffers in one visit."""
 
 
 def analyse(state: Annealing) -> None:
@@ -65,7 +66,7 @@ def _visit(state: Annealing, node: int, temperature: int) -> None:
     tries = 3 if is_critical else 1 if is_large or not draw(net, 4) else 0
     tries += int(min(_TRIES_PER_EXCESS * paths.excess[node], _MOST_TRIES))
     for _ in range(tries if net.fanouts[node] or is_output(net, node) else 0):
-        if not is_spare(net, node) and len(net.pool) - net.first_spare >= _ROOM:
+        if not is_spare(net, node) and len(net.pool) - net.first_spare >= ROOM_FOR_A_MOVE:
             _move_physically(state, node, is_critical, temperature)
     percent = paths.critical_percent if is_critical else paths.logic_percent
     if node >= net.first_cell and not is_spare(net, node) and draw(net, 100) < percent:

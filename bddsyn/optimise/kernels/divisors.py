@@ -6,8 +6,10 @@ from bddsyn.optimise.kernels.care import is_independent
 from bddsyn.optimise.kernels.records import MAX_DIVISORS, NONE, Annealing
 
 _SIBLINGS_SEEN = 8
+"""Of one signal's fanouts, so that a busy net costs no more than another."""
 _FILTERING_WORDS = _FILTERING_PATTERNS = 24
 _MOST_STAND_INS = 8
+"""These three keep the test of one more divisor far cheaper than a step."""
 
 
 def choose_divisors(state: Annealing, cell: int, shunned: int) -> None:

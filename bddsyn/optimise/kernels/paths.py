@@ -20,6 +20,7 @@ NOTHING = -1e9
 SLEW, LOAD, FANOUTS = range(3)
 """The columns of `Paths.limits`."""
 _NEGLIGIBLE, _HUGE = -25.0, 30.0
+"""Exponents beyond which a weight is lost in rounding, or outweighs any area."""
 _DELAY_PER_SLEW = 0.25
 """What a slower edge adds to the next cell, which is not timed again."""
 _EXCESS_PRICE, _EXCESS_STEP = 40, 0.1

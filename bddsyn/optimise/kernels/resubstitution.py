@@ -51,6 +51,7 @@ PROVED, REFUTED, UNDECIDED = range(3)
 _MOST_LEAVES = 8
 _MOST_INNER = 16
 _WIDEST = 14
+"""A cut's table is one block. On the way to it a cut may be wider, as paths reconverge."""
 
 
 def _is_idle(state: Annealing, cell: int, added: int) -> int:

@@ -12,6 +12,7 @@ from bddsyn.optimise.kernels.editing import (
 from bddsyn.optimise.kernels.records import NONE, Annealing
 
 _MOST_FANOUTS = 6
+"""Each would get its own cells, which the annealer could hardly win back."""
 _MULTIPLEXER_TABLE = -0x1B1B_1B1B_1B1B_1B1C
 """Pin 0 chooses between pins 1 and 2."""
 

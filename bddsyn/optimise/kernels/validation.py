@@ -16,6 +16,7 @@ from bddsyn.optimise.kernels.solver import (
 
 COVER_HEADER = 3
 _FIRST_VARIABLES, _FEW_VARIABLES = 40, 400
+"""Most moves are right for a local reason, so SAT sees the nearest cells first."""
 
 
 def validate(state: Annealing) -> int:

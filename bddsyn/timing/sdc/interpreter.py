@@ -23,6 +23,7 @@ Handler = Callable[[str, Sequence[str]], Result]
 
 _DEEPEST = 20
 _LONGEST_MESSAGE = 300
+"""Both only stop what is plainly a mistake: an endless `source`, and a message of pages."""
 _OK, _RETURN = 0, 2
 """Two of Tcl's codes."""
 _SPECIAL = frozenset('{}"\\')
