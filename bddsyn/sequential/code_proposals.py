@@ -21,6 +21,7 @@ _MOVES_PER_PAIR, _WORK_PER_STATE = 150, 20
 """The most moves for each state and code, and the work that a move takes for each state."""
 _WEIGHTS = 1, 1.3, 1.5, 0.8, 0.8
 _HEAT = 0.22
+"""Of the terms of the cost, which each proposal varies; and of a typical move, at first."""
 """At first, as a share of what a typical move costs."""
 
 

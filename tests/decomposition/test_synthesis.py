@@ -137,3 +137,9 @@ def test_several_modules(cli, algorithm):
         found = cli(*arguments, *modules, "-o", "adder.blif", "--json").json
         assert found["by_cell"] == {"maj3": 1, "XOR2": 2}
         assert cli("verify", "--expr", adder, "adder.blif").code == 0
+
+
+@pytest.mark.parametrize("effort", ["paper", "quick"])
+def test_the_area_is_the_sum_of_the_modules_costs(effort):
+    found = bddsyn.decompose(bddsyn.parse_expression("a & b ^ c"), "and2=10,xor2=1", effort=effort)
+    assert found.area == 11

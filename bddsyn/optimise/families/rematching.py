@@ -22,8 +22,9 @@ Region = tuple[int, int]
 MAX_SAMPLE = 128
 """Two words of patterns."""
 _FULL_SAMPLE_PRICE = 800
+"""Of the budget, so that a search that keeps finding counterexamples ends soon."""
 
-
+# The prices of a signal on a pin. Each outweighs those below it.
 _SHUNNED = 4096
 _PER_KEPT_CELL = 256
 _PER_LATE_LEVEL = 200
