@@ -21,22 +21,32 @@ from bddsyn.timing.timer import delay_of
 
 @dataclass(frozen=True)
 class ReadClock:
-    """Read the constraints, and find out whether they bind. If not, the search ignores time."""
-
-    spare_delays: float = 3
-    """They do not if the slack is so many times the logic's delay; annealing adds less."""
+    """Read the constraints, now that the registers have their cells and names."""
 
     def __call__(self, job: Job, pool: Pool) -> Pool:
-        options, link = job.options, job.best(pool)
-        if not options.is_clocked:
-            return pool
-        period = None if isinstance(options.period, str) else options.period
-        period = period or (None if options.sdc else 1.0)  # For `min`, any clock will do at first.
-        sdc = constraints_for(with_parts_opened(link.ports), options.sdc, period, options.wire_load)
-        job.clock = clock = Clock(sdc, sdc.period or 1.0)
-        spare = self.spare_delays * (delay_of(link.network, job.target) or 0)
-        if job.goal.minimise == "period" or clock.times(link.ports, link.network).headroom <= spare:
-            job.goal = replace(job.goal, bound=clock.period)
+        options, ports = job.options, with_parts_opened(pool[0].ports)
+        if options.is_clocked:
+            period = None if isinstance(options.period, str) else options.period
+            period = period or (None if options.sdc else 1.0)  # For `min`, any clock will do.
+            sdc = constraints_for(ports, options.sdc, period, options.wire_load)
+            job.clock = Clock(sdc, sdc.period or 1.0)
+        return pool
+
+
+@dataclass(frozen=True)
+class TryClock:
+    """Find out whether the clock binds. If not, the search ignores time."""
+
+    spare_delays: float = 3
+    """It does not if the slack is so many times the logic's delay; annealing adds less."""
+
+    def __call__(self, job: Job, pool: Pool) -> Pool:
+        if clock := job.clock:
+            link = job.best(pool)
+            spare = self.spare_delays * (delay_of(link.network, job.target) or 0)
+            headroom = clock.times(link.ports, link.network).headroom
+            if job.goal.minimise == "period" or headroom <= spare:
+                job.goal = replace(job.goal, bound=clock.period)
         return pool
 
 

@@ -16,14 +16,14 @@ def schedule(job: Job) -> Iterator[Pass]:
     # Registers, and what else surrounds the logic.
     yield from (EncodeStates(), registers.KeepPlacedCells(), modules.MapModules(synthesise))
     yield from (registers.ChooseRegisters(), registers.FreeUnreachableStates())
-    yield from (registers.SeparatePins(), registers.HoldControlCones())
+    yield from (registers.SeparatePins(), registers.HoldControlCones(), clocked.ReadClock())
 
     # Initial networks.
     yield from (initial.Pack(), initial.TakeOwnCells(), initial.Expand(), initial.Map())
     if not job.can_search:
         return
     first, quick = job.leader, annealing.quick_work(job)
-    yield from (annealing.PlanEffort(quick), clocked.ReadClock(), restructuring.Restructure())
+    yield from (annealing.PlanEffort(quick), clocked.TryClock(), restructuring.Restructure())
     is_small = len(job.leader.nodes) <= annealing.MOST_CELLS_AT_ONCE
     has_clock = job.goal.has_clock
     if not has_clock:
