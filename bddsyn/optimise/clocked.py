@@ -115,7 +115,8 @@ class ClockedAnnealer(Annealer):
         paths.limits = np.array(list(map(self._limits, kinds)), np.int64)
         np.asarray(self.net.cell_type)[self._signals] = types
         self.net.cost += sum(costs[index] for index in types)
-        self.net.timing.arcs, self.net.timing.tick = self._tables.record(kinds), technology.tick
+        self.net.timing.arcs = self._tables.record(kinds, around.wire_scale)
+        self.net.timing.tick = technology.tick
 
     def _limits(self, kind: Kind) -> list[float]:
         around, tables, sheet = (
@@ -128,7 +129,8 @@ class ClockedAnnealer(Annealer):
         load = min(own.load_limits.get(kind.output, math.inf), around.most_load)
         fanouts = min(own.fanout_limits.get(kind.output, math.inf), around.most_fanouts)
         slew, load = (
-            self._pricing.headroom * x for x in (slew / tables.time_unit, load / tables.load_unit)
+            self._pricing.headroom * around.headroom * x
+            for x in (slew / tables.time_unit, load / tables.load_unit)
         )
         return [NEVER if kind == _IDEAL else max(1, min(x, NEVER)) for x in (slew, load, fanouts)]
 

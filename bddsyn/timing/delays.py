@@ -88,7 +88,7 @@ class Delays:
         self.slews = self._tables.slews_in(np.asarray(graph.edges))[self._net_of]
         pins = np.asarray(graph.loads)[self._net_of]
         self.fanouts = pins[:, 2]
-        wires = wire_loads(nets.library, self.fanouts)
+        wires = wire_loads(nets.library, self.fanouts) * (sdc.wire_scale or 0)
         self.loads = pins[:, :2] * self._tables.load_unit + wires[:, None]
 
     def port_delay(self, port: str, edge: int) -> float:
@@ -137,7 +137,7 @@ class Delays:
         whole_kinds = {name: Kind.of(cell) for name, cell in whole.items()}
         listed = dict.fromkeys([_NO_KIND, *filter(None, kinds), *whole_kinds.values()])
         numbers: dict[Kind | None, int] = {None: -1} | {k: i for i, k in enumerate(listed)}
-        arcs = tables.record(list(listed))
+        arcs = tables.record(list(listed), self._sdc.wire_scale or 0)
         width = len(arcs.pin_loads[0]) // 2
         width = max(width, *map(len, fanins))
         arcs.pin_loads = _widened(np.asarray(arcs.pin_loads), 2 * width)

@@ -19,6 +19,7 @@ from bddsyn.timing.delays import Delays, Loads
 from bddsyn.timing.detours import Detours
 from bddsyn.timing.endpoints import Endpoints
 from bddsyn.timing.nets import NO_OUTPUT, Nets
+from bddsyn.timing.placed_wires import AUTO
 from bddsyn.timing.sdc.model import Sdc, Target
 from bddsyn.timing.search import Search
 from bddsyn.timing.surroundings import Surroundings
@@ -27,6 +28,7 @@ from bddsyn.timing.violations import count_violations, ideal_signals, pin_slew_l
 
 _DIGITS = 6
 """Of reported figures; no library has more."""
+_AUTO_HEADROOM = 0.5
 _ROUNDING = 9
 """The decimals of a slack that are more than the noise of floating point."""
 
@@ -57,8 +59,10 @@ class DesignTimes:
         self, ports: Ports, network: Network, sdc: Sdc, names: Mapping[int, str] | None = None
     ) -> None:
         """`names` are those of the logic's instances, by the signals that they drive."""
-        self._sdc, self._names = sdc, names or {}
         self._nets = nets = Nets(ports, network, sdc.library(ports.library), sdc.points)
+        if sdc.wire_scale is None:
+            sdc = sdc.for_area(ports.library, self.chip_area)
+        self._sdc, self._names = sdc, names or {}
         settle_constants(nets, sdc)
         self._tree, self._loads = ClockTree(nets, sdc), Loads(nets, sdc)
         self._delays = delays = Delays(nets, sdc, self._tree, self._loads)
@@ -232,6 +236,8 @@ class DesignTimes:
             most_slew=min(sdc.limit("slew"), float(limits.min(initial=math.inf))),
             most_load=sdc.limit("load"),
             most_fanouts=sdc.limit("fanout"),
+            wire_scale=sdc.wire_scale or 0.0,
+            headroom=_AUTO_HEADROOM if sdc.wire_load == AUTO else 1.0,
         )
 
     def _driver(self, signal: int) -> Kind | None:

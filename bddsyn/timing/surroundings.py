@@ -45,6 +45,9 @@ class Surroundings(NamedTuple):
     most_load: float = math.inf
     most_fanouts: float = math.inf
     """The limits that hold on every net, beside those of the cell that drives it."""
+    wire_scale: float = 1.0
+    headroom: float = 1.0
+    """The share of the limits on slew and load that a search should use."""
     period: float = 1.0
     """The scale of time."""
 

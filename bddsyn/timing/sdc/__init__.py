@@ -8,6 +8,7 @@ from pathlib import Path
 from bddsyn.errors import InputError
 from bddsyn.network.boundary import Ports
 from bddsyn.network.library import FALL, RISE, Library
+from bddsyn.timing.placed_wires import AUTO
 from bddsyn.timing.sdc.model import Clock, ClockEdge, PortDelay, Sdc
 
 __all__ = ["Sdc", "check_timed", "constraints_for"]
@@ -39,8 +40,8 @@ def constraints_for(
         from bddsyn.timing.sdc.commands import read_sdc
 
         found = read_sdc(Path(sdc), ports, renames)
-    if wire_load is not None:
-        found = replace(found, wire_load=wire_load)
+    default = None if sdc is None and period is None else AUTO
+    found = replace(found, wire_load=wire_load or found.wire_load or default)
     found.library(ports.library)  # Refuses an unknown model.
     is_bounded = any(rule.kind == "delay" for rule in found.rules)
     if found.clockless_delay and not is_bounded and (found.clocks or period is None):

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 from bddsyn.errors import check_choice
 from bddsyn.network.library import FALL, RISE, Library, WireModel
+from bddsyn.timing.placed_wires import AUTO, growth, placed_model
 from bddsyn.timing.tables import Kind
 
 Pair = tuple[float, float]
@@ -136,6 +137,9 @@ class Sdc:
     """The factors of the cells' delays, and of their setup times."""
     gating_setup: float = 0.0
     wire_load: str | None = None
+    """The name of a model; None for the library's default."""
+    wire_scale: float | None = None
+    """What the model's loads are multiplied by. By default `auto` follows the netlist's area."""
     clockless_delay: str = field(default="", compare=False)
     """The file and line of the first delay of a port that names no clock."""
     dont_use: frozenset[str] = frozenset()
@@ -179,6 +183,10 @@ class Sdc:
         """Return a library with the chosen wire loads."""
         return _with_wires(library, self.wire_load)
 
+    def for_area(self, library: Library, area: float) -> "Sdc":
+        """Fix the wires at those of a design of this area."""
+        return replace(self, wire_scale=growth(library, area) if self.wire_load == AUTO else 1.0)
+
     def limit(self, kind: LimitKind) -> float:
         """Return a limit that holds on the whole design."""
         return self.limits.get(Limit(kind, DESIGN), math.inf)
@@ -187,8 +195,9 @@ class Sdc:
 @lru_cache(16)
 def _with_wires(library: Library, name: str | None) -> Library:
     if name is not None:
-        check_choice("wire load", name, [*filter(None, library.wire_models), NO_WIRES])
-    loads, resistance = library.wire_models.get(name or "", WireModel())
+        check_choice("wire load", name, [*filter(None, library.wire_models), AUTO, NO_WIRES])
+    model = library.wire_models.get(name or "", WireModel())
+    loads, resistance = placed_model(library) if name == AUTO else model
     if (list(loads), resistance) == (list(library.wire_loads), library.wire_resistance):
         return library
     return replace(library, wire_loads=loads, wire_resistance=resistance)
