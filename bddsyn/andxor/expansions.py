@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from bddsyn.andxor.products import ABSENT, COMPLEMENTED, PLAIN, Cover, toggle
-from bddsyn.bdd.managers import Node, allow_recursion, cofactors
+from bddsyn.bdd.managers import Node, allow_recursion, cofactors_by
 from bddsyn.bdd.workspace import Workspace
 
 # For each mark, the two parts that it keeps (0, 1 or 2 for f0, f1 or f2), each with its factor.
@@ -37,12 +37,8 @@ class _TooLargeError(Exception):
     pass
 
 
-def _split(node: Node, name: str) -> tuple[Node, Node]:
-    return cofactors(node) if node.var == name else (node, node)
-
-
 def _three_parts(node: Node, name: str) -> tuple[Node, Node, Node]:
-    low, high = _split(node, name)
+    low, high = cofactors_by(node, name)
     return low, high, node.bdd.apply("xor", low, high)
 
 
@@ -57,9 +53,7 @@ def expand(
     false, polarity, work = space.bdd.false, list(allowed), 0
     start = tuple((j, root) for j, root in enumerate(roots) if root != false)
     states: dict[_State, list[int]] = {start: [0]} if start else {}
-    for variable in sorted(
-        range(len(polarity)), key=lambda i: space.bdd.level_of_var(space.names[i])
-    ):
+    for variable in space.order:
         name, splits = space.names[variable], []
         for state, products in states.items():
             work += sum(_STEP_WORK + len(node) * (node.var == name) for _, node in state)
@@ -99,14 +93,14 @@ def pseudo_kronecker(space: Workspace, roots: Sequence[Node], most: int) -> Cove
             return None
     except _TooLargeError:
         return None
-    index_of, cover = {name: i for i, name in enumerate(space.names)}, Cover()
+    cover = Cover()
     for output, root in enumerate(roots):
         stack = [(root, 0)]
         while stack:
             node, product = stack.pop()
             count, mark = best[node]
             if mark:
-                parts, shift = _three_parts(node, node.var), 2 * index_of[node.var]
+                parts, shift = _three_parts(node, node.var), 2 * space.index_of[node.var]
                 stack += ((parts[k], product | factor << shift) for k, factor in _PARTS[mark])
             elif count:
                 toggle(cover, [product], 1 << output)
@@ -164,7 +158,7 @@ class Completer:
 
         name = (on if on.level < care.level else care).var
         step = -1 if self._marks[name] == "1" else 1
-        (a, b), (a_care, b_care) = _split(on, name)[::step], _split(care, name)[::step]
+        (a, b), (a_care, b_care) = cofactors_by(on, name)[::step], cofactors_by(care, name)[::step]
         if self._marks[name] == "S":
             base, other = solve(a, a_care), solve(b, b_care)
         elif difference_first:

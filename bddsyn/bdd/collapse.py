@@ -63,14 +63,8 @@ def structural_order(aig: Aig, roots: Sequence[int]) -> list[int]:
     return met + [index for index in range(len(aig.inputs)) if index + 1 not in seen]
 
 
-def sift(bdd: Manager, size: int) -> int:
-    """Improve the order of a manager of `size` nodes, unless that is slow; return its size."""
-    if not _worth_sifting(bdd, size):
-        return size
-    return sift_once(bdd)
-
-
-def _worth_sifting(bdd: Manager, size: int) -> bool:
+def is_worth_sifting(bdd: Manager, size: int) -> bool:
+    """Tell whether a manager of `size` nodes can be sifted in good time."""
     count = len(bdd.vars)
     # Sifting moves each variable past every level.
     affordable = 20_000_000 if has_cudd() else 300_000
@@ -121,7 +115,7 @@ class Growth:
         patience = max(_PATIENCE, self._limits.nodes // 20)
         hopeful = self._gained or self._settled <= patience
         before, lasting = size, min(size, 4 * self._settled) if has_cudd() else size
-        if self._may_sift and hopeful and _worth_sifting(self._bdd, lasting):
+        if self._may_sift and hopeful and is_worth_sifting(self._bdd, lasting):
             size = sift_once(self._bdd)
             self._spend(_SIFT_WORK_PER_NODE * before)
         self._settled, self._gained = size, 2 * size <= before
@@ -145,9 +139,7 @@ def build(bdd: Manager, aig: Aig, roots: Sequence[int], limits: Limits, where: s
 
 
 def _build(bdd: Manager, aig: Aig, roots: Sequence[int], growth: Growth) -> list[Node]:
-    gates = aig.cone(roots)
-    fanouts = Counter(literal >> 1 for gate in gates for literal in aig.fanins[gate])
-    fanouts.update(root >> 1 for root in roots)
+    fanouts = aig.fanouts(roots)
     built = {i + 1: bdd.var(variable_name(i)) for i in range(len(aig.inputs))} | {0: bdd.false}
 
     def take(literal: int) -> Node:
@@ -156,7 +148,7 @@ def _build(bdd: Manager, aig: Aig, roots: Sequence[int], growth: Growth) -> list
         value = built[node] if fanouts[node] else built.pop(node)
         return ~value if literal & 1 else value
 
-    for gate in gates:
+    for gate in aig.cone(roots):
         a, b = aig.fanins[gate]
         built[gate] = take(a) & take(b)
         growth.add(built[gate])

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from bddsyn.bdd.managers import Node, cofactors
+from bddsyn.bdd.managers import Node, cofactors_by
 from bddsyn.bdd.workspace import Workspace
 from bddsyn.errors import LimitError
 
@@ -22,9 +22,8 @@ class Covers:
     """Finds covers of the BDDs of one workspace, with at most `most` cubes in all."""
 
     def __init__(self, space: Workspace, most: int, where: str) -> None:
-        self._bdd, self._room = space.bdd, most
+        self._bdd, self._index_of, self._room = space.bdd, space.index_of, most
         self._refusal = f"{where}: its sums of products have more than {most:,} cubes"
-        self._index_of = {name: index for index, name in enumerate(space.names)}
         self._known: dict[tuple[Node, Node], _Cover] = {}
 
     def cubes(self, node: Node) -> Iterator[str]:
@@ -48,8 +47,8 @@ class Covers:
             return _Cover(upper, 1)
         if (lower, upper) not in self._known:
             name = (lower if lower.level < upper.level else upper).var
-            lower0, lower1 = cofactors(lower) if lower.var == name else (lower, lower)
-            upper0, upper1 = cofactors(upper) if upper.var == name else (upper, upper)
+            lower0, lower1 = cofactors_by(lower, name)
+            upper0, upper1 = cofactors_by(upper, name)
             low = self._between(lower0 & ~upper1, upper0)
             high = self._between(lower1 & ~upper0, upper1)
             rest = self._between(lower0 & ~low.node | lower1 & ~high.node, upper0 & upper1)

@@ -1,11 +1,15 @@
 """Shared BDDs as plain data, which no manager can reorder or collect under a walk."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import invert
+from typing import TypeVar
 
 from bddsyn.bdd.managers import Manager, Node
-from bddsyn.network.aig import Aig
+from bddsyn.network.aig import FALSE, Aig
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -19,10 +23,10 @@ class Diagram:
 
     order: Sequence[int]
     """All the inputs' indices, from the top level down."""
-    nodes: Sequence[tuple[int, int, int]]
+    nodes: Sequence[tuple[int, int, int]] = ((-1, 0, 0),)
     """The input, low edge and high edge of each node; entry 0 is a placeholder."""
-    on: Sequence[int]
-    dont_care: Sequence[int]
+    on: Sequence[int] = ()
+    dont_care: Sequence[int] = ()
 
     @cached_property
     def support(self) -> list[int]:
@@ -35,16 +39,29 @@ class Diagram:
         """Whether it is plain that no order has fewer nodes."""
         return len(self.nodes) - 1 == len(self.support)
 
+    def cofactors(self, edge: int, variable: int) -> tuple[int, int]:
+        """Return an edge's cofactors by an input that is not below its node."""
+        top, low, high = self.nodes[edge >> 1]
+        return (low ^ edge & 1, high ^ edge & 1) if top == variable else (edge, edge)
+
+    def fold(
+        self, false: T, mux: Callable[[int, T, T], T], complement: Callable[[T], T]
+    ) -> Callable[[int], T]:
+        """Give each node the value `mux(input, low, high)`; return a way to look up an edge's."""
+        values = [false]
+
+        def value_of(edge: int) -> T:
+            return complement(values[edge >> 1]) if edge & 1 else values[edge >> 1]
+
+        for variable, low, high in self.nodes[1:]:
+            values.append(mux(variable, values[low >> 1], value_of(high)))
+        return value_of
+
     def minterms(self, edges: Sequence[int]) -> list[int]:
         """Count, exactly and over all inputs, the assignments that make each edge true."""
-        total, counts = 1 << len(self.order), [0]
-
-        def count(edge: int) -> int:
-            return total - counts[edge >> 1] if edge & 1 else counts[edge >> 1]
-
-        for _, low, high in self.nodes[1:]:
-            counts.append((count(low) + count(high)) >> 1)
-        return [count(edge) for edge in edges]
+        total = 1 << len(self.order)
+        count_of = self.fold(0, lambda _, low, high: (low + high) >> 1, lambda count: total - count)
+        return list(map(count_of, edges))
 
     def cone(self, edges: Sequence[int]) -> list[int]:
         """Return the nodes that some edges reach, children first and without the constant."""
@@ -57,37 +74,41 @@ class Diagram:
 
     def of_output(self, output: int) -> "Diagram":
         """Return one output alone."""
-        on, dont_care = self.on[output], self.dont_care[output]
-        nodes, images = [self.nodes[0]], {0: 0, 1: 1}
-        for node in self.cone([on, dont_care]):
+        return self.of_edges([self.on[output]], [self.dont_care[output]])
+
+    def of_edges(self, on: Sequence[int], dont_care: Sequence[int] = ()) -> "Diagram":
+        """Return the diagram whose outputs are these edges."""
+        rooted = replace(self, on=on, dont_care=dont_care or [0] * len(on))
+        return rooted.renumbered(self.cone([*on, *dont_care]))
+
+    def renumbered(self, kept: Iterable[int]) -> "Diagram":
+        """Return the same BDDs with only these nodes, which come children first."""
+        nodes, image = [self.nodes[0]], {0: 0, 1: 1}
+        for node in kept:
             variable, low, high = self.nodes[node]
-            images[2 * node], images[2 * node + 1] = 2 * len(nodes), 2 * len(nodes) + 1
-            nodes.append((variable, images[low], images[high]))
-        return Diagram(self.order, nodes, [images[on]], [images[dont_care]])
+            image[2 * node], image[2 * node + 1] = 2 * len(nodes), 2 * len(nodes) + 1
+            nodes.append((variable, image[low], image[high]))
+        on, dont_care = [image[edge] for edge in self.on], [image[edge] for edge in self.dont_care]
+        return Diagram(list(self.order), nodes, on, dont_care)
+
+    def over(self, inputs: Sequence[int]) -> "Diagram":
+        """Return the same BDDs with `inputs[i]` as input i. Those must include the support."""
+        number = {-1: -1} | {variable: index for index, variable in enumerate(inputs)}
+        nodes = [(number[variable], low, high) for variable, low, high in self.nodes]
+        order = [number[variable] for variable in self.order if variable in number]
+        return replace(self, order=order, nodes=nodes)
 
     def to_manager(
         self, bdd: Manager, variables: Sequence[Node] | Mapping[int, Node]
     ) -> tuple[list[Node], list[Node]]:
         """Build the ON-sets and don't-care sets in `bdd`, with `variables[i]` for input i."""
-        built = [bdd.false]
-
-        def image(edge: int) -> Node:
-            return ~built[edge >> 1] if edge & 1 else built[edge >> 1]
-
-        for variable, low, high in self.nodes[1:]:
-            built.append(bdd.ite(variables[variable], image(high), image(low)))
-        return [image(edge) for edge in self.on], [image(edge) for edge in self.dont_care]
+        image = self.fold(bdd.false, lambda i, low, high: bdd.ite(variables[i], high, low), invert)
+        return list(map(image, self.on)), list(map(image, self.dont_care))
 
     def to_aig(self, aig: Aig) -> tuple[list[int], list[int]]:
         """Build the ON-sets and don't-care sets in `aig`, one multiplexer for each node."""
-        built = [0]
-
-        def image(edge: int) -> int:
-            return built[edge >> 1] ^ edge & 1
-
-        for variable, low, high in self.nodes[1:]:
-            built.append(aig.mux(aig.inputs[variable], image(low), image(high)))
-        return [image(edge) for edge in self.on], [image(edge) for edge in self.dont_care]
+        image = self.fold(FALSE, lambda i, *data: aig.mux(aig.inputs[i], *data), lambda x: x ^ 1)
+        return list(map(image, self.on)), list(map(image, self.dont_care))
 
 
 def export(

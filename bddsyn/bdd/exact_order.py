@@ -6,7 +6,7 @@ on which inputs are above, but not on how those are ordered: 2^n sets stand for 
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -72,14 +72,19 @@ def exact_order(diagram: Diagram) -> Sequence[int] | None:
     return tops[frozenset(support)].order if tops else support
 
 
+def cofactors_of(nodes: NDArray[Any], edges: NDArray[Any], variable: int) -> NDArray[Any]:
+    """Return `Diagram.cofactors` for rows of edges at once, as a row for each of the two values."""
+    met = nodes[edges >> 1]
+    is_tested = met[..., 0] == variable
+    halves = [np.where(is_tested, met[..., side] ^ edges & 1, edges) for side in (1, 2)]
+    return np.stack(halves, axis=1)
+
+
 def _tables(diagram: Diagram, support: Sequence[int], roots: Sequence[int]) -> _Tables:
     """Follow every minterm down from the root nodes, a level at a time."""
     nodes, edges = np.array(diagram.nodes, np.int32), 2 * np.array([roots], np.int32)
     for variable in support:
-        met = nodes[edges >> 1]
-        is_tested = met[..., 0] == variable
-        halves = [np.where(is_tested, met[..., side] ^ edges & 1, edges) for side in (1, 2)]
-        edges = np.stack(halves, axis=1).reshape(-1, len(roots))
+        edges = cofactors_of(nodes, edges, variable).reshape(-1, len(roots))
     return edges.astype(np.uint8)
 
 

@@ -39,6 +39,11 @@ def has_cudd() -> bool:
     return CUDD_INSTALLED and os.environ.get("BDDSYN_BACKEND") != "autoref"
 
 
+def allowance(work: int, slowdown: int) -> int:
+    """Return a bound on work, which is so many times lower without CUDD."""
+    return work if has_cudd() else work // slowdown
+
+
 def is_node(value: object) -> bool:
     return isinstance(value, dd.autoref.Function) or (
         cudd is not None and isinstance(value, cudd.Function)
@@ -120,6 +125,25 @@ def without_reordering(bdd: Manager) -> Iterator[None]:
 def cofactors(node: Node) -> tuple[Node, Node]:
     """Return the cofactors by the top variable; dd's `low` and `high` ignore a complement."""
     return (~node.low, ~node.high) if node.negated else (node.low, node.high)
+
+
+def cofactors_by(node: Node, name: str) -> tuple[Node, Node]:
+    """Return the cofactors by a variable that is not below the top one."""
+    return cofactors(node) if node.var == name else (node, node)
+
+
+def selected(variables: Sequence[Node], choices: Sequence[Node | None]) -> Node:
+    """Return the BDD that is `choices[i]` where the variables spell i; None is a don't care.
+
+    The first variable is the top bit. A variable that the don't cares can do without is left out.
+    """
+    if len(distinct := set(choices) - {None}) == 1:
+        return distinct.pop()
+    low, high = choices[: len(choices) // 2], choices[len(choices) // 2 :]
+    if all(a is None or b is None or a == b for a, b in zip(low, high)):
+        return selected(variables[1:], [b if a is None else a for a, b in zip(low, high)])
+    top, rest = variables[0], variables[1:]
+    return top.bdd.ite(top, selected(rest, high), selected(rest, low))
 
 
 @contextmanager

@@ -6,9 +6,9 @@ from dataclasses import replace
 from random import Random
 
 from bddsyn.bdd.diagram import Diagram
-from bddsyn.bdd.managers import has_cudd, node_guard
+from bddsyn.bdd.managers import allowance, has_cudd, node_guard
 from bddsyn.bdd.sifting import CuddSifter, PlainSifter
-from bddsyn.bdd.workspace import disturbed
+from bddsyn.bdd.workspace import WORSE_ACCEPTED, disturbed
 from bddsyn.errors import LimitError
 from bddsyn.limits import Limits
 
@@ -17,10 +17,8 @@ _QUICK_WORK = 500_000
 _FIRST_SIFT_WORK = 5_000_000
 _BEST_WORK = 60_000_000
 _COPYING_WORK_PER_NODE = 100
-_SHARE_WITHOUT_CUDD = 0.25
-
+_PLAIN_SLOWDOWN = 4
 _BEST_ROUNDS_PER_INPUT = 25
-_WORSE_ACCEPTED = 1.05
 
 
 def improved(diagram: Diagram, limits: Limits, is_sifted: bool) -> Diagram:
@@ -29,11 +27,11 @@ def improved(diagram: Diagram, limits: Limits, is_sifted: bool) -> Diagram:
     BDDs that have never been sifted have the most to gain, so their first sift may take longer.
     """
     count, size = len(diagram.support), len(diagram.nodes)
-    work = _allowance(_QUICK_WORK)
-    if not is_sifted and _sift_work(count, size) <= _allowance(_FIRST_SIFT_WORK):
+    work = allowance(_QUICK_WORK, _PLAIN_SLOWDOWN)
+    if not is_sifted and _sift_work(count, size) <= allowance(_FIRST_SIFT_WORK, _PLAIN_SLOWDOWN):
         work += _sift_work(len(_levels(diagram)), size)
     else:
-        work -= _allowance(_COPYING_WORK_PER_NODE * size)
+        work -= allowance(_COPYING_WORK_PER_NODE * size, _PLAIN_SLOWDOWN)
     return _searched(diagram, limits, work, rounds=count)
 
 
@@ -43,15 +41,11 @@ def smallest(diagram: Diagram, limits: Limits) -> tuple[Diagram, bool]:
 
     if (order := exact_order(diagram)) is None:
         rounds = _BEST_ROUNDS_PER_INPUT * len(diagram.support)
-        diagram = _searched(diagram, limits, _allowance(_BEST_WORK), rounds)
+        diagram = _searched(diagram, limits, allowance(_BEST_WORK, _PLAIN_SLOWDOWN), rounds)
         return diagram, diagram.has_one_node_per_input
     sifter = PlainSifter(diagram, diagram.support)
     sifter.reorder(order)
     return _smaller(diagram, sifter.export()), True
-
-
-def _allowance(work: int) -> int:
-    return work if has_cudd() else int(work * _SHARE_WITHOUT_CUDD)
 
 
 def _sift_work(levels: int, nodes: int) -> int:
@@ -102,7 +96,7 @@ class _Search:
                 break
             if self._approach(disturbed(order, rng)):
                 self._converge()
-                if sifter.size <= self._least * _WORSE_ACCEPTED:
+                if sifter.size <= self._least * WORSE_ACCEPTED:
                     order = sifter.order
         sifter.reorder(self._best)
         return sifter.export()

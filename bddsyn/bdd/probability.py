@@ -43,12 +43,12 @@ def point_of(inputs: Sequence[str], given: Chances) -> Point:
 
 def scaled_probabilities(diagram: Diagram, edges: Sequence[int], point: Point) -> list[int]:
     """Return the probability of each edge, times the point's scale, in one pass over all nodes."""
-    values = [0, point.scale]
-    for variable, low, high in diagram.nodes[1:]:
+
+    def mixed(variable: int, low: int, high: int) -> int:
         part, whole = point.shares[variable]
-        value = values[low] + (values[high] - values[low]) * part // whole
-        values += (value, point.scale - value)
-    return [values[edge] for edge in edges]
+        return low + (high - low) * part // whole
+
+    return list(map(diagram.fold(0, mixed, lambda value: point.scale - value), edges))
 
 
 def edge_probabilities(diagram: Diagram, edges: Sequence[int], point: Point) -> list[Fraction]:

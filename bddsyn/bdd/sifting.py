@@ -5,6 +5,7 @@ neighbouring levels, and left at the best.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from bddsyn.bdd.collapse import variable_name
 from bddsyn.bdd.diagram import Diagram, export
@@ -56,8 +57,9 @@ class PlainSifter:
     NODES_PER_LEVEL = 2
 
     def __init__(self, diagram: Diagram, order: Sequence[int]) -> None:
-        self._diagram, self._order = diagram, list(order)
-        self._nodes, self._free = list(diagram.nodes), list[int]()
+        self._order, self._nodes, self._free = list(order), list(diagram.nodes), list[int]()
+        self._view = replace(diagram, order=self._order, nodes=self._nodes)
+        """It follows those lists, in which children need not come first."""
         self._parents = [0] * len(diagram.nodes)
         self._unique: dict[int, dict[tuple[int, int], int]] = {index: {} for index in order}
         """Each variable's nodes, by their low and high edges."""
@@ -94,17 +96,8 @@ class PlainSifter:
             self._move(level, best)
 
     def export(self) -> Diagram:
-        nodes, place = [self._nodes[0]], {0: 0}
-
-        def moved(edge: int) -> int:
-            return 2 * place[edge >> 1] + (edge & 1)
-
-        for variable in reversed(self._order):
-            for (low, high), node in self._unique[variable].items():
-                place[node] = len(nodes)
-                nodes.append((variable, moved(low), moved(high)))
-        on, free = self._diagram.on, self._diagram.dont_care
-        return Diagram(self.order, nodes, list(map(moved, on)), list(map(moved, free)))
+        levels = (self._unique[variable].values() for variable in reversed(self._order))
+        return self._view.renumbered(node for level in levels for node in level)
 
     def _move(self, level: int, target: int) -> int:
         for upper in range(level, target) or reversed(range(target, level)):
@@ -115,18 +108,14 @@ class PlainSifter:
         """Exchange a level with the next. Nodes keep their functions, so parents need no change."""
         upper, lower = self._order[level : level + 2]
         self._order[level : level + 2] = lower, upper
-        nodes, unique = self._nodes, self._unique[upper]
+        nodes, unique, cofactors = self._nodes, self._unique[upper], self._view.cofactors
         for low, high in [e for e in unique if lower in (nodes[e[0] >> 1][0], nodes[e[1] >> 1][0])]:
             node = unique.pop((low, high))
-            (f00, f01), (f10, f11) = self._cofactors(low, lower), self._cofactors(high, lower)
+            (f00, f01), (f10, f11) = cofactors(low, lower), cofactors(high, lower)
             edges = self._hold(upper, f00, f10), self._hold(upper, f01, f11)
             nodes[node], self._unique[lower][edges] = (lower, *edges), node
             self._release(low)
             self._release(high)
-
-    def _cofactors(self, edge: int, variable: int) -> tuple[int, int]:
-        top, low, high = self._nodes[edge >> 1]
-        return (low ^ edge & 1, high ^ edge & 1) if top == variable else (edge, edge)
 
     def _hold(self, variable: int, low: int, high: int) -> int:
         """Return the edge of a node, which is made if it is new, and count one more parent."""

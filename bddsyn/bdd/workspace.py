@@ -1,19 +1,19 @@
 """A private copy of some BDDs, on which a method may reorder and add variables."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager, suppress
 from random import Random
 
-from bddsyn.bdd.collapse import sift, variable_name
+from bddsyn.bdd.collapse import is_worth_sifting, variable_name
 from bddsyn.bdd.diagram import Diagram, export
-from bddsyn.bdd.managers import Node, has_cudd, live_nodes, new_manager, node_guard
+from bddsyn.bdd.managers import Node, allowance, live_nodes, new_manager, node_guard, sift_once
+from bddsyn.bdd.sifting import CuddSifter
 from bddsyn.errors import LimitError
 from bddsyn.limits import Limits
 
 _AUTOREF_SLOWDOWN = 100
-_NODES_PER_LEVEL = 20  # What a level costs a sift even if it is empty.
 _MOST_MOVES = 6
-_WORSE_ACCEPTED = 1.05
+WORSE_ACCEPTED = 1.05
 
 
 class Workspace:
@@ -25,6 +25,7 @@ class Workspace:
     def __init__(self, diagram: Diagram, limits: Limits, where: str) -> None:
         self._limits, self._where = limits, where
         self.names = [variable_name(index) for index in range(len(diagram.order))]
+        self.index_of = {name: index for index, name in enumerate(self.names)}
         self.bdd = new_manager([self.names[index] for index in diagram.order], limits)
         self.variables = [self.bdd.var(name) for name in self.names]
         with self.guard():
@@ -37,8 +38,11 @@ class Workspace:
     @property
     def order(self) -> tuple[int, ...]:
         """The inputs by index, from the top down."""
-        levels = [self.bdd.level_of_var(name) for name in self.names]
-        return tuple(sorted(range(len(levels)), key=levels.__getitem__))
+        return tuple(self.index_of[name] for name in sorted(self.names, key=self.bdd.level_of_var))
+
+    def cofactor(self, root: Node, values: Iterable[tuple[int, int]]) -> Node:
+        """Return a BDD with some inputs, given by index, fixed at 0 or 1."""
+        return self.bdd.let({self.names[index]: bool(value) for index, value in values}, root)
 
     def guard(self) -> AbstractContextManager[None]:
         """Return a context in which running out of nodes is a `LimitError`."""
@@ -49,12 +53,13 @@ class Workspace:
         self.bdd.reorder({self.names[index]: level for level, index in enumerate(order)})
 
     def sift(self) -> int:
-        """Improve the order, and return the number of nodes."""
-        return sift(self.bdd, live_nodes(self.bdd))
+        """Improve the order, unless that is slow, and return the number of nodes."""
+        size = live_nodes(self.bdd)
+        return sift_once(self.bdd) if is_worth_sifting(self.bdd, size) else size
 
     def export(self, on: Sequence[Node], dont_care: Sequence[Node] = ()) -> Diagram:
         """Copy out BDDs over the inputs."""
-        return export(self.bdd, {name: i for i, name in enumerate(self.names)}, on, dont_care)
+        return export(self.bdd, self.index_of, on, dont_care)
 
 
 def sifted(
@@ -65,8 +70,8 @@ def sifted(
     One sift takes about inputs × nodes of `work`.
     """
     count, order = len(diagram.order), tuple(diagram.order)
-    cost = (count + 1) * (len(diagram.nodes) + _NODES_PER_LEVEL * count)
-    rounds = min(work // (cost if has_cudd() else cost * _AUTOREF_SLOWDOWN), count**2)
+    cost = (count + 1) * (len(diagram.nodes) + CuddSifter.NODES_PER_LEVEL * count)
+    rounds = min(allowance(work, _AUTOREF_SLOWDOWN) // cost, count**2)
     if count < 3 or not rounds:
         return diagram, [order]
     space = Workspace(diagram, limits, "sifting")
@@ -77,7 +82,7 @@ def sifted(
             space.reorder(disturbed(order, rng))
             size, found = space.sift(), space.order
             sizes[found] = size
-            if size <= sizes[best] * _WORSE_ACCEPTED:
+            if size <= sizes[best] * WORSE_ACCEPTED:
                 order = found
             if size < sizes[best]:
                 best, diagram = found, space.export(space.on, space.dont_care)

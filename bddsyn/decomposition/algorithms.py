@@ -5,7 +5,7 @@ from contextlib import suppress
 from itertools import groupby
 from typing import NamedTuple
 
-from bddsyn.bdd.managers import has_cudd
+from bddsyn.bdd.managers import allowance
 from bddsyn.bdd.specification import Specification
 from bddsyn.decomposition.explanation import MOST_CORRELATIONS, Move, Reduction, explained
 from bddsyn.decomposition.placement import Candidate, Partial, Placement
@@ -87,7 +87,7 @@ def run(
     With `retry`, a small output is also tried from other first rows.
     """
     placement = Placement(spec, target)
-    bdd, work = placement.space.bdd, _WORK if has_cudd() else _WORK // _AUTOREF_SLOWDOWN
+    bdd, work = placement.space.bdd, allowance(_WORK, _AUTOREF_SLOWDOWN)
     wholes = [
         Partial(on, off, tuple(sorted(bdd.support(on) | bdd.support(off), key=bdd.level_of_var)))
         for on, off in zip(placement.space.on, placement.space.off)

@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import chain, groupby
 from typing import NamedTuple
 
-from bddsyn.bdd.collapse import variable_name
-from bddsyn.bdd.diagram import Diagram, export
-from bddsyn.bdd.managers import new_manager
+from bddsyn.bdd.diagram import Diagram
+from bddsyn.bdd.managers import selected
+from bddsyn.bdd.workspace import Workspace
 from bddsyn.limits import Limits
 from bddsyn.mux.parts import Parts
 from bddsyn.network.cells import NOT, XOR2, multiplexer
@@ -47,24 +47,16 @@ class TreeGraph:
         low, high = sorted((a & ~1, b & ~1))
         return (self._add(Vertex(level, True, (low, high))) if low else high) ^ (a ^ b) & 1
 
-    def order(self) -> list[int]:
-        """Return all inputs: the selects from the top down, and then the others."""
-        selects = [select for level in self.levels for select in level]
-        return list(dict.fromkeys([*selects, *range(self.input_count)]))
-
     def to_diagram(self, limits: Limits) -> Diagram:
         """Return the complete functions that a tree without XOR gates computes."""
-        index_of = {variable_name(index): index for index in self.order()}
-        bdd = new_manager(list(index_of), limits)
-        variables = [bdd.var(variable_name(index)) for index in range(self.input_count)]
-        built = [phase for node in (bdd.false, *variables) for phase in (node, ~node)]
+        order = dict.fromkeys(chain(*self.levels, range(self.input_count)))
+        space = Workspace(Diagram(list(order)), limits, "")
+        built = [phase for node in (space.bdd.false, *space.variables) for phase in (node, ~node)]
         for vertex in self.edges:
-            layer = [built[edge] for edge in vertex.operands]
-            for select in reversed(self.levels[vertex.level]):
-                pairs = zip(layer[::2], layer[1::2])
-                layer = [bdd.ite(variables[select], high, low) for low, high in pairs]
-            built += layer[0], ~layer[0]
-        return export(bdd, index_of, [built[edge] for edge in self.outputs])
+            selects = [space.variables[select] for select in self.levels[vertex.level]]
+            node = selected(selects, [built[edge] for edge in vertex.operands])
+            built += node, ~node
+        return space.export([built[edge] for edge in self.outputs])
 
     def to_network(self, k: int) -> Network:
         """Return `MUXk`, `XOR2` and `NOT` cells. A select that a level does not need is 0."""

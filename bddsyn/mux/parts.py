@@ -25,7 +25,7 @@ class Parts:
         self.names, self.bdd, self.variables = space.names, space.bdd, space.variables
         self._false, self._true = self.bdd.false, self.bdd.true
         self._level = {index: level for level, index in enumerate(diagram.order)}
-        self._index = {name: index for index, name in enumerate(self.names)}
+        self._index = space.index_of
         self._reset()
         self.outputs = [self.number(on, off) for on, off in zip(space.on, space.off)]
 

@@ -6,7 +6,7 @@ from math import comb
 from random import Random
 
 from bddsyn.bdd.diagram import Diagram
-from bddsyn.bdd.managers import has_cudd, node_guard
+from bddsyn.bdd.managers import allowance, node_guard
 from bddsyn.bdd.specification import Specification
 from bddsyn.bdd.workspace import sifted
 from bddsyn.errors import LimitError
@@ -44,10 +44,10 @@ def search_tree(
     """Return the smallest tree found. Each stage starts from the last, so none makes it larger."""
     diagram, limits = spec.diagram, spec.limits
     stages = 1 + any(diagram.dont_care) + xor
-    work = work if has_cudd() else work // _AUTOREF_SLOWDOWN
-    allowance = work if work <= BRIEF else work * _GREEDY_SHARE
+    work = allowance(work, _AUTOREF_SLOWDOWN)
+    greedy_work = work if work <= BRIEF else work * _GREEDY_SHARE
     work = min(work, work * (_FULL_SIZE // 2 + len(diagram.nodes)) // (_FULL_SIZE * 3 // 2))
-    search = _Search(k, limits, spec.name, Random(seed), allowance, progress, stages)
+    search = _Search(k, limits, spec.name, Random(seed), greedy_work, progress, stages)
     graph = search.stage(diagram, work)
     if any(diagram.dont_care):
         graph = search.stage(graph.to_diagram(limits), work // 4, graph)

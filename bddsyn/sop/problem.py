@@ -26,9 +26,7 @@ class Problem:
     def __init__(self, diagram: Diagram) -> None:
         self._inputs, self._input_count = np.array(diagram.support, np.intp), len(diagram.order)
         self.level_count, self.output_count = len(diagram.support), len(diagram.on)
-        level_of = {-1: -1} | {variable: level for level, variable in enumerate(diagram.support)}
-        nodes = [(level_of[variable], low, high) for variable, low, high in diagram.nodes]
-        self.diagram = Diagram(range(self.level_count), nodes, diagram.on, diagram.dont_care)
+        self.diagram = diagram.over(diagram.support)
         self.literal_words = -(-self.level_count // 32)
         self.words = self.literal_words - (-self.output_count // 64)
 

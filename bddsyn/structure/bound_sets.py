@@ -17,9 +17,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bddsyn.bdd.diagram import Diagram
-from bddsyn.bdd.managers import Node
+from bddsyn.bdd.exact_order import cofactors_of
+from bddsyn.bdd.managers import Node, selected
 from bddsyn.bdd.workspace import Workspace
-from bddsyn.structure.remainder import Remainder, Work, selected
+from bddsyn.structure.remainder import Remainder, Work
 
 _PRIME = 2**31 - 1
 MOST_CLASSES = 8
@@ -127,16 +128,11 @@ def bound_sets(rest: Remainder, most_classes: int, work: Work) -> list[Partition
 def _windows(diagram: Diagram) -> Iterator[Partition]:
     """Yield each short run of levels, by following all the edges that enter it at once."""
     nodes, order = np.array(diagram.nodes), diagram.order
-
-    def follow(edges: NDArray[np.int64], variable: int, value: int) -> NDArray[np.int64]:
-        met = nodes[edges >> 1]
-        return np.where(met[..., 0] == variable, met[..., 1 + value] ^ edges & 1, edges)
-
     cut = np.array(sorted({root & ~1 for root in diagram.on}), np.int64)
     for start, top in enumerate(order):
         cofactors, class_of = cut[np.newaxis], [0]
         for stop, variable in enumerate(order[start : start + _MOST_VARIABLES], start + 1):
-            both = np.stack([follow(cofactors, variable, value) for value in (0, 1)], axis=1)
+            both = cofactors_of(nodes, cofactors, variable)
             number: dict[bytes, int] = {}
             after = [[number.setdefault(row.tobytes(), len(number)) for row in p] for p in both]
             if len(number) > _MOST_CLASSES_ON_THE_WAY:
@@ -144,7 +140,7 @@ def _windows(diagram: Diagram) -> Iterator[Partition]:
             cofactors = np.frombuffer(b"".join(number), cut.dtype).reshape(len(number), -1)
             class_of = [new for old in class_of for new in after[old]]
             yield Partition(order[start:stop], class_of)
-        cut = np.union1d(follow(cut, top, 0) & ~1, follow(cut, top, 1) & ~1)
+        cut = np.unique(cofactors_of(nodes, cut, top) & ~1)
 
 
 def extracted(rest: Remainder, bounds: Sequence[Partition]) -> Remainder:
@@ -152,8 +148,9 @@ def extracted(rest: Remainder, bounds: Sequence[Partition]) -> Remainder:
     space, signals = rest.workspace(), list(rest.signals)
     roots = space.on
     for bound in bounds:
-        code = Remainder(rest.aig, rest.signals, space.export(_code_bits(space, bound)))
-        for variable, signal in zip(bound.variables, code.only(range(bound.bits)).finished()):
+        code = space.export(_code_bits(space, bound))
+        bits = replace(rest, diagram=code).only(code.on).finished()
+        for variable, signal in zip(bound.variables, bits):
             signals[variable] = signal
         roots = [_over_code(space, root, bound) for root in roots]
     return rest.becomes(space, roots, signals)
@@ -169,12 +166,11 @@ def _code_bits(space: Workspace, bound: Partition) -> list[Node]:
 
 
 def _over_code(space: Workspace, root: Node, bound: Partition) -> Node:
-    names = [space.names[variable] for variable in reversed(bound.variables)]
     choices: list[Node | None] = [None] * (1 << bound.bits)
     for number in range(bound.classes):
         example = bound.class_of.index(number)
-        values = {name: bool(example >> bit & 1) for bit, name in enumerate(names)}
-        choices[number] = space.bdd.let(values, root)
+        values = [(v, example >> bit & 1) for bit, v in enumerate(reversed(bound.variables))]
+        choices[number] = space.cofactor(root, values)
     return selected([space.variables[v] for v in bound.variables[: bound.bits]], choices)
 
 
@@ -191,8 +187,3 @@ def rounds(
             return
         rest = extracted(rest, bounds)
         yield bounds, rest
-
-
-def decomposed(rest: Remainder, work: Work) -> Remainder:
-    """Extract all sets of two classes; return `rest` itself if it has none."""
-    return [rest, *(after for _, after in rounds(rest, 2, work))][-1]

@@ -22,12 +22,10 @@ from bddsyn.structure.thresholds import least_weights
 
 _WORK = 3_000_000
 """For each kind of structure."""
+_MOST_PRODUCTS = 300
 
 Names = tuple[str, ...]
 _Fact = TypeVar("_Fact", bound=Hashable)
-
-
-_MOST_PRODUCTS = 300
 
 
 class _Decomposing:
@@ -147,8 +145,10 @@ class _Survey:
         whole, work = Remainder.of(spec.diagram), self._work()
         self._whole = whole.sifted() if work.affords(whole.effort) else whole
         self._parts: list[tuple[str, Remainder]] = []
-        for index, name in enumerate(spec.outputs if len(spec.outputs) > 1 else ()):
-            part = self._whole.only([index])
+        for name, edge in (
+            zip(spec.outputs, self._whole.diagram.on) if len(spec.outputs) > 1 else ()
+        ):
+            part = self._whole.only([edge])
             if not work.affords(part.effort):
                 break
             self._parts.append((name, part.sifted()))
@@ -175,7 +175,9 @@ class _Survey:
         return self._works[-1]
 
     def _names(self, rest: Remainder, variables: Sequence[int]) -> Names:
-        return tuple(self._spec.inputs[index] for index in rest.inputs_behind(variables))
+        """Return the function's inputs that feed some of the variables."""
+        support = rest.aig.support([rest.signals[variable] for variable in variables])
+        return tuple(self._spec.inputs[index] for index in sorted(support))
 
     def _of_outputs(
         self, test: Callable[[Remainder, Work], Iterator[_Fact]]

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 
-from bddsyn.bdd.managers import has_cudd, node_guard
+from bddsyn.bdd.managers import allowance, node_guard
 from bddsyn.bdd.specification import Specification
 from bddsyn.errors import LimitError
 from bddsyn.network.aig import Aig
 from bddsyn.structure.bands import bands_of
-from bddsyn.structure.bound_sets import MOST_CLASSES, decomposed, rounds
+from bddsyn.structure.bound_sets import MOST_CLASSES, rounds
 from bddsyn.structure.findings import factored, short_cover
 from bddsyn.structure.linear import differenced, linearised, restored
 from bddsyn.structure.remainder import Remainder, Work
@@ -29,8 +29,7 @@ def forms(spec: Specification, effort: float = 1) -> Iterator[tuple[Aig, Sequenc
 
     The work is bounded without a clock; `effort` times the usual amount is allowed.
     """
-    units = int(effort * _USUAL_WORK)
-    units //= 1 if has_cudd() else _AUTOREF_SLOWDOWN
+    units = allowance(int(effort * _USUAL_WORK), _AUTOREF_SLOWDOWN)
     if (diagram := spec.small_diagram(_SMALL_DIAGRAM)) is None:
         return
     whole = Remainder.of(diagram)
@@ -61,9 +60,9 @@ def _by_symmetry(rest: Remainder, work: Work) -> Iterator[_Roots]:
 
 def _by_simple_bound_sets(rest: Remainder, work: Work) -> Iterator[_Roots]:
     """Extract the bound sets of two classes, and then any symmetry in the new signals."""
-    if (after := decomposed(rest, work)) is not rest:
-        yield after.finished()
-        yield from _by_symmetry(after, work)
+    if afters := [after for _, after in rounds(rest, 2, work)]:
+        yield afters[-1].finished()
+        yield from _by_symmetry(afters[-1], work)
 
 
 def _by_wide_bound_sets(rest: Remainder, work: Work) -> Iterator[_Roots]:
@@ -104,10 +103,9 @@ def _output_by_output(rest: Remainder, work: Work) -> Iterator[_Roots]:
     if len(rest.diagram.on) < 2 or not work.affords(rest.effort):
         return
     roots = rest.finished()
-    for output in sorted(
-        range(len(roots)), key=lambda output: -rest.aig.levels[roots[output] >> 1]
-    ):
-        alone = rest.only([output])
+    depths = [rest.aig.levels[root >> 1] for root in roots]
+    for output in sorted(range(len(roots)), key=depths.__getitem__, reverse=True):
+        alone = rest.only([rest.diagram.on[output]])
         if not work.affords(2 * alone.effort):
             break
         own = _smallest(alone.sifted(), work, _by_simple_bound_sets, _by_symmetry, _by_thresholds)

@@ -6,10 +6,9 @@ The manager gains no variable. The first inputs of A, which g does not need, sta
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from bddsyn.bdd.managers import Manager, Node, without_reordering
+from bddsyn.bdd.managers import Manager, Node, selected, without_reordering
 from bddsyn.design.base import spec_of
 from bddsyn.design.function import Function
-from bddsyn.structure.remainder import selected
 
 _Cofactors = tuple[Node, ...]
 

@@ -5,12 +5,11 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from random import Random
 
-from bddsyn.bdd.managers import Node
-from bddsyn.bdd.workspace import Workspace
+from bddsyn.bdd.managers import Node, selected
 from bddsyn.network.aig import Aig
 from bddsyn.structure.arithmetic import added, sorted_bits, sums_of
 from bddsyn.structure.bands import chow_parameters
-from bddsyn.structure.remainder import Remainder, Work, selected
+from bddsyn.structure.remainder import Remainder, Work
 
 Group = list[tuple[int, int]]
 """Variables, each with 1 if it is its complement that is counted."""
@@ -43,7 +42,7 @@ def symmetric_groups(rest: Remainder, work: Work) -> list[Group]:
         one, other = ([(first, value), (variable, value ^ flip ^ 1)] for value in (0, 1))
         return all(
             work.affords(20 + len(root) // 4)
-            and _cofactor(space, root, one) == _cofactor(space, root, other)
+            and space.cofactor(root, one) == space.cofactor(root, other)
             for root in space.on
         )
 
@@ -71,14 +70,10 @@ def counted(rest: Remainder, groups: Sequence[Group], counter: Counter) -> Remai
             for count in range(len(group) + 1)
         ]
         roots = [
-            choose(variables, [_cofactor(space, root, example) for example in examples])
+            choose(variables, [space.cofactor(root, example) for example in examples])
             for root in roots
         ]
     return rest.becomes(space, roots, signals)
-
-
-def _cofactor(space: Workspace, root: Node, values: Sequence[tuple[int, int]]) -> Node:
-    return space.bdd.let({space.names[variable]: bool(value) for variable, value in values}, root)
 
 
 def _adders(aig: Aig, literals: Sequence[int], bits_per_column: int) -> tuple[list[int], _Choose]:

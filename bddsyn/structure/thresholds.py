@@ -8,16 +8,18 @@ the result in whole numbers.
 import math
 from collections.abc import Sequence
 from copy import deepcopy
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bddsyn.bdd.diagram import Diagram
+from bddsyn.bdd.managers import selected
 from bddsyn.network.aig import TRUE
 from bddsyn.structure.arithmetic import added, signed_powers, sums_of
 from bddsyn.structure.bands import Bands, Values
-from bddsyn.structure.remainder import Remainder, Work, selected
+from bddsyn.structure.remainder import Remainder, Work
 
 _SIMPLEX_TOLERANCE = 1e-6
 _MOST_DIGITS = 14
@@ -183,8 +185,7 @@ def summed(
 
 
 def _decoded(rest: Remainder, digits: Sequence[int], table: Sequence[Values | None]) -> Remainder:
-    empty = Diagram(range(len(digits)), [(-1, 0, 0)], [], [])
-    space = Remainder(rest.aig, digits, empty).workspace()
+    space = replace(rest, diagram=Diagram(range(len(digits)))).workspace()
     constants = space.bdd.false, space.bdd.true
     roots = [
         selected(space.variables, [constants[row[output]] if row else None for row in table])
