@@ -14,7 +14,7 @@ from bddsyn.andxor.expansions import Completer, expand, pseudo_kronecker
 from bddsyn.andxor.products import Cover, cost
 from bddsyn.bdd.diagram import Diagram
 from bddsyn.bdd.workspace import Workspace
-from bddsyn.jit import ints
+from bddsyn.jit import ints, number_in, rows_of
 from bddsyn.reporting import Progress
 
 MAX_START_PRODUCTS = 50_000
@@ -36,9 +36,8 @@ def starting_cover(space: Workspace) -> Cover | None:
         completions += filter(None, (completer.completed(mark * count, True) for mark in "01"))
     covers = [pseudo_kronecker(space, roots, MAX_START_PRODUCTS) for roots in completions]
     found = [cover for cover in covers if cover is not None]
-    if form := expand(
-        space, space.on, ["01S"] * count, min([MAX_START_PRODUCTS, *map(len, found)])
-    ):
+    most = min([MAX_START_PRODUCTS, *map(len, found)])
+    if form := expand(space, space.on, ["01S"] * count, most):
         found.append(form.cover)
     return min(found, key=cost, default=None)
 
@@ -71,11 +70,8 @@ def minimised(
 
 def cover_in(walk: EsopWalk) -> Cover:
     inputs, outputs = walk.input_words, walk.output_words
-    result = Cover()
-    for cube in np.asarray(walk.cubes)[:, : walk.count].T.astype("<i8"):
-        product, fed = (cube[:inputs].tobytes(), cube[inputs : inputs + outputs].tobytes())
-        result[int.from_bytes(product, "little")] = int.from_bytes(fed, "little")
-    return result
+    cubes = np.asarray(walk.cubes)[: inputs + outputs, : walk.count].T
+    return {number_in(cube[:inputs]): number_in(cube[inputs:]) for cube in cubes}
 
 
 def _step_work(walk: EsopWalk) -> int:
@@ -110,11 +106,8 @@ def loaded(cover: Cover, diagram: Diagram, seed: int) -> EsopWalk:
         stack=ints(count + 2),
         cache=ints(bool(free) << kernels.CACHE_BITS, words) - 1,  # No cube has all bits set.
     )
-    rows = (product | fed << 64 * inputs for product, fed in cover.items())
-    packed = b"".join(row.to_bytes(8 * words, "little") for row in rows)
-    PROGRAM.call(
-        kernels.insert, walk, np.frombuffer(packed, "<i8").astype(np.int64).reshape(-1, words)
-    )
+    rows = [product | fed << 64 * inputs for product, fed in cover.items()]
+    PROGRAM.call(kernels.insert, walk, rows_of(rows, words))
     np.copyto(np.asarray(walk.best), np.asarray(walk.cubes))
     walk.best_count = walk.count
     return walk

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from bddsyn.andxor.products import ABSENT, COMPLEMENTED, PLAIN, Cover, toggle
 from bddsyn.bdd.managers import Node, allow_recursion, cofactors_by
 from bddsyn.bdd.workspace import Workspace
+from bddsyn.errors import LimitError
 
 # For each mark, the two parts that it keeps (0, 1 or 2 for f0, f1 or f2), each with its factor.
 _PARTS = {
@@ -31,10 +32,6 @@ _State = tuple[tuple[int, Node], ...]
 class Form(NamedTuple):
     polarity: str
     cover: Cover
-
-
-class _TooLargeError(Exception):
-    pass
 
 
 def _three_parts(node: Node, name: str) -> tuple[Node, Node, Node]:
@@ -91,7 +88,7 @@ def pseudo_kronecker(space: Workspace, roots: Sequence[Node], most: int) -> Cove
     try:
         if sum(_fewest_products(root, best) for root in roots) > most:
             return None
-    except _TooLargeError:
+    except LimitError:
         return None
     cover = Cover()
     for output, root in enumerate(roots):
@@ -110,7 +107,7 @@ def pseudo_kronecker(space: Workspace, roots: Sequence[Node], most: int) -> Cove
 def _fewest_products(node: Node, best: dict[Node, tuple[int, str]]) -> int:
     if node not in best:
         if len(best) > _MOST_SUBFUNCTIONS:
-            raise _TooLargeError
+            raise LimitError("too many subfunctions")
         counts = [_fewest_products(part, best) for part in _three_parts(node, node.var)]
         best[node] = min((sum(counts[k] for k, _ in kept), mark) for mark, kept in _PARTS.items())
     return best[node][0]
@@ -136,7 +133,7 @@ class Completer:
         pairs = zip(self._space.on, self._space.dont_care)
         try:
             return [self._complete(on, ~free, difference_first) for on, free in pairs]
-        except _TooLargeError:
+        except LimitError:
             return None
 
     def _complete(self, on: Node, care: Node, difference_first: bool) -> Node:
@@ -145,7 +142,7 @@ class Completer:
         if (on, care) not in self._known:
             self.budget -= 1
             if self.budget < 0:
-                raise _TooLargeError
+                raise LimitError("too many subfunctions")
             self._known[on, care] = self._by_top_variable(on, care, difference_first)
         return self._known[on, care]
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from bddsyn.andxor.expansions import Completer, Form, expand
 from bddsyn.andxor.products import MAX_PRODUCTS, cost, rebased
-from bddsyn.bdd.diagram import Diagram, support_of
+from bddsyn.bdd.diagram import Diagram
 from bddsyn.bdd.managers import Node
 from bddsyn.bdd.workspace import Workspace
 from bddsyn.network.truth import members
@@ -40,11 +40,10 @@ class PolaritySearch:
         self._space, self._marks, self._progress = space, marks, progress
         self._random = random.Random(seed)
         self._diagram = diagram = space.export(space.on, space.dont_care)
-        self._support = support_of(diagram, [*diagram.on, *diagram.dont_care])
+        self._support = sorted(diagram.support)
         self._exhaustible = len(self._support) <= EXHAUSTIVE_INPUTS[marks]
-        self._free = sum(diagram.minterms(diagram.dont_care)) >> len(space.names) - len(
-            self._support
-        )
+        idle_inputs = len(space.names) - len(self._support)
+        self._free = sum(diagram.minterms(diagram.dont_care)) >> idle_inputs
         self._budget = 0
 
     def best(self) -> tuple[Form | None, bool]:

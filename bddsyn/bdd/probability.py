@@ -1,6 +1,6 @@
 """The exact probability that a BDD is true, for independent inputs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from math import prod
 
@@ -71,6 +71,26 @@ def scaled_arrivals(diagram: Diagram, root: int, point: Point) -> dict[int, int]
             arrived[high ^ flip] += to_high
             arrived[low ^ flip] += arrived[2 * node + flip] - to_high
     return arrived
+
+
+def chow_parameters(diagram: Diagram, terms: Iterable[tuple[int, int]]) -> list[int]:
+    """Return for each input how many more minterms have it 1 than have it 0.
+
+    `terms` pairs edges with factors, and the result is that weighted sum of their parameters.
+    """
+    count = len(diagram.order)
+    minterms = diagram.minterms(range(2 * len(diagram.nodes)))
+    # The assignments that reach each node; those that arrive complemented count against it.
+    flow, result = [0] * len(diagram.nodes), [0] * count
+    for edge, factor in terms:
+        flow[edge >> 1] += (-factor if edge & 1 else factor) << count
+    for node in range(len(flow) - 1, 0, -1):
+        if half := flow[node] >> 1:
+            variable, low, high = diagram.nodes[node]
+            result[variable] += half * (minterms[high] - minterms[low])
+            flow[low >> 1] += half
+            flow[high >> 1] += -half if high & 1 else half
+    return [value >> count for value in result]
 
 
 def probability_text(share: Fraction) -> str:

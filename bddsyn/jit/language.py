@@ -5,7 +5,7 @@ call itself, other kernels, `range`, `len`, `min` and `max` of two, and the inst
 allocates nothing, and its indices are never negative.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Annotated, Any, NamedTuple, Protocol, TypeVar, get_type_hints, overload
@@ -44,7 +44,6 @@ class Shape(NamedTuple):
 Ints = Annotated[_Array[int], Shape("int", 1)]
 IntRows = Annotated[_Rows[int], Shape("int", 2)]
 Floats = Annotated[_Array[float], Shape("float", 1)]
-Blocks = Annotated[_Array[int], Shape("block", 1)]
 BlockRows = Annotated[_Rows[int], Shape("block", 2)]
 
 
@@ -54,6 +53,17 @@ def ints(*shape: int) -> Any:
     padded = np.zeros(size + 8, np.int64)
     start = -padded.ctypes.data % 64 // 8
     return padded[start : start + size].reshape(shape)
+
+
+def rows_of(numbers: Sequence[int], words: int) -> Any:
+    """Return each of some long numbers as a row of words, the lowest first."""
+    data = b"".join(number.to_bytes(8 * words, "little") for number in numbers)
+    return np.frombuffer(data, "<i8").astype(np.int64).reshape(len(numbers), words)
+
+
+def number_in(row: Any) -> int:
+    """Return the number whose words or bytes these are."""
+    return int.from_bytes(row.tobytes(), "little")
 
 
 def shape_of(hint: Any) -> Shape | None:
@@ -133,18 +143,10 @@ def _trailing_zeros(builder: Any, word: Any) -> Any:
     return builder.cttz(word, builder.trunc(word.type(0), type(word.type)(1)))
 
 
-def _count_ones(builder: Any, word: Any) -> Any:
-    return builder.ctpop(word)
-
-
-def _shift_right(builder: Any, word: Any, places: Any) -> Any:
-    return builder.lshr(word, places)
-
-
 trailing_zeros = Instruction(_trailing_zeros)
 """The position of the lowest 1 of a word, or 64 if it has none."""
-count_ones = Instruction(_count_ones)
-shift_right = Instruction(_shift_right)
+count_ones = Instruction(lambda builder, word: builder.ctpop(word))
+shift_right = Instruction(lambda builder, word, places: builder.lshr(word, places))
 """A shift by 0 to 63 places that brings in 0s, where `>>` repeats the sign."""
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bddsyn.bdd.diagram import Diagram
+from bddsyn.jit import number_in, rows_of
 from bddsyn.network.products import Product
 
 Array = NDArray[Any]
@@ -35,7 +36,7 @@ class Problem:
 
     def feeding(self, outputs: int, count: int) -> Array:
         """Return so many products without literals, which feed the outputs of a mask."""
-        return np.repeat(_words([outputs << self.output_bit(0)], self.words), count, axis=0)
+        return np.repeat(rows_of([outputs << self.output_bit(0)], self.words), count, axis=0)
 
     def literal_counts(self, cover: Array) -> Array:
         literals = cover[:, : self.literal_words].view(np.uint64)
@@ -58,26 +59,17 @@ class Problem:
     def cover_of(self, products: Sequence[Product]) -> Array:
         """Return products as a cover, without their literals of inputs that do not matter."""
         words = -(-self._input_count // 32)
-        pairs = _pairs(_words([product.literals for product in products], words))
+        pairs = _pairs(rows_of([product.literals for product in products], words))
         kept = np.zeros((len(products), 32 * self.literal_words, 2), np.uint8)
         kept[:, : self.level_count] = pairs[:, self._inputs]
-        outputs = _words([product.outputs for product in products], self.words - self.literal_words)
-        return np.hstack([_packed(kept).view("<i8"), outputs])
+        fed = rows_of([product.outputs for product in products], self.words - self.literal_words)
+        return np.hstack([_packed(kept).view("<i8"), fed])
 
     def products_of(self, cover: Array) -> list[Product]:
         pairs = np.zeros((len(cover), self._input_count, 2), np.uint8)
         pairs[:, self._inputs] = _pairs(cover[:, : self.literal_words])[:, : self.level_count]
         outputs = cover[:, self.literal_words :].astype("<i8")
-        return [Product(_number(a), _number(b)) for a, b in zip(_packed(pairs), outputs)]
-
-
-def _words(numbers: Sequence[int], words: int) -> Array:
-    data = b"".join(number.to_bytes(8 * words, "little") for number in numbers)
-    return np.frombuffer(data, "<i8").reshape(len(numbers), words)
-
-
-def _number(row: Array) -> int:
-    return int.from_bytes(row.tobytes(), "little")
+        return [Product(number_in(a), number_in(b)) for a, b in zip(_packed(pairs), outputs)]
 
 
 def _pairs(literals: Array) -> Array:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from bddsyn.jit import number_in
 from bddsyn.network import truth
 from bddsyn.spectral.dense import term_sizes
 from bddsyn.spectral.layers import Array
@@ -65,4 +66,4 @@ def _interpolant(minterm: int, terms: int, count: int) -> int:
 
 
 def _packed(values: Array) -> int:
-    return int.from_bytes(np.packbits(values, bitorder="little").tobytes(), "little")
+    return number_in(np.packbits(values, bitorder="little"))

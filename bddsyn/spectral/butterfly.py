@@ -32,14 +32,18 @@ def narrowest(bound: int) -> type[np.signedinteger]:
     raise LimitError("the values are too large to transform exactly in 64 bits")
 
 
+def peak_of(values: Array) -> int:
+    """Return the largest magnitude, without a copy of the values."""
+    return max(int(values.max()), -int(values.min()))
+
+
 def butterflies(values: Array, kind: Kind, jobs: int | None = None) -> Array:
     """Return the transform at polarity 0, in the narrowest type that is sure to be exact.
 
     `values` holds 2^n integers, and may be overwritten. If there are few enough for NumPy, it may
     hold 2^n rows instead, and each column is transformed.
     """
-    peak = max(int(values.max()), -int(values.min()))
-    bound = 1 if kind == "rm" else peak * len(values)
+    bound = 1 if kind == "rm" else peak_of(values) * len(values)
     if bound >> 63:
         # Every intermediate value is a sum of distinct entries, with signs.
         bound = int(np.abs(values, dtype=np.float64).sum() * (1 + 1e-9))

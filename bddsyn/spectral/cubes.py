@@ -97,7 +97,7 @@ def cube_spectrum(
         raise InputError("give term or max_order, not both")
     if term is None and max_order is None:
         check_fits("the cubes", count, 24)
-        values, divisor = _scattered(basis, *covers)
+        values, divisor = _scattered(basis, *weighted(basis, *covers))
         return Scaled(ordered(values, order), divisor).widened()
     if order != "natural":
         raise InputError("an order applies to whole spectra only")
@@ -123,20 +123,28 @@ def factors_of(basis: Basis, cube: str) -> list[tuple[int, ...]]:
     ]
 
 
-def _scattered(basis: Basis, on: Sequence[str], dont_care: Sequence[str]) -> Scaled:
+def weighted(
+    basis: Basis, on: Sequence[str], dont_care: Sequence[str]
+) -> tuple[list[tuple[str, int]], int]:
+    """Return the coded function as a sum of cubes with weights, and the weights' divisor.
+
+    In S coding, a cube of all minterms first gives each its +1.
+    """
+    (false, true, free), divisor = basis.codes(bool(dont_care))
+    sets = (["-" * len(basis.flips)], false), (on, true - false), (dont_care, free - false)
+    return [(cube, weight) for cubes, weight in sets if weight for cube in cubes], divisor
+
+
+def _scattered(basis: Basis, cubes: Sequence[tuple[str, int]], divisor: int) -> Scaled:
     """Add each cube to just those coefficients for which none of its factors is 0."""
-    count, ((false, true, free), divisor) = len(basis.flips), basis.codes(bool(dont_care))
-    weighted = [("-" * count, false), *((cube, true - false) for cube in on)]
-    weighted += [(cube, free - false) for cube in dont_care]
-    total = np.zeros((2,) * count, np.int64)
-    for cube, weight in weighted:
-        if weight:
-            factors = factors_of(basis, cube)
-            window = tuple(slice(None) if all(pair) else int(not pair[0]) for pair in factors)
-            part: Array = np.array(weight)
-            for pair in factors:
-                part = np.multiply.outer(part, pair if all(pair) else sum(pair))
-            total[window] += part
+    total = np.zeros((2,) * len(basis.flips), np.int64)
+    for cube, weight in cubes:
+        factors = factors_of(basis, cube)
+        window = tuple(slice(None) if all(pair) else int(not pair[0]) for pair in factors)
+        part: Array = np.array(weight)
+        for pair in factors:
+            part = np.multiply.outer(part, pair if all(pair) else sum(pair))
+        total[window] += part
     return Scaled(total.ravel() & 1 if basis.kind == "rm" else total.ravel(), divisor)
 
 

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from bddsyn.bdd.diagram import Diagram
 from bddsyn.errors import InputError, LimitError, check_choice, check_count
 from bddsyn.spectral.basis import Basis, Kind, basis_for
-from bddsyn.spectral.butterfly import butterflies
-from bddsyn.spectral.layers import Array, layers_of, reindexed, truth_vector
+from bddsyn.spectral.butterfly import butterflies, peak_of
+from bddsyn.spectral.layers import Array, Layers, layers_of, reindexed, truth_vector
 
 Order = Literal["natural", "sequency", "dyadic", "rademacher"]
 ORDERS: tuple[Order, ...] = get_args(Order)
@@ -35,7 +35,7 @@ class Scaled(NamedTuple):
         bits = int(np.bitwise_or.reduce(self.numerators))
         if bits % self.divisor == 0:
             return np.right_shift(self.numerators, self.divisor.bit_length() - 1, dtype=np.int64)
-        if max(int(self.numerators.max()), -int(self.numerators.min())) >= (bits & -bits) << 53:
+        if peak_of(self.numerators) >= (bits & -bits) << 53:
             raise LimitError("the result has fractions that are too long for float64")
         return self.numerators / self.divisor
 
@@ -46,6 +46,12 @@ def whole_spectrum(diagram: Diagram, output: int, basis: Basis, jobs: int | None
     codes, divisor = basis.codes(free != 0)
     vector = truth_vector(layers_of(diagram, on, free, diagram.order), codes, basis.flips)
     return Scaled(butterflies(vector, basis.kind, jobs), divisor)
+
+
+def autocorrelated(layers: Layers, jobs: int | None = None) -> Array:
+    """Return the inverse Walsh transform of an output's squared spectrum."""
+    power = np.square(butterflies(truth_vector(layers, (1, -1, 0)), "walsh", jobs), dtype=np.int64)
+    return np.right_shift(butterflies(power, "walsh", jobs), len(layers.levels), out=power)
 
 
 def transform(

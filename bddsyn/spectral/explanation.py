@@ -1,15 +1,15 @@
 """What single coefficients are made of, in the terms of the two papers."""
 
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from math import prod
 
 from bddsyn.bdd.managers import Node
-from bddsyn.bdd.probability import edge_probabilities, point_of
 from bddsyn.bdd.specification import Specification
 from bddsyn.errors import LimitError
 from bddsyn.explanations import Explanation, Step
 from bddsyn.spectral.basis import Basis, Term, divided
-from bddsyn.spectral.cubes import MAX_CUBES, factors_of, paths
+from bddsyn.spectral.cubes import MAX_CUBES, factors_of, paths, weighted
 
 Chosen = Sequence[tuple[int, Term]]
 """Coefficients, each as its output's index and its term."""
@@ -35,7 +35,7 @@ class _Probabilities:
 
     def __init__(self, spec: Specification, basis: Basis) -> None:
         self._spec, self._basis, self._space = spec, basis, spec.workspace()
-        self._point, self._total = point_of(spec.inputs, {}), 1 << len(spec.inputs)
+        self._total = 1 << len(spec.inputs)
 
     def of(self, output: int, term: Term) -> list[Step]:
         with self._space.guard():
@@ -74,26 +74,21 @@ class _Probabilities:
 
     def _step(self, event: str, node: Node) -> Step:
         diagram = self._space.export([node])
-        [share] = edge_probabilities(diagram, diagram.on, self._point)
-        return {"event": event, "probability": share, "minterms": int(share * self._total)}
+        [count] = diagram.minterms(diagram.on)
+        return {"event": event, "probability": Fraction(count, self._total), "minterms": count}
 
 
 def _cubes(spec: Specification, basis: Basis, output: int, term: Term) -> Iterator[Step]:
-    """Falkowski and Chang's way. In S coding, a cube of all minterms first gives each its +1."""
-    diagram, ((false, true, free), divisor) = spec.diagram, basis.codes(True)
-    sets = [
-        (false, ["-" * len(spec.inputs)] if false else []),
-        (true - false, paths(diagram, diagram.on[output])),
-        (free - false, paths(diagram, diagram.dont_care[output])),
-    ]
-    flipped = {"0": "1", "1": "0", "-": "-"}
-    for weight, cubes in sets:
-        for cube in cubes:
-            factors = [pair[index in term] for index, pair in enumerate(factors_of(basis, cube))]
-            yield {
-                "cube": cube,
-                "adjusted": "".join(flipped[m] if f else m for m, f in zip(cube, basis.flips)),
-                "factors": factors,
-                "weight": divided(weight, divisor),
-                "adds": divided(weight * prod(factors), divisor),
-            }
+    """Falkowski and Chang's way."""
+    diagram, flipped = spec.diagram, {"0": "1", "1": "0", "-": "-"}
+    on, free = paths(diagram, diagram.on[output]), paths(diagram, diagram.dont_care[output])
+    cubes, divisor = weighted(basis, on, free)
+    for cube, weight in cubes:
+        factors = [pair[index in term] for index, pair in enumerate(factors_of(basis, cube))]
+        yield {
+            "cube": cube,
+            "adjusted": "".join(flipped[m] if f else m for m, f in zip(cube, basis.flips)),
+            "factors": factors,
+            "weight": divided(weight, divisor),
+            "adds": divided(weight * prod(factors), divisor),
+        }

@@ -22,12 +22,6 @@ class Layers(NamedTuple):
     """For each state below the last level: 0 for false, 1 for true and 2 for don't care."""
 
 
-def cofactor(diagram: Diagram, edge: int, variable: int, value: int) -> int:
-    """Follow an edge for the value of an input that is not below the edge's node."""
-    node = diagram.nodes[edge >> 1]
-    return node[1 + value] ^ edge & 1 if node[0] == variable else edge
-
-
 def layers_of(diagram: Diagram, on: int, dont_care: int, variables: Sequence[int]) -> Layers:
     """Unfold an output over `variables`, which include its support."""
     states, levels, wanted = [(on, dont_care)], [], set(variables)
@@ -35,11 +29,9 @@ def layers_of(diagram: Diagram, on: int, dont_care: int, variables: Sequence[int
         number: dict[tuple[int, int], int] = {}
         successors = []
         for a, b in states:
-            low = cofactor(diagram, a, variable, 0), cofactor(diagram, b, variable, 0)
-            high = cofactor(diagram, a, variable, 1), cofactor(diagram, b, variable, 1)
-            successors.append(
-                (number.setdefault(low, len(number)), number.setdefault(high, len(number)))
-            )
+            (a0, a1), (b0, b1) = diagram.cofactors(a, variable), diagram.cofactors(b, variable)
+            low = number.setdefault((a0, b0), len(number))
+            successors.append((low, number.setdefault((a1, b1), len(number))))
         levels.append((variable, successors))
         states = list(number)
     return Layers(levels, [a + 2 * b for a, b in states])

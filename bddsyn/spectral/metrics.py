@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from bddsyn.bdd.diagram import Diagram
 from bddsyn.bdd.probability import HALF, Chances, Point, point_of, scaled_arrivals
 from bddsyn.bdd.specification import Specification
 from bddsyn.design.base import Design, spec_of
@@ -15,16 +14,15 @@ from bddsyn.errors import LimitError
 from bddsyn.reporting import note
 from bddsyn.spectral.annihilators import MAX_ANNIHILATOR_INPUTS, algebraic_immunity
 from bddsyn.spectral.basis import basis_for
-from bddsyn.spectral.butterfly import butterflies
-from bddsyn.spectral.dense import check_fits, fits, term_sizes
+from bddsyn.spectral.butterfly import butterflies, peak_of
+from bddsyn.spectral.dense import autocorrelated, check_fits, fits, term_sizes
 from bddsyn.spectral.derivatives import algebraic_degree, node_differences
 from bddsyn.spectral.layers import Array, layers_of, truth_vector
 from bddsyn.spectral.sparse import nonzero_terms
-from bddsyn.spectral.spectra import Selection
+from bddsyn.spectral.spectra import QUICK_DENSE_INPUTS, Selection
 from bddsyn.spectral.walker import Cone
 
 _SPARSE_ATTEMPT_TERMS = 20_000
-_QUICK_DENSE_INPUTS = 20
 _ROW_INPUTS = 16
 _IMMUNITY_WORK = 150 * 10**9  # Shared by the outputs; it allows any S-box of 13 bits.
 _LEAST_IMMUNITY_WORK = 10**9  # It allows any function of 12 inputs.
@@ -77,7 +75,9 @@ def measures(
     spec = spec_of(function)
     selection = Selection(spec, output)
     point = point_of(spec.inputs, {} if probabilities is None else probabilities)
-    diagram = _diagram_without_dont_cares(selection)
+    diagram = selection.spec.diagram
+    if selection.has_dont_cares:
+        note("the measures take don't cares as 0")
     cones = {name: Cone(diagram, diagram.on[j]) for name, j in selection.outputs.items()}
     nodes = sorted({node for cone in cones.values() for node, *_ in cone.nodes})
     try:
@@ -88,15 +88,14 @@ def measures(
     even, found = point_of(spec.inputs, {}), {}
     for name, cone in cones.items():
         weight = Fraction(cone.derivative(even), even.scale)
-        walsh = _walsh_figures(diagram, selection.outputs[name], cone, weight)
-        degree = _degree(diagram, cone, weight)
+        walsh, degree = _walsh_figures(cone, weight), _degree(cone, weight)
         found[name] = Measures(
             probability=Fraction(cone.derivative(point), point.scale),
             influences=_influences(selection.spec, cone, point, differences),
             support=tuple(spec.inputs[i] for i in sorted(cone.support)),
             balanced=weight == HALF,
             degree=degree,
-            algebraic_immunity=_immunity(diagram, cone, degree, _IMMUNITY_WORK // len(cones)),
+            algebraic_immunity=_immunity(cone, degree, _IMMUNITY_WORK // len(cones)),
             resiliency=walsh["correlation_immunity"] if weight == HALF else -1,
             **walsh,
         )
@@ -114,21 +113,16 @@ def autocorrelation(function: Design, *, output: str | None = None) -> dict[str,
     """
     spec = spec_of(function)
     selection = Selection(spec, output)
-    count = len(spec.inputs)
-    check_fits(spec.name, count, 14 + 8 * len(selection.outputs))
+    check_fits(spec.name, len(spec.inputs), 14 + 8 * len(selection.outputs))
     diagram, found = selection.spec.diagram, {}
     for name, j in selection.outputs.items():
         layers = layers_of(diagram, diagram.on[j], diagram.dont_care[j], diagram.order)
-        power = np.square(butterflies(truth_vector(layers, (1, -1, 0)), "walsh"), dtype=np.int64)
-        found[name] = np.right_shift(butterflies(power, "walsh"), count, out=power)
+        found[name] = autocorrelated(layers)
     return found
 
 
-def _diagram_without_dont_cares(selection: Selection) -> Diagram:
-    diagram = selection.spec.diagram
-    if selection.has_dont_cares:
-        note("the measures take don't cares as 0")
-    return Diagram(diagram.order, diagram.nodes, diagram.on, [0] * len(diagram.on))
+def _vector(cone: Cone, codes: tuple[int, int] = (0, 1)) -> Array:
+    return truth_vector(layers_of(cone.diagram, cone.root, 0, cone.support), codes)
 
 
 def _influences(
@@ -144,40 +138,37 @@ def _influences(
     return {name: Fraction(total, whole) for name, total in zip(spec.inputs, sums)}
 
 
-def _degree(diagram: Diagram, cone: Cone, weight: Fraction) -> int | None:
+def _degree(cone: Cone, weight: Fraction) -> int | None:
     width = len(cone.support)
     if weight.denominator == 1 << width:  # The top coefficient is the parity of the ON-set.
         return width
     dense = fits(width, 4)
-    if width > _QUICK_DENSE_INPUTS or not dense:
-        degree = algebraic_degree(diagram, cone)
+    if width > QUICK_DENSE_INPUTS or not dense:
+        degree = algebraic_degree(cone.diagram.of_edges([cone.root]))
         if degree is not None or not dense:
             return degree
-    vector = truth_vector(layers_of(diagram, cone.root, 0, cone.support), (0, 1))
-    return _order_range(butterflies(vector, "rm"))[1]
+    return _order_range(butterflies(_vector(cone), "rm"))[1]
 
 
-def _immunity(diagram: Diagram, cone: Cone, degree: int | None, work: int) -> int | None:
+def _immunity(cone: Cone, degree: int | None, work: int) -> int | None:
     if degree is None or degree <= 1:
         return degree
     if len(cone.support) > MAX_ANNIHILATOR_INPUTS:
         return None
-    vector = truth_vector(layers_of(diagram, cone.root, 0, cone.support), (0, 1))
-    return algebraic_immunity(vector == 1, degree, max(work, _LEAST_IMMUNITY_WORK))
+    return algebraic_immunity(_vector(cone) == 1, degree, max(work, _LEAST_IMMUNITY_WORK))
 
 
-def _walsh_figures(diagram: Diagram, output: int, cone: Cone, weight: Fraction) -> dict[str, Any]:
-    count, width = len(diagram.order), len(cone.support)
-    basis = basis_for(count, "walsh", "S", None)
+def _walsh_figures(cone: Cone, weight: Fraction) -> dict[str, Any]:
+    count, width = len(cone.diagram.order), len(cone.support)
     if fits(width, 7):
-        vector = truth_vector(layers_of(diagram, cone.root, 0, cone.support), (1, -1))
-        walsh = butterflies(vector, "walsh")
-        peak = max(int(walsh.max()), -int(walsh.min())) << count - width
+        walsh = butterflies(_vector(cone, (1, -1)), "walsh")
+        peak = peak_of(walsh) << count - width
         walsh[0] = 0
         lowest = _order_range(walsh)[0] if width else count + 1
     else:
+        alone, basis = cone.diagram.of_edges([cone.root]), basis_for(count, "walsh", "S", None)
         try:
-            terms = nonzero_terms(diagram, output, basis, None, _SPARSE_ATTEMPT_TERMS)
+            terms = nonzero_terms(alone, 0, basis, None, _SPARSE_ATTEMPT_TERMS)
         except LimitError:
             correlated = any(cone.gradient(Point([HALF] * count)).values())
             may_be_bent = (1 - 2 * weight) ** 2 * (1 << count) == 1

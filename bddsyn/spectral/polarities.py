@@ -7,18 +7,17 @@ difference for the arithmetic spectrum, and their sum for the adding one. Over a
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from bddsyn.bdd.diagram import Diagram, support_of
-from bddsyn.bdd.probability import HALF, Point
+from bddsyn.bdd.probability import chow_parameters
 from bddsyn.errors import LimitError
+from bddsyn.reporting import note
 from bddsyn.spectral.basis import Basis
 from bddsyn.spectral.butterfly import butterflies
 from bddsyn.spectral.layers import Array, layers_of, truth_vector
 from bddsyn.spectral.sparse import nonzero_terms
-from bddsyn.spectral.walker import Cone
 
 _KEPT = {"0": (0, 2), "1": (1, 2), "S": (0, 1)}
 """The two parts that each mark of a polarity keeps."""
@@ -77,27 +76,24 @@ def _summed(parts: Sequence[Array], marks: str, axis: int) -> Array:
     return result
 
 
-class Sparsest(NamedTuple):
-    flips: tuple[int, ...]
-    is_proved: bool
-
-
-def sparsest_polarity(diagram: Diagram, outputs: Sequence[int], basis: Basis) -> Sparsest:
+def sparsest_basis(diagram: Diagram, outputs: Sequence[int], basis: Basis) -> Basis:
     """Return a polarity with few nonzero coefficients over some outputs; on a tie, the lowest."""
     if basis.kind == "walsh":  # A polarity changes only signs.
-        return Sparsest(basis.flips, True)
+        return basis
     spectra = [_OutputSpectra(diagram, output, basis) for output in outputs]
     used = sorted({variable for spectrum in spectra for variable in spectrum.support})
     entries = sum(3 ** len(spectrum.support) for spectrum in spectra)
     if len(used) > _MOST_TABULATED_INPUTS or entries > _MOST_ENTRIES:
-        return Sparsest(_searched(diagram, spectra, used), False)
+        flips = _searched(diagram, spectra, used)
+        note("there are too many polarities to try, so this one may not be the best")
+        return replace(basis, flips=flips)
     totals = np.zeros((2,) * len(used), np.int64)
     for spectrum in spectra:
         costs = all_costs(spectrum.vector(basis.flips)[None].astype(np.int32), "01", spectrum.third)
         shape = [1 + (variable in spectrum.support) for variable in used]
         totals += costs.reshape(shape).astype(np.int64) * spectrum.copies(len(used))
     best = dict(zip(used, np.unravel_index(totals.argmin(), totals.shape)))
-    return Sparsest(tuple(int(best.get(i, 0)) for i in range(len(basis.flips))), True)
+    return replace(basis, flips=tuple(int(best.get(i, 0)) for i in range(len(basis.flips))))
 
 
 class _OutputSpectra:
@@ -148,10 +144,7 @@ def _searched(
         return total
 
     # A product is sparse in its own literals, and a sum in their complements.
-    centre, slopes = Point([HALF] * len(diagram.order)), [0] * len(diagram.order)
-    for spectrum in spectra:
-        for variable, slope in Cone(diagram, spectrum.root).gradient(centre).items():
-            slopes[variable] += slope
+    slopes = chow_parameters(diagram, [(spectrum.root, 1) for spectrum in spectra])
     inputs = range(len(slopes))
     starts = [[False for _ in inputs], [i in used for i in inputs]]
     starts += [slope < 0 for slope in slopes], [slope > 0 for slope in slopes]

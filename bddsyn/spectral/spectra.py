@@ -1,7 +1,6 @@
 """The spectra of a function: whole, up to an order, sparse, or one coefficient."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +9,6 @@ from bddsyn.bdd.specification import Specification, with_outputs
 from bddsyn.design.base import Design, spec_of
 from bddsyn.errors import InputError, check_choice, check_count
 from bddsyn.explanations import Explanation
-from bddsyn.reporting import note
 from bddsyn.spectral.basis import (
     Basis,
     Coding,
@@ -24,13 +22,15 @@ from bddsyn.spectral.basis import (
     term_of,
     terms_up_to,
 )
+from bddsyn.spectral.butterfly import LARGEST_UNCOMPILED
 from bddsyn.spectral.dense import ORDERS, Order, Scaled, check_fits, ordered, whole_spectrum
 from bddsyn.spectral.explanation import explained
-from bddsyn.spectral.polarities import sparsest_polarity
+from bddsyn.spectral.polarities import sparsest_basis
 from bddsyn.spectral.sparse import nonzero_terms
 from bddsyn.spectral.walker import coefficient, low_orders
 
-_QUICK_DENSE_INPUTS = 20
+QUICK_DENSE_INPUTS = LARGEST_UNCOMPILED.bit_length() - 1
+"""Up to here a whole spectrum needs no compiled code, and is preferred to walks."""
 
 
 def spectrum(
@@ -152,10 +152,7 @@ class Spectra(Selection):
         is_sought = polarity == "best"
         self.basis = basis_for(len(spec.inputs), kind, coding, None if is_sought else polarity)
         if is_sought:
-            flips, is_proved = sparsest_polarity(self.diagram, [*self.outputs.values()], self.basis)
-            self.basis = replace(self.basis, flips=flips)
-            if not is_proved:
-                note("there are too many polarities to try, so this one may not be the best")
+            self.basis = sparsest_basis(self.diagram, [*self.outputs.values()], self.basis)
         self._zeros: dict[int, dict[tuple[str, ...], Number]] = {}
 
     @property
@@ -193,7 +190,7 @@ class Spectra(Selection):
             if max_order not in self._zeros:
                 self._zeros[max_order] = dict.fromkeys(terms_up_to(inputs, max_order), 0)
             zeros = self._zeros[max_order]
-            dense = max_order > 2 and len(inputs) <= _QUICK_DENSE_INPUTS
+            dense = max_order > 2 and len(inputs) <= QUICK_DENSE_INPUTS
             found = (_picked if dense else low_orders)(self.diagram, index, self.basis, max_order)
         named = {tuple(inputs[i] for i in term): value for term, value in found.items()}
         return Coefficients(zeros | named, inputs)

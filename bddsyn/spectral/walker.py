@@ -22,11 +22,10 @@ class Cone:
     """Walks the nodes below one edge of a shared diagram. Results are times the point's scale."""
 
     def __init__(self, diagram: Diagram, root: int) -> None:
-        self.root = root
+        self.diagram, self.root = diagram, root
         self.nodes = [(node, *diagram.nodes[node]) for node in diagram.cone([root])]
         used = {variable for _, variable, _, _ in self.nodes}
         self.support = [variable for variable in diagram.order if variable in used]
-        self._diagram = diagram
 
     def derivative(self, point: Point, term: Term = ()) -> int:
         """Return the output probability, differentiated by the inputs of `term`."""
@@ -55,7 +54,7 @@ class Cone:
         """Return the derivative, and each node with its input, live edges and slope."""
         # Count the term's inputs at or below each level. An edge that skips one leads to a
         # function that does not depend on it, so it is cut: it becomes edge 0.
-        rank, nodes = {-1: 0}, self._diagram.nodes
+        rank, nodes = {-1: 0}, self.diagram.nodes
         below = 0
         for variable in reversed(self.support):
             rank[variable] = below = below + (variable in term)

@@ -145,10 +145,8 @@ class _Survey:
         whole, work = Remainder.of(spec.diagram), self._work()
         self._whole = whole.sifted() if work.affords(whole.effort) else whole
         self._parts: list[tuple[str, Remainder]] = []
-        for name, edge in (
-            zip(spec.outputs, self._whole.diagram.on) if len(spec.outputs) > 1 else ()
-        ):
-            part = self._whole.only([edge])
+        for index, name in enumerate(spec.outputs if len(spec.outputs) > 1 else ()):
+            part = self._whole.only([self._whole.diagram.on[index]])
             if not work.affords(part.effort):
                 break
             self._parts.append((name, part.sifted()))

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from bddsyn.spectral.butterfly import butterflies
-from bddsyn.spectral.layers import layers_of, truth_vector
+from bddsyn.spectral.dense import autocorrelated
+from bddsyn.spectral.layers import layers_of
 from bddsyn.structure.remainder import Remainder, Work
 
 _MOST_VARIABLES = 16
@@ -59,12 +59,9 @@ def linearised(rest: Remainder, work: Work) -> tuple[Remainder, list[list[int]]]
 
 def _autocorrelation(rest: Remainder) -> NDArray[np.float64]:
     """Return the magnitudes, summed over the outputs, as shares of that at no shift."""
-    count = len(rest.signals)
-    total = np.zeros(1 << count)
-    for edge in rest.diagram.on:
-        values = truth_vector(layers_of(rest.diagram, edge, 0, range(count)), (1, -1))
-        power = butterflies(values, "walsh", 1).astype(np.int64) ** 2
-        total += abs(butterflies(power, "walsh", 1))
+    diagram, total = rest.diagram, np.zeros(1 << len(rest.signals))
+    for edge in diagram.on:
+        total += abs(autocorrelated(layers_of(diagram, edge, 0, diagram.order), jobs=1))
     shares: NDArray[np.float64] = total / total[0]
     return shares
 

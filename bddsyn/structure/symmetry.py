@@ -6,9 +6,9 @@ from functools import partial
 from random import Random
 
 from bddsyn.bdd.managers import Node, selected
+from bddsyn.bdd.probability import chow_parameters
 from bddsyn.network.aig import Aig
 from bddsyn.structure.arithmetic import added, sorted_bits, sums_of
-from bddsyn.structure.bands import chow_parameters
 from bddsyn.structure.remainder import Remainder, Work
 
 Group = list[tuple[int, int]]

@@ -1,7 +1,7 @@
 """Small kernels that use each part of the language."""
 
 from bddsyn.jit import (
-    Blocks,
+    BlockRows,
     Floats,
     IntRows,
     Ints,
@@ -50,12 +50,12 @@ def dissect(word: int, places: int, found: Ints) -> None:
     found[0], found[1], found[2] = count_ones(word), trailing_zeros(word), shift_right(word, places)
 
 
-def flip(blocks: Blocks, word: int) -> int:
+def flip(blocks: BlockRows, word: int) -> int:
     """Return how many blocks still hold a 1."""
     count = 0
     for index in range(len(blocks)):
-        blocks[index] = ~blocks[index] ^ splat(word)
-        count += 1 if blocks[index] else 0
+        blocks[index, 0] = ~blocks[index, 0] ^ splat(word)
+        count += 1 if blocks[index, 0] else 0
     return count
 
 

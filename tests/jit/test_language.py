@@ -37,7 +37,7 @@ def test_instructions_see_a_word_as_64_bits():
 def test_a_block_is_four_words_and_true_if_any_is():
     words = ints(12) + ~5
     words[7] = 9
-    assert PROGRAM.call(kernels.flip, words, 5) == 1
+    assert PROGRAM.call(kernels.flip, words.reshape(3, 4), 5) == 1
     assert words.tolist() == [0] * 7 + [~9 ^ 5] + [0] * 4
 
 
