@@ -5,6 +5,7 @@ that all of them share can be much smaller than a tree for each, or the other wa
 local rewriting leads from one to the other.
 """
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
@@ -13,7 +14,14 @@ from bddsyn.network.aig import FALSE, Aig
 from bddsyn.proof.chain import Gates, Link
 from bddsyn.proof.replacements import Replacement, replaced
 from bddsyn.rewrite.decoders import Form, built
-from bddsyn.rewrite.multiplexers import Cone, Multiplexer, Table, fanouts_of, find_banks, tabulated
+from bddsyn.rewrite.multiplexers import (
+    Multiplexer,
+    Table,
+    cone_within,
+    fanouts_of,
+    find_banks,
+    tabulated,
+)
 
 Price = Callable[[Gates], float]
 """The area of some gates, once they are mapped."""
@@ -42,18 +50,18 @@ def rebuilt_banks(link: Link, price: Price) -> Link:
     return replaced(link, replacements) if replacements else link
 
 
-def _data_count(bank: Iterable[Cone | Multiplexer]) -> int:
+def _data_count(bank: Iterable[Multiplexer]) -> int:
     return sum(len(found.data) for found in bank)
 
 
-def _freed(aig: Aig, fanouts: Sequence[int], bank: Bank) -> set[int]:
+def _freed(aig: Aig, fanouts: Counter[int], bank: Bank) -> set[int]:
     """Return the gates that only the bank needs."""
-    freed, reads = [found.root for found in bank], dict[int, int]()
+    freed, reads = [found.root for found in bank], Counter[int]()
     kept = {leaf for found in bank for leaf in found.leaves}.union(freed)
     for gate in freed:
         for literal in aig.fanins[gate]:
             if (node := literal >> 1) not in kept:
-                reads[node] = reads.get(node, 0) + 1
+                reads[node] += 1
                 if reads[node] == fanouts[node]:
                     freed.append(node)
     return set(freed)
@@ -77,7 +85,7 @@ class _Layout(NamedTuple):
 class _Chooser:
     """Prices the forms of banks. Banks that are alike, as a memory's words are, are priced once."""
 
-    def __init__(self, gates: Gates, fanouts: Sequence[int], price: Price) -> None:
+    def __init__(self, gates: Gates, fanouts: Counter[int], price: Price) -> None:
         self._aig, self._outputs, self._price = gates.aig, set(gates.roots), price
         self._fanouts, self._built = fanouts, cache(built)
         self._chosen: dict[tuple[frozenset[Table], int, int], Form | None] = {}
@@ -137,7 +145,7 @@ class _Chooser:
         if len(sample) == len(bank):
             return self._part(aig, roots, charged, {}, widely_read)
         lines = _decoder_lines(aig, gates, selects)
-        own = charged - _cone(aig, lines.values(), charged)
+        own = charged - cone_within(aig, lines.values(), charged)[0]
         bits = self._part(aig, [roots[at] for at in sample], own, lines, widely_read)
         share = _data_count(bank[at] for at in sample) / _data_count(bank)
         return bits / share + self._part(aig, [*lines.values()], charged, {}, ())
@@ -190,16 +198,6 @@ def _decoder_lines(aig: Aig, gates: Iterable[int], selects: Iterable[int]) -> di
     return lines
 
 
-def _cone(aig: Aig, roots: Iterable[int], gates: Collection[int]) -> set[int]:
-    """Return those of some gates that the literals `roots` read through no others."""
-    found, stack = set(), [root >> 1 for root in roots]
-    while stack:
-        if (node := stack.pop()) in gates and node not in found:
-            found.add(node)
-            stack += (literal >> 1 for literal in aig.fanins[node])
-    return found
-
-
 def _cut_out(
     aig: Aig, roots: Sequence[int], charged: set[int], phases: Mapping[int, int]
 ) -> tuple[Gates, dict[int, int]]:
@@ -207,13 +205,10 @@ def _cut_out(
 
     An input is the node's literal in `phases`, if it has one there.
     """
-    gates = sorted(_cone(aig, roots, charged))
+    gates = sorted(cone_within(aig, roots, charged)[0])
     read = (literal >> 1 for gate in gates for literal in aig.fanins[gate])
     leaves = dict.fromkeys(node for node in read if node not in charged)
     part = Aig(len(leaves))
     image = {leaf: new ^ phases.get(leaf, 0) & 1 for leaf, new in zip(leaves, part.inputs)}
-    for gate in gates:
-        a, b = aig.fanins[gate]
-        image[gate] = part.and_(image[a >> 1] ^ a & 1, image[b >> 1] ^ b & 1)
-    outputs = [image[root >> 1] ^ root & 1 for root in roots if root >> 1 in charged]
+    outputs = part.copy_onto(aig, [root for root in roots if root >> 1 in charged], image)
     return Gates(part, outputs), dict(zip(leaves, part.inputs))

@@ -25,7 +25,6 @@ ONES = 0xFFFF
 WAYS = 12
 UNKNOWN = 100
 _XOR, _INVERTED = 1 << 32, 1 << 33
-_MOST_SHARED = 3
 _SCALE = 64
 """Costs are gates times this, so that levels and chance can break ties."""
 
@@ -64,14 +63,13 @@ def add_splits(splits: Splits, gates: int) -> None:
                         h = splits.listed[j] ^ (ONES & -(phases >> 1))
                         table = g ^ h if is_xor else g & h
                         way = g | (h << 16) | is_xor * _XOR | (table & 1) * _INVERTED
-                        _add_way(splits, table ^ (ONES & -(table & 1)), way, gates, both - fewer)
+                        _add_way(splits, _index(table), way, gates, both - fewer)
 
 
-def _add_way(splits: Splits, table: int, way: int, gates: int, larger: int) -> None:
-    index = table >> 1
+def _add_way(splits: Splits, index: int, way: int, gates: int, larger: int) -> None:
     if splits.gates[index] == UNKNOWN:
         splits.gates[index] = gates
-        splits.listed[splits.starts[gates + 1]] = table
+        splits.listed[splits.starts[gates + 1]] = 2 * index
         splits.starts[gates + 1] += 1
     if splits.gates[index] > max(gates - 2, larger) and splits.way_counts[index] < WAYS:
         splits.ways[index, splits.way_counts[index]] = way
@@ -80,8 +78,7 @@ def _add_way(splits: Splits, table: int, way: int, gates: int, larger: int) -> N
 
 def rewrite(graph: Graph, state: Rewriting) -> None:
     """Offer the cheapest structure on each of the root's cuts."""
-    cuts, count, done = state.cuts, 0, 0
-    count = _add_cut(graph, cuts, count)
+    cuts, count, done = state.cuts, _add_cut(graph, state.cuts, 0), 0
     while done < count:
         for place in range(cuts[done, 1]):
             _load_cut(graph, cuts[done])
@@ -121,7 +118,7 @@ def _load_cut(graph: Graph, cut: Ints) -> None:
 
 def _offer_cheapest(graph: Graph, state: Rewriting) -> None:
     table = graph.words[graph.places[graph.root], 0] & ONES
-    if state.splits.gates[_index(table)] > min(graph.freed + _MOST_SHARED, UNKNOWN - 1):
+    if state.splits.gates[_index(table)] > min(graph.freed + graph.step.most_shared, UNKNOWN - 1):
         return
     _know(graph, state, 0, 0)
     for place in range(graph.divisor_count):

@@ -10,7 +10,7 @@ from bddsyn.rewrite.multiplexers import Table
 
 
 class Form(NamedTuple):
-    """A way to build a multiplexer. The mapper covers the ORs as they are shaped here."""
+    """A way to build a multiplexer. The mapper maps the ORs as they are shaped here."""
 
     groups: tuple[int, ...]
     """How many selects each level decodes, from the output down. All ones make a tree."""

@@ -9,13 +9,13 @@ from bddsyn.rewrite.graph import NONE, REFACTOR, Graph, and_, begin_trial, draw,
 MOST_CUBES = 20
 
 
-def refactor(graph: Graph, table: Block, cubes: Ints, literals: Ints) -> None:
+def refactor(graph: Graph, table: Block) -> None:
     """Offer the gates of a cover of the table, and of its complement."""
     for phase in range(2):
-        count = cover(graph, table ^ splat(-phase), cubes)
+        count = cover(graph, table ^ splat(-phase))
         if count <= MOST_CUBES:
             begin_trial(graph)
-            offer(graph, factored(graph, cubes, 0, count, literals, 0) ^ phase)
+            offer(graph, factored(graph, 0, count, 0) ^ phase)
 
 
 def _product(graph: Graph, cube: int) -> Block:
@@ -27,9 +27,9 @@ def _product(graph: Graph, cube: int) -> Block:
     return table
 
 
-def cover(graph: Graph, table: Block, cubes: Ints) -> int:
-    """Grow a prime from each minterm that is left, drop the needless ones, and return the count."""
-    count, left, row = 0, table, len(graph.tables) - 1
+def cover(graph: Graph, table: Block) -> int:
+    """Fill `cubes` with a prime from each minterm that is left, less needless ones; count them."""
+    cubes, count, left, row = graph.cubes, 0, table, len(graph.tables) - 1
     while left:
         if count == len(cubes):
             return count
@@ -59,12 +59,12 @@ def cover(graph: Graph, table: Block, cubes: Ints) -> int:
     return count
 
 
-def factored(graph: Graph, cubes: Ints, start: int, end: int, literals: Ints, top: int) -> int:
-    """Build a sum of some cubes, by taking out the commonest literal again and again.
+def factored(graph: Graph, start: int, end: int, top: int) -> int:
+    """Build a sum of some of `cubes`, by taking out the commonest literal again and again.
 
     `literals` is a stack, which is free from `top` on.
     """
-    terms = top
+    cubes, literals, terms = graph.cubes, graph.literals, top
     while start < end:
         bit, middle, common = _commonest(graph, cubes, start, end), start, -1
         for index in range(start, end if graph.step.method == REFACTOR else start + 1):
@@ -74,10 +74,7 @@ def factored(graph: Graph, cubes: Ints, start: int, end: int, literals: Ints, to
                 middle += 1
         for index in range(start, middle):
             cubes[index] &= ~common
-        if middle > start + 1:
-            literals[terms] = factored(graph, cubes, start, middle, literals, terms)
-        else:
-            literals[terms] = 1
+        literals[terms] = factored(graph, start, middle, terms) if middle > start + 1 else 1
         factors = terms + 1
         while common:
             bit = trailing_zeros(common)

@@ -1,4 +1,4 @@
-"""Making a graph shallower: cover it with cuts, and build each as a flat sum of products.
+"""Making a graph shallower: map it to cuts, and build each as a flat sum of products.
 
 Late signals end up on top of each sum, so chains turn into lookahead. A. Mishchenko, R. Brayton,
 S. Jang and V. Kravets, "Delay optimization using SOP balancing", ICCAD 2011.
@@ -31,7 +31,7 @@ SIZE, LEAVES = range(2)
 """The columns of a cut."""
 TABLE, COUNT, CUBES = range(3)
 """The columns of a cover."""
-_RECOVERIES, _WORST = 2, 1e30
+_WORST = 1e30
 _SPAN = 24
 """A signal that is so many levels earlier than the latest counts as no earlier."""
 
@@ -49,8 +49,6 @@ class Flattening(Record):
     shares: Floats
     covers: IntRows
     """A cache, by the hash of a table."""
-    cubes: Ints
-    literals: Ints
 
 
 def flatten(graph: Graph, state: Flattening, roots: Ints, depth: int) -> None:
@@ -62,38 +60,34 @@ def flatten(graph: Graph, state: Flattening, roots: Ints, depth: int) -> None:
         graph.required[node] = 0
         if node > graph.input_count:
             _merge_cuts(graph, state, node)
-    for _ in range(_RECOVERIES):
+            _choose(graph, state, node)
+    for _ in range(graph.step.recoveries):
         _require(graph, state, roots, depth)
         for node in range(graph.input_count + 1, count):
-            state.scores[0] = _WORST
-            for row in range(node * CUTS + 1, node * CUTS + state.cut_counts[node]):
-                _rate(graph, state, node, row)
+            _choose(graph, state, node)
     _require(graph, state, roots, depth)
     # From the roots down, so that the gates inside a cut are still the old ones.
-    for done in range(count - graph.input_count - 1):
-        if graph.fanouts[count - 1 - done]:
-            _build(graph, state, count - 1 - done)
+    for node in range(count - 1, graph.input_count, -1):
+        if graph.fanouts[node]:
+            _build(graph, state, node)
 
 
 def _require(graph: Graph, state: Flattening, roots: Ints, depth: int) -> None:
-    """Count the fanouts in the present cover, and find by when its nodes are needed."""
+    """Count the fanouts in the present mapping, and find the required times of its nodes."""
     for node in range(graph.count):
         graph.required[node], graph.fanouts[node] = ANY_DEPTH, 0
     for index in range(len(roots)):
         graph.required[roots[index] >> 1] = max(depth, state.arrivals[roots[index] >> 1])
         graph.fanouts[roots[index] >> 1] += 1
-    for done in range(graph.count - graph.input_count - 1):
-        node = graph.count - 1 - done
+    for node in range(graph.count - 1, graph.input_count, -1):
         state.shares[node] = max(1.0, (state.shares[node] + 2 * graph.fanouts[node]) / 3)
-        cut, slack = (
-            state.cuts[state.chosen[node] >> 1],
-            graph.required[node] - state.arrivals[node],
-        )
+        cut = state.cuts[state.chosen[node] >> 1]
+        slack = graph.required[node] - state.arrivals[node]
         is_gate = state.chosen[node] >> 1 == node * CUTS + 1
         for place in range(LEAVES, LEAVES + cut[SIZE] if graph.fanouts[node] else 0):
             leaf = cut[place]
-            due = graph.required[node] - 1 if is_gate else state.arrivals[leaf] + slack
-            graph.required[leaf] = min(graph.required[leaf], due)
+            required = graph.required[node] - 1 if is_gate else state.arrivals[leaf] + slack
+            graph.required[leaf] = min(graph.required[leaf], required)
             graph.fanouts[leaf] += 1
 
 
@@ -122,8 +116,12 @@ def _merge_cuts(graph: Graph, state: Flattening, node: int) -> None:
             state.scores[slot], count = state.scores[0], max(count, slot + 1)
             for column in range(LEAVES + union[SIZE]):
                 cuts[first + slot, column] = union[column]
-    state.cut_counts[node], state.scores[0] = count, _WORST
-    for row in range(first + 1, first + count):
+    state.cut_counts[node] = count
+
+
+def _choose(graph: Graph, state: Flattening, node: int) -> None:
+    state.scores[0] = _WORST
+    for row in range(node * CUTS + 1, node * CUTS + state.cut_counts[node]):
         _rate(graph, state, node, row)
 
 
@@ -160,9 +158,9 @@ def _cover_of(graph: Graph, state: Flattening, node: int, cut: Ints, phase: int)
     word = graph.words[graph.places[node], 0] ^ -phase
     row = state.covers[shift_right(word * HASH_FACTOR, 40) & (len(state.covers) - 1)]
     if row[TABLE] != word:
-        row[TABLE], row[COUNT] = word, cover(graph, table, state.cubes)
+        row[TABLE], row[COUNT] = word, cover(graph, table)
         for index in range(min(row[COUNT], MOST_CUBES)):
-            row[CUBES + index] = state.cubes[index]
+            row[CUBES + index] = graph.cubes[index]
     return row
 
 
@@ -175,7 +173,7 @@ def _level_of(weight: int) -> int:
 
 
 def _rate(graph: Graph, state: Flattening, node: int, row: int) -> None:
-    """Choose a cut for a node if it beats the best: by lateness, and then by area flow."""
+    """Choose a cut for a node if it beats the best: by negative slack, and then by area flow."""
     cut, floor, shared = state.cuts[row], 0, 0.0
     for place in range(LEAVES, LEAVES + cut[SIZE]):
         floor = max(floor, state.arrivals[cut[place]] - _SPAN)
@@ -203,13 +201,13 @@ def _build(graph: Graph, state: Flattening, node: int) -> None:
     cut, phase = state.cuts[state.chosen[node] >> 1], state.chosen[node] & 1
     found = _cover_of(graph, state, node, cut, phase)
     for index in range(found[COUNT]):
-        state.cubes[index] = found[CUBES + index]
+        graph.cubes[index] = found[CUBES + index]
     for place in range(LEAVES, LEAVES + cut[SIZE]):
         graph.levels[cut[place]] = state.arrivals[cut[place]]
     if graph.count + MOST_LEAVES * MOST_CUBES < len(graph.fanins):
         graph.root = node
         begin_trial(graph)
-        literal = factored(graph, state.cubes, 0, found[COUNT], state.literals, 0) ^ phase
+        literal = factored(graph, 0, found[COUNT], 0) ^ phase
         if not graph.is_looped and stays_known(graph, literal):
             note_step(graph, literal)
             graph.forward[node] = literal

@@ -29,6 +29,19 @@ class Step(Record):
     threshold: int = 0
     only_proposes: int = 0
     """Whether changes are listed but not made, as choices for the mapper."""
+    # How far the search goes at each node.
+    most_inner: int = 40
+    """Gates between the root and its cut."""
+    most_cuts: int = 24
+    most_shared: int = 3
+    """A rewriting is tried if its tree has at most so many more gates than it frees."""
+    most_divisors: int = 100
+    most_fanouts: int = 40
+    """Of a divisor, among which more divisors are sought."""
+    most_unate: int = 40
+    """Divisors that hold the root's ON-set, whose pairs and triples are tried."""
+    recoveries: int = 2
+    """Rounds of area recovery in flattening."""
 
 
 class Graph(Record):
@@ -50,7 +63,10 @@ class Graph(Record):
     step_count: int
     steps: IntRows
     random: int
+    # Scratch.
     stack: Ints
+    cubes: Ints
+    literals: Ints
     # The node in hand, and its cut.
     root: int
     root_fanouts: int

@@ -1,6 +1,6 @@
 """A pass over an and-inverter graph: each gate in turn gets a cut, and perhaps other gates."""
 
-from bddsyn.jit import Ints, Program, Record
+from bddsyn.jit import Ints, Program
 from bddsyn.rewrite.cuts import Rewriting, add_splits, rewrite
 from bddsyn.rewrite.factoring import refactor
 from bddsyn.rewrite.flattening import flatten
@@ -25,57 +25,44 @@ from bddsyn.rewrite.resubstitution import resubstitute
 
 ROOM_FOR_A_NODE = 4000
 """The gates that the trials for one node may add."""
-MOST_INNER = 40
-"""The gates between a root and its cut."""
-
-
-class Scratch(Record):
-    rewriting: Rewriting
-    cubes: Ints
-    literals: Ints
 
 
 def prepare(graph: Graph, roots: Ints, depth: int) -> None:
     """Count fanouts, and find the levels at which no root is deeper than `depth`, or than now."""
-    for index in range(len(roots)):
-        graph.fanouts[roots[index] >> 1] += 1
     for node in range(graph.input_count + 1, graph.count):
         enter(graph, node, graph.fanins[node, 0], graph.fanins[node, 1])
     for index in range(len(roots)):
+        graph.fanouts[roots[index] >> 1] += 1
         depth = max(depth, graph.levels[roots[index] >> 1])
     for index in range(len(roots)):
         graph.required[roots[index] >> 1] = depth
-    for done in range(graph.count - graph.input_count - 1):
-        node = graph.count - 1 - done
+    for node in range(graph.count - 1, graph.input_count, -1):
         for side in range(2 if graph.fanouts[node] else 0):
             below = graph.fanins[node, side] >> 1
             graph.fanouts[below] += 1
             graph.required[below] = min(graph.required[below], graph.required[node] - 1)
 
 
-def visit(graph: Graph, scratch: Scratch, first: int, end: int) -> None:
+def visit(graph: Graph, rewriting: Rewriting, first: int, end: int) -> None:
     for node in range(first, end):
         if not graph.fanouts[node]:
             continue
         a, b = fanin(graph, node, 0), fanin(graph, node, 1)
-        graph.root, graph.root_fanouts, graph.best_score = (
-            node,
-            graph.fanouts[node],
-            graph.step.threshold,
-        )
+        graph.root, graph.root_fanouts = node, graph.fanouts[node]
+        graph.best_score = graph.step.threshold
         graph.size, graph.leaves[0] = 1, node
         expand(graph, 0)
-        twin = find(graph, a, b)
-        if twin != NONE and twin != 2 * node:
-            set_level(graph, twin >> 1, a, b)
-            note_step(graph, twin)
+        equal = find(graph, a, b)
+        if equal != NONE and equal != 2 * node:
+            set_level(graph, equal >> 1, a, b)
+            note_step(graph, equal)
             take_step(graph)
             continue
-        if twin == NONE:
+        if equal == NONE:
             enter(graph, node, a, b)
         set_level(graph, node, a, b)
         if graph.count + ROOM_FOR_A_NODE < len(graph.fanins):
-            _improve(graph, scratch)
+            _improve(graph, rewriting)
         if graph.best_score > graph.step.threshold:
             if graph.step.only_proposes:
                 graph.step_count += 1
@@ -83,23 +70,26 @@ def visit(graph: Graph, scratch: Scratch, first: int, end: int) -> None:
                 take_step(graph)
 
 
-def _improve(graph: Graph, scratch: Scratch) -> None:
-    method = graph.step.method
-    if method == REWRITE:
-        rewrite(graph, scratch.rewriting)
-        return
-    for inner in range(MOST_INNER):
-        place = _next_leaf(graph) if inner + 1 < MOST_INNER else NONE
-        if inner and place == NONE:
-            table = open_cut(graph)
-            if method == RESUBSTITUTE:
-                resubstitute(graph, table, scratch.literals)
-            elif graph.freed > 1:
-                refactor(graph, table, scratch.cubes, scratch.literals)
-            close_cut(graph)
+def _improve(graph: Graph, rewriting: Rewriting) -> None:
+    if graph.step.method == REWRITE:
+        rewrite(graph, rewriting)
+    elif _grow_cut(graph):
+        table = open_cut(graph)
+        if graph.step.method == RESUBSTITUTE:
+            resubstitute(graph, table)
+        elif graph.freed > 1:
+            refactor(graph, table)
+        close_cut(graph)
+
+
+def _grow_cut(graph: Graph) -> bool:
+    """Expand leaves for as long as the cut allows, and tell whether it has grown."""
+    for inner in range(1, graph.step.most_inner):
+        place = _next_leaf(graph)
         if place == NONE:
-            return
+            return inner > 1
         expand(graph, place)
+    return True
 
 
 def _next_leaf(graph: Graph) -> int:
@@ -122,7 +112,7 @@ def _is_conjunct(graph: Graph, node: int) -> bool:
     """Tell whether a node is one of the ANDs that together make the root."""
     stack, height = graph.stack, 1
     stack[0] = graph.root
-    for _ in range(MOST_INNER if graph.fanouts[node] == 1 else 0):
+    for _ in range(graph.step.most_inner if graph.fanouts[node] == 1 else 0):
         if not height:
             break
         height -= 1

@@ -5,13 +5,14 @@ structure suggests the selects, three-valued simulation shows how far the multip
 the cofactors of its BDD say which literal each value of the selects picks.
 """
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Container, Iterable, Iterator, Sequence
 from functools import cache
 from heapq import heappop, heappush
 from typing import NamedTuple
 
 from bddsyn.bdd.managers import Node, cofactors, new_manager
+from bddsyn.network import truth
 from bddsyn.network.aig import FALSE, TRUE, Aig
 from bddsyn.proof.chain import Gates
 
@@ -28,43 +29,28 @@ An entry is a literal of a graph whose inputs are the selects and then the data.
 """
 
 
-class Cone(NamedTuple):
+class Multiplexer(NamedTuple):
     """The gates between a root and some leaves, all of them nodes."""
 
     root: int
     selects: tuple[int, ...]
     data: tuple[int, ...]
-
-
-class Multiplexer(NamedTuple):
-    """A cone, and what it computes."""
-
-    root: int
-    selects: tuple[int, ...]
-    data: tuple[int, ...]
-    table: Table
+    table: Table = ()
+    """What it computes, once it is `tabulated`."""
 
     @property
     def leaves(self) -> tuple[int, ...]:
         return self.selects + self.data
 
 
-def fanouts_of(gates: Gates) -> list[int]:
+def fanouts_of(gates: Gates) -> Counter[int]:
     """Count each node's readers. An output counts as two, so that it ends a fanout-free cone."""
-    fanouts = [0] * len(gates.aig)
-    for root in gates.roots:
-        fanouts[root >> 1] += 2
-    for node in range(len(fanouts) - 1, len(gates.aig.inputs), -1):
-        if fanouts[node]:
-            a, b = gates.aig.fanins[node]
-            fanouts[a >> 1] += 1
-            fanouts[b >> 1] += 1
-    return fanouts
+    return gates.aig.fanouts([*gates.roots, *gates.roots])
 
 
-def find_banks(aig: Aig, fanouts: Sequence[int]) -> list[list[Cone]]:
+def find_banks(aig: Aig, fanouts: Counter[int]) -> list[list[Multiplexer]]:
     """Return the multiplexers of two selects or more, in lists of those with the same selects."""
-    banks: dict[tuple[int, ...], list[Cone]] = defaultdict(list)
+    banks: dict[tuple[int, ...], list[Multiplexer]] = defaultdict(list)
     sizes = [0] * len(aig)
     for node in range(len(aig.inputs) + 1, len(aig)):
         a, b = aig.fanins[node]
@@ -78,7 +64,7 @@ def find_banks(aig: Aig, fanouts: Sequence[int]) -> list[list[Cone]]:
     return list(banks.values())
 
 
-def _multiplexers_in(aig: Aig, fanouts: Sequence[int], root: int) -> Iterator[Cone]:
+def _multiplexers_in(aig: Aig, fanouts: Counter[int], root: int) -> Iterator[Multiplexer]:
     """Yield the largest multiplexers in a fanout-free cone."""
     gates, paths = _explored(aig, fanouts, root)
     if len(paths) < 2:
@@ -95,13 +81,13 @@ def _multiplexers_in(aig: Aig, fanouts: Sequence[int], root: int) -> Iterator[Co
     for top in tops:
         below = [literal >> 1 for literal in aig.fanins[top]]
         if top in steered:
-            leaves = _leaves(aig, top, steered)
+            _, leaves = cone_within(aig, [2 * top], steered)
             below = [leaf for leaf in leaves if leaf not in selects]
-            yield Cone(top, tuple(x for x in selects if x in leaves), tuple(below))
+            yield Multiplexer(top, tuple(x for x in selects if x in leaves), tuple(below))
         tops += (node for node in below if fanouts[node] == 1 and aig.is_and(node))
 
 
-def _explored(aig: Aig, fanouts: Sequence[int], root: int) -> tuple[list[int], dict[int, int]]:
+def _explored(aig: Aig, fanouts: Counter[int], root: int) -> tuple[list[int], dict[int, int]]:
     """Return a cone's gates with its decoders, and the number of paths to each likely select.
 
     A select reaches the root through both an even and an odd number of inversions. A decoder is
@@ -137,9 +123,9 @@ def _steered(aig: Aig, gates: Iterable[int], selects: Sequence[int]) -> set[int]
 
     The data are unknowns, and so is any other gate to those that read it.
     """
-    everywhere, variables = _variables(len(selects))
+    everywhere = truth.ones(len(selects))
     ones: dict[int, int] = {}  # For each literal, the values of the selects that make it 1.
-    for select, variable in zip(selects, variables):
+    for select, variable in zip(selects, truth.variables(len(selects))):
         ones[2 * select], ones[2 * select + 1] = variable, everywhere ^ variable
     steered = set()
     for gate in gates:
@@ -152,17 +138,15 @@ def _steered(aig: Aig, gates: Iterable[int], selects: Sequence[int]) -> set[int]
     return steered
 
 
-@cache
-def _variables(count: int) -> tuple[int, list[int]]:
-    """Return the truth tables of 1 and of each variable."""
-    everywhere = (1 << (1 << count)) - 1
-    return everywhere, [everywhere // ((1 << (1 << index)) + 1) for index in range(count)]
+def cone_within(
+    aig: Aig, roots: Iterable[int], gates: Container[int]
+) -> tuple[set[int], dict[int, None]]:
+    """Return those of some gates that the literals `roots` read through no others, and the leaves.
 
-
-def _leaves(aig: Aig, root: int, gates: set[int]) -> dict[int, None]:
-    """Return the nodes that a cone of some gates reads, in an order that its shape decides."""
+    The leaves come in an order that the cone's shape decides.
+    """
     leaves: dict[int, None] = {}
-    seen, stack = set(), [root]
+    seen, stack = set(), [root >> 1 for root in roots]
     while stack:
         node = stack.pop()
         if node not in gates:
@@ -171,18 +155,19 @@ def _leaves(aig: Aig, root: int, gates: set[int]) -> dict[int, None]:
             seen.add(node)
             a, b = aig.fanins[node]
             stack += (a >> 1, b >> 1)
-    return leaves
+    return seen, leaves
 
 
-def tabulated(aig: Aig, banks: Sequence[Sequence[Cone]]) -> Iterator[list[Multiplexer]]:
+def tabulated(aig: Aig, banks: Sequence[Sequence[Multiplexer]]) -> Iterator[list[Multiplexer]]:
     """Yield each bank with its tables, read from BDDs that have the selects on top."""
-    width = max(len(cone.selects) + len(cone.data) for bank in banks for cone in bank)
+    width = max(len(found.leaves) for bank in banks for found in bank)
     bdd = new_manager([f"x{level}" for level in range(width)])
     variables = [bdd.var(f"x{level}") for level in range(width)]
     table_of = cache(_table)
 
-    def multiplexer(root: int, selects: tuple[int, ...], data: tuple[int, ...]) -> Multiplexer:
-        values = dict(zip(selects + data, variables))
+    def with_table(found: Multiplexer) -> Multiplexer:
+        root, selects, data, _ = found
+        values = dict(zip(found.leaves, variables))
         for gate in aig.cone([2 * root], values):
             a, b = aig.fanins[gate]
             left, right = values[a >> 1], values[b >> 1]
@@ -191,7 +176,7 @@ def tabulated(aig: Aig, banks: Sequence[Sequence[Cone]]) -> Iterator[list[Multip
         return Multiplexer(root, selects, tuple(data[index] for index in order), table)
 
     for bank in banks:
-        yield [multiplexer(*cone) for cone in bank]
+        yield [with_table(found) for found in bank]
 
 
 def _table(node: Node, select_count: int, data_count: int) -> tuple[Table, list[int]]:

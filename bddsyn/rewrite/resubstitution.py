@@ -4,7 +4,7 @@ A. Mishchenko and R. Brayton, "Scalable logic synthesis using a simple circuit s
 IWLS 2006.
 """
 
-from bddsyn.jit import Block, Ints, splat
+from bddsyn.jit import Block, splat
 from bddsyn.rewrite.graph import (
     GATE,
     LEFT,
@@ -23,12 +23,8 @@ from bddsyn.rewrite.graph import (
     xor,
 )
 
-MOST_DIVISORS = 100
-_FANOUTS_SEEN = 40
-_MOST_UNATE = 40
 
-
-def resubstitute(graph: Graph, table: Block, unate: Ints) -> None:
+def resubstitute(graph: Graph, table: Block) -> None:
     """Offer the first replacement that is found, trying the smallest first."""
     _add_side_divisors(graph)
     count, before = 0, graph.best_score
@@ -36,17 +32,15 @@ def resubstitute(graph: Graph, table: Block, unate: Ints) -> None:
     shunned = fanin(graph, graph.root, draw(graph, 2)) >> 1 if graph.step.threshold < 0 else NONE
     for place in range(graph.divisor_count):
         if graph.fanouts[graph.divisors[place]] and graph.divisors[place] != shunned:
-            graph.divisors[count], graph.tables[count, 0] = (
-                graph.divisors[place],
-                graph.tables[place, 0],
-            )
+            graph.divisors[count] = graph.divisors[place]
+            graph.tables[count, 0] = graph.tables[place, 0]
             count += 1
     graph.divisor_count = count
     most = graph.freed - graph.step.threshold // graph.step.per_gate - 1
     for gates in range(min(most, 3) + 1):
         for phase in range(2 if gates < 3 else 1):
             begin_trial(graph)
-            literal = _search(graph, table ^ splat(-phase), gates, unate)
+            literal = _search(graph, table ^ splat(-phase), gates)
             if literal != NONE:
                 offer(graph, literal ^ phase)
         if graph.best_score > before:
@@ -56,10 +50,10 @@ def resubstitute(graph: Graph, table: Block, unate: Ints) -> None:
 def _add_side_divisors(graph: Graph) -> None:
     """Add the live gates both of whose fanins are divisors."""
     place = 0
-    while place < graph.divisor_count < MOST_DIVISORS:
+    while place < graph.divisor_count < graph.step.most_divisors:
         node = graph.divisors[place]
         entry = graph.first_fanout[node] if graph.fanouts[node] else NONE
-        for _ in range(_FANOUTS_SEEN):
+        for _ in range(graph.step.most_fanouts):
             if entry == NONE:
                 break
             row = graph.entries[entry]
@@ -82,13 +76,13 @@ def _literal(graph: Graph, choice: int) -> int:
     return 2 * graph.divisors[choice >> 1] + (choice & 1)
 
 
-def _search(graph: Graph, table: Block, gates: int, unate: Ints) -> int:
+def _search(graph: Graph, table: Block, gates: int) -> int:
     """Return a literal of so many new gates that has the table, or `NONE`."""
-    choices, count = 2 * graph.divisor_count, 0
+    choices, unate, count = 2 * graph.divisor_count, graph.literals, 0
     if not table:
         return 0
     for x in range(choices):
-        if not table & ~_table(graph, x) and count < _MOST_UNATE:
+        if not table & ~_table(graph, x) and count < graph.step.most_unate:
             if not _table(graph, x) & ~table:
                 return _literal(graph, x)
             unate[count] = x

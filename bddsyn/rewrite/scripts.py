@@ -25,8 +25,9 @@ from bddsyn.rewrite.graph import (
     Step,
 )
 
-_MOST_GATES, _CUTS = 8, 24
+_MOST_GATES = 8
 _NODES_AT_ONCE = 20_000
+"""A kernel cannot be interrupted, so Ctrl-C comes in between so many."""
 
 _EVEN, _UPHILL = -8, -24
 """Thresholds that let in changes which save nothing, or cost a gate, as those open up others."""
@@ -92,6 +93,8 @@ def run(
         first_fanout=np.full(room, NONE),
         steps=ints(count, LEAVES + MOST_LEAVES),
         random=seed,
+        cubes=ints(2 * MOST_CUBES),
+        literals=ints(1 << 10),
         leaves=ints(MOST_LEAVES + 2),
         divisors=ints(len(tables)),
         variables=variable_tables(),
@@ -104,20 +107,12 @@ def run(
     if step.method == FLATTEN:
         kernel.PROGRAM.call(flattening.flatten, graph, _flattening(count), packed.roots, depth)
     else:
-        _visit_all(graph)
+        cuts = ints(step.most_cuts, 2 + MOST_LEAVES)
+        rewriting = Rewriting(splits=_splits(), cuts=cuts, known=ints(1 << 15, 5))
+        for first in range(graph.input_count + 1, count, _NODES_AT_ONCE):
+            end = min(count, first + _NODES_AT_ONCE)
+            kernel.PROGRAM.call(kernel.visit, graph, rewriting, first, end)
     return History(fanins[count : graph.count], np.asarray(graph.steps)[: graph.step_count])
-
-
-def _visit_all(graph: Graph) -> None:
-    rewriting = Rewriting(
-        splits=_splits(), cuts=ints(_CUTS, 2 + MOST_LEAVES), known=ints(1 << 15, 5)
-    )
-    scratch = kernel.Scratch(
-        rewriting=rewriting, cubes=ints(2 * MOST_CUBES), literals=ints(1 << 10)
-    )
-    count = graph.count
-    for first in range(graph.input_count + 1, count, _NODES_AT_ONCE):  # Ctrl-C comes in between.
-        kernel.PROGRAM.call(kernel.visit, graph, scratch, first, min(count, first + _NODES_AT_ONCE))
 
 
 def _flattening(count: int) -> flattening.Flattening:
@@ -130,8 +125,6 @@ def _flattening(count: int) -> flattening.Flattening:
         flows=np.zeros(count),
         shares=np.zeros(count),
         covers=ints(1 << 15, flattening.CUBES + flattening.MOST_CUBES),
-        cubes=ints(2 * MOST_CUBES),
-        literals=ints(1 << 10),
     )
 
 
