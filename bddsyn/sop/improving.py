@@ -11,13 +11,7 @@ from bddsyn.sop.kernels.chance import Dice
 from bddsyn.sop.kernels.cubes import VISITS_PER_STEP, Cubes, enter_products
 from bddsyn.sop.kernels.nodes import NODE_BITS
 from bddsyn.sop.kernels.program import PROGRAM
-from bddsyn.sop.kernels.reshaping import (
-    FEWER_LITERALS,
-    FEWER_OUTPUTS,
-    FEWER_PRODUCTS,
-    Reshaping,
-    reshape,
-)
+from bddsyn.sop.kernels.reshaping import Reshaping, reshape
 from bddsyn.sop.kernels.witnesses import Witnesses, seek_witnesses
 from bddsyn.sop.problem import Array, Problem, zeros
 from bddsyn.sop.store import Store, TooLarge
@@ -52,46 +46,23 @@ class Improver:
         self._lasting_nodes, self._moves = store.nodes.count, 0
         store.reserve(4 * self._lasting_nodes + _SPARE_NODES + 64 * problem.level_count)
 
-    def with_fewer_products(self, cover: Array, patience: int, budget: Budget) -> Array:
-        """Return a cover after moves that end when so many passes in a row have gained nothing."""
-        return self._reshaped(cover, FEWER_PRODUCTS, patience, budget)
-
-    def with_fewer_literals(self, cover: Array, patience: int, budget: Budget) -> Array:
-        return self._reshaped(cover, FEWER_LITERALS, patience, budget)
-
-    def trimmed(self, cover: Array, budget: Budget) -> Array:
-        """Return the cover with no literal and no connection to an output that it can spare."""
-        return self._reshaped(cover, FEWER_OUTPUTS, 1, budget)
-
     def lower_bound(self, cover: Array, patience: int, budget: Budget) -> int:
         """Return a number of ON minterms that each need a product of their own."""
-        cubes, (point, reach, trial) = self._cubes(cover), zeros(3, self._problem.words)
-        state = Witnesses(
-            cubes=cubes,
-            points=zeros(*cover.shape),
-            is_found=zeros(len(cover)),
-            point=point,
-            reach=reach,
-            trial=trial,
-        )
+        cubes, point = self._cubes(cover), zeros(self._problem.words)
+        points, is_found = zeros(*cover.shape), zeros(len(cover))
+        state = Witnesses(cubes=cubes, points=points, is_found=is_found, point=point)
         self._run(seek_witnesses, state, patience, budget)
-        return state.gains
+        return cubes.gains
 
-    def _reshaped(self, cover: Array, aim: int, patience: int, budget: Budget) -> Array:
-        cubes, (grown, reach, trial) = self._cubes(cover), zeros(3, self._problem.words)
+    def reshaped(self, cover: Array, aim: int, patience: int, budget: Budget) -> Array:
+        """Return a cover after moves that end when so many passes in a row have gained nothing."""
+        cubes, grown, neighbours = self._cubes(cover), zeros(self._problem.words), zeros(len(cover))
+        cubes.moves = self._moves  # They go on from the product at which the last ones ended.
         state = Reshaping(
-            cubes=cubes,
-            cores=cover.copy(),
-            grown=grown,
-            reach=reach,
-            trial=trial,
-            bits=zeros(self._problem.level_count),
-            neighbours=zeros(len(cover)),
-            aim=aim,
-            moves=self._moves,
+            cubes=cubes, cores=cover.copy(), grown=grown, neighbours=neighbours, aim=aim
         )
         self._run(reshape, state, patience, budget)
-        self._moves = state.moves % len(cover)
+        self._moves = cubes.moves % len(cover)
         products = np.asarray(cubes.products)
         return self._problem.merged(products[products[:, cubes.literal_words :].any(axis=1)])
 
@@ -111,7 +82,7 @@ class Improver:
             holders=holders,
             met=zeros(len(cover)),
             labels=zeros(level_count),
-            nothing=zeros(self._problem.words),
+            **{name: zeros(self._problem.words) for name in ("nothing", "reach", "trial")},
         )
         PROGRAM.call(enter_products, cubes)
         return cubes
@@ -125,9 +96,9 @@ class Improver:
     ) -> None:
         cubes, gains = state.cubes, -1
         visit_work = self._store.step_work // VISITS_PER_STEP
-        while state.gains > gains:
-            gains, last_move = state.gains, state.moves + patience * len(cubes.products)
-            while state.moves < last_move and budget.left:
+        while cubes.gains > gains:
+            gains, last_move = cubes.gains, cubes.moves + patience * len(cubes.products)
+            while cubes.moves < last_move and budget.left:
                 cubes.visits = 0
                 PROGRAM.call(kernel, state, min(budget.left, SLICE) // visit_work + 1, last_move)
                 budget.spend(visit_work * cubes.visits + 1)

@@ -13,6 +13,7 @@ from bddsyn.network.products import Product
 from bddsyn.sop.budget import SECOND, Budget, unlimited
 from bddsyn.sop.covering import fewest_columns, least_cost
 from bddsyn.sop.improving import Improver, first_cover
+from bddsyn.sop.kernels.reshaping import FEWER_LITERALS, FEWER_OUTPUTS, FEWER_PRODUCTS
 from bddsyn.sop.primes import prime_table
 from bddsyn.sop.problem import Array, Problem
 from bddsyn.sop.store import TooLarge
@@ -41,7 +42,7 @@ class Options:
     literal_patience: int = 30
     """The passes without a gain after which moves for fewer literals end."""
     trimming_work: int = SECOND
-    """The last step has this beyond the budget, as a cover looks careless without it."""
+    """Beyond the budget, to drop needless literals and connections, which would look careless."""
 
 
 class Minimised(NamedTuple):
@@ -63,20 +64,18 @@ def minimise(
         return Minimised([], 0)
     improver, patience = Improver(problem, options.seed), options.quick_patience
     budget.describe("improving a first cover")
-    cover = improver.with_fewer_products(cover, patience, budget.share(options.quick_share))
+    cover = improver.reshaped(cover, FEWER_PRODUCTS, patience, budget.share(options.quick_share))
     bound = max(1, improver.lower_bound(cover, patience, budget.share(options.quick_share)))
     try:
         found, table_bound = _by_table(problem, bound == len(cover), budget, options)
         cover, bound = min(found, cover, key=problem.cost), max(bound, table_bound)
     except TooLarge:
-        cover, bound = _by_moves(
-            improver, cover, bound, budget.share(options.product_share), options
-        )
+        allowed = budget.share(options.product_share)
+        cover, bound = _by_moves(improver, cover, bound, allowed, options)
     budget.describe("removing literals")
-    cover = improver.with_fewer_literals(
-        cover, options.literal_patience, budget.share(options.search_share)
-    )
-    cover = improver.trimmed(cover, Budget(options.trimming_work))
+    allowed = budget.share(options.search_share)
+    cover = improver.reshaped(cover, FEWER_LITERALS, options.literal_patience, allowed)
+    cover = improver.reshaped(cover, FEWER_OUTPUTS, 1, Budget(options.trimming_work))
     return Minimised(problem.products_of(cover), bound)
 
 
@@ -102,7 +101,7 @@ def _by_moves(
         budget.describe(f"{len(cover)} products, and at least {bound}")
         patience *= 2
         work = math.ceil(turn * options.search_share)
-        cover = improver.with_fewer_products(cover, patience, budget.part(work))
+        cover = improver.reshaped(cover, FEWER_PRODUCTS, patience, budget.part(work))
         bound = max(bound, improver.lower_bound(cover, patience, budget.part(max(0, turn - work))))
     return cover, bound
 

@@ -45,25 +45,15 @@ def with_unit_costs(table: Table) -> Table:
 
 
 def _part(table: Table, rows: Array, columns: Array) -> Table:
-    def copied(starts: Any, items: Any, lines: Array, kept: Array, of: int) -> tuple[Array, Array]:
-        places = zeros(of) - 1
-        places[kept] = np.arange(len(kept))
-        new_starts = zeros(len(lines) + 1)
-        new_items = np.empty((starts[lines + 1] - starts[lines]).sum(), np.int64)
-        size = PROGRAM.call(tables.copy_lines, starts, items, lines, places, new_starts, new_items)
-        return new_starts, new_items[:size]
-
-    by_row = copied(table.row_starts, table.row_columns, rows, columns, len(table.costs))
-    by_column = copied(table.column_starts, table.column_rows, columns, rows, row_count(table))
-    return Table(
-        row_starts=by_row[0],
-        row_columns=by_row[1],
-        column_starts=by_column[0],
-        column_rows=by_column[1],
-        costs=np.asarray(table.costs)[columns],
-        names=np.asarray(table.names)[columns],
-        multipliers=np.asarray(table.multipliers)[rows],
-    )
+    places, old_starts = zeros(len(table.costs)) - 1, np.asarray(table.row_starts)
+    places[columns] = np.arange(len(columns))
+    starts = zeros(len(rows) + 1)
+    entries = np.empty((old_starts[rows + 1] - old_starts[rows]).sum(), np.int64)
+    size = PROGRAM.call(tables.copy_rows, table, rows, places, starts, entries)
+    part = table_of(starts, entries[:size], np.asarray(table.costs)[columns])
+    part.names = np.asarray(table.names)[columns]
+    part.multipliers = np.asarray(table.multipliers)[rows]
+    return part
 
 
 class NoCover(Exception):

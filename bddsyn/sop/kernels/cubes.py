@@ -41,6 +41,13 @@ class Cubes(Record):
     nothing: Ints
     """A product whose words are all 0."""
     visits: int
+    reach: Ints
+    """What `find_reach` has found."""
+    trial: Ints
+    moves: int
+    """They take the products in turn."""
+    gains: int
+    """A count that the moves raise for as long as they are of use."""
 
 
 def has_bit(words: Ints, bit: int) -> bool:
@@ -49,15 +56,6 @@ def has_bit(words: Ints, bit: int) -> bool:
 
 def flip_bit(words: Ints, bit: int) -> None:
     words[bit >> 6] ^= 1 << (bit & 63)
-
-
-def next_bit(words: Ints, start: int) -> int:
-    """Return the first bit from `start` on that is set, or else the number of bits."""
-    for index in range(start >> 6, len(words)):
-        word = words[index] & -1 << (start & 63) if index == start >> 6 else words[index]
-        if word:
-            return 64 * index + trailing_zeros(word)
-    return 64 * len(words)
 
 
 def copy_words(target: Ints, source: Ints) -> None:
@@ -71,7 +69,12 @@ def output_bit(cubes: Cubes, output: int) -> int:
 
 def next_output(cubes: Cubes, product: Ints, start: int) -> int:
     """Return the first output from `start` on that a product feeds; if none, one too large."""
-    return next_bit(product, output_bit(cubes, start)) - output_bit(cubes, 0)
+    first = cubes.literal_words + (start >> 6)
+    for index in range(first, len(product)):
+        word = product[index] & -1 << (start & 63) if index == first else product[index]
+        if word:
+            return 64 * (index - cubes.literal_words) + trailing_zeros(word)
+    return len(cubes.on)
 
 
 def is_deleted(cubes: Cubes, index: int) -> bool:
@@ -85,12 +88,21 @@ def literal_count(cubes: Cubes, product: Ints) -> int:
     return count
 
 
+def list_labels(cubes: Cubes, product: Ints, known: Ints) -> int:
+    """Put in `labels` those literals of a product that `known` lacks, and return their number."""
+    count = 0
+    for index in range(cubes.literal_words):
+        word = product[index] & ~known[index]
+        while word:
+            cubes.labels[count] = 64 * index + trailing_zeros(word)
+            count += 1
+            word &= word - 1
+    return count
+
+
 def _toggle_holders(cubes: Cubes, index: int) -> None:
-    product, holders = cubes.products[index], cubes.holders[index >> 6]
-    label = next_bit(product, 0)
-    while label < 2 * cubes.level_count:
-        holders[label] ^= 1 << (index & 63)
-        label = next_bit(product, label + 1)
+    for place in range(list_labels(cubes, cubes.products[index], cubes.nothing)):
+        cubes.holders[index >> 6, cubes.labels[place]] ^= 1 << (index & 63)
 
 
 def enter_products(cubes: Cubes) -> None:
@@ -110,18 +122,13 @@ def replace_product(cubes: Cubes, index: int, product: Ints) -> None:
 
 def find_meeting(cubes: Cubes, product: Ints, skipped: int) -> None:
     """List the products, but for one, that have no literal which contradicts a product's."""
-    barriers, count = cubes.labels, 0
-    label = next_bit(product, 0)
-    while label < 2 * cubes.level_count:
-        barriers[count] = label ^ 1
-        count += 1
-        label = next_bit(product, label + 1)
+    count = list_labels(cubes, product, cubes.nothing)
     cubes.met_count = 0
     for group in range(len(cubes.holders)):
         holders, place = cubes.holders[group], 0
         word = ~holders[2 * cubes.level_count]
         while word and place < count:
-            word &= ~holders[barriers[place]]
+            word &= ~holders[cubes.labels[place] ^ 1]
             place += 1
         cubes.visits += 1 + place // 2
         while word:
@@ -164,45 +171,39 @@ def is_implicant(cubes: Cubes, product: Ints) -> bool:
     return True
 
 
-def find_reach(cubes: Cubes, product: Ints, reach: Ints) -> None:
+def find_reach(cubes: Cubes, product: Ints) -> None:
     """Set `reach` to a product that holds every implicant round this one, which stays as it is."""
+    reach = cubes.reach
     copy_words(reach, product)
-    label = next_bit(product, 0)
-    while label < 2 * cubes.level_count:
-        flip_bit(product, label)
+    for place in range(list_labels(cubes, product, cubes.nothing)):
+        flip_bit(product, cubes.labels[place])
         if is_implicant(cubes, product):
-            flip_bit(reach, label)
-        flip_bit(product, label)
-        label = next_bit(product, label + 1)
+            flip_bit(reach, cubes.labels[place])
+        flip_bit(product, cubes.labels[place])
     for output in range(len(cubes.on)):
         if not has_bit(reach, output_bit(cubes, output)) and may_feed(cubes, product, output):
             flip_bit(reach, output_bit(cubes, output))
 
 
-def holds(cubes: Cubes, outer: Ints, inner: Ints) -> bool:
-    for index in range(len(outer)):
+def is_in_reach(cubes: Cubes, product: Ints) -> bool:
+    reach = cubes.reach
+    for index in range(len(reach)):
         is_literals = index < cubes.literal_words
-        if outer[index] & ~inner[index] if is_literals else inner[index] & ~outer[index]:
+        if reach[index] & ~product[index] if is_literals else product[index] & ~reach[index]:
             return False
     return True
 
 
-def join(cubes: Cubes, target: Ints, a: Ints, b: Ints) -> None:
-    """Set `target` to the least product that holds two others."""
-    for index in range(len(target)):
+def join(cubes: Cubes, a: Ints, b: Ints) -> None:
+    """Set `trial` to the least product that holds two others."""
+    for index in range(len(a)):
         is_literals = index < cubes.literal_words
-        target[index] = a[index] & b[index] if is_literals else a[index] | b[index]
+        cubes.trial[index] = a[index] & b[index] if is_literals else a[index] | b[index]
 
 
 def _cube_beyond(cubes: Cubes, product: Ints, known: Ints) -> int:
     """Return the BDD of those literals of a product that are not among the `known` words."""
-    count, cube = 0, 1
-    for index in range(cubes.literal_words):
-        word = product[index] & ~known[index]
-        while word:
-            cubes.labels[count] = 64 * index + trailing_zeros(word)
-            count += 1
-            word &= word - 1
+    count, cube = list_labels(cubes, product, known), 1
     for place in range(count - 1, -1, -1):
         cube = with_literal(cubes.nodes, cubes.labels[place], cube)
     cubes.visits += 1 + 2 * count

@@ -7,16 +7,6 @@ the empty family, and 1 holds only the cube without literals.
 """
 
 from bddsyn.sop.kernels.nodes import (
-    COLUMNS,
-    DIFFERENCE,
-    IRREDUNDANT,
-    MINTERMS,
-    NON_SUBSETS,
-    NON_SUPERSETS,
-    PRIMES,
-    ROWS,
-    SUM,
-    UNION,
     UNKNOWN,
     Nodes,
     and_not,
@@ -30,6 +20,9 @@ from bddsyn.sop.kernels.nodes import (
     unique_node,
     with_literal,
 )
+
+UNION, EQUALS, SUPERSETS, SUBSETS, PRIMES, MINTERMS, ROWS, COLUMNS, IRREDUNDANT, SUM = range(5, 15)
+"""The operations whose results are cached."""
 
 
 def zdd_node(nodes: Nodes, label: int, without: int, within: int) -> int:
@@ -59,53 +52,25 @@ def union(nodes: Nodes, a: int, b: int) -> int:
     return remember(nodes, UNION, a, b, 0, result)
 
 
-def difference(nodes: Nodes, a: int, b: int) -> int:
-    if a == 0 or a == b:
-        return 0
+def less(nodes: Nodes, a: int, relation: int, b: int) -> int:
+    """Return the cubes of a, less those that are `EQUALS`, `SUPERSETS` or `SUBSETS` of one of b."""
     if b == 0:
         return a
-    known = recall(nodes, DIFFERENCE, a, b, 0)
+    if a == 0 or a == b or (relation == SUPERSETS and b == 1) or (relation == SUBSETS and a == 1):
+        return 0
+    known = recall(nodes, relation, a, b, 0)
     if known != UNKNOWN:
         return known
     label = _top(nodes, a, b)
     a0, a1 = _split(nodes, a, label)
     b0, b1 = _split(nodes, b, label)
-    result = zdd_node(nodes, label, difference(nodes, a0, b0), difference(nodes, a1, b1))
-    return remember(nodes, DIFFERENCE, a, b, 0, result)
-
-
-def non_supersets(nodes: Nodes, a: int, b: int) -> int:
-    """Return the cubes of a that no cube of b covers."""
-    if a == 0 or b == 1 or a == b:
-        return 0
-    if b == 0:
-        return a
-    known = recall(nodes, NON_SUPERSETS, a, b, 0)
-    if known != UNKNOWN:
-        return known
-    label = _top(nodes, a, b)
-    a0, a1 = _split(nodes, a, label)
-    b0, b1 = _split(nodes, b, label)
-    within = non_supersets(nodes, non_supersets(nodes, a1, b0), b1)
-    result = zdd_node(nodes, label, non_supersets(nodes, a0, b0), within)
-    return remember(nodes, NON_SUPERSETS, a, b, 0, result)
-
-
-def non_subsets(nodes: Nodes, a: int, b: int) -> int:
-    """Return the cubes of a that cover no cube of b."""
-    if b == 0:
-        return a
-    if a <= 1 or a == b:
-        return 0
-    known = recall(nodes, NON_SUBSETS, a, b, 0)
-    if known != UNKNOWN:
-        return known
-    label = _top(nodes, a, b)
-    a0, a1 = _split(nodes, a, label)
-    b0, b1 = _split(nodes, b, label)
-    without = non_subsets(nodes, non_subsets(nodes, a0, b0), b1)
-    result = zdd_node(nodes, label, without, non_subsets(nodes, a1, b1))
-    return remember(nodes, NON_SUBSETS, a, b, 0, result)
+    if relation == SUPERSETS:  # A cube with the literal may hold one without it.
+        a1 = less(nodes, a1, relation, b0)
+    without = less(nodes, a0, relation, b0)
+    if relation == SUBSETS:
+        without = less(nodes, without, relation, b1)
+    result = zdd_node(nodes, label, without, less(nodes, a1, relation, b1))
+    return remember(nodes, relation, a, b, 0, result)
 
 
 def _sum_of(nodes: Nodes, family: int) -> int:
@@ -134,9 +99,8 @@ def irredundant_cover(nodes: Nodes, lower: int, upper: int) -> int:
     plain = irredundant_cover(nodes, and_not(nodes, lower1, upper0), upper1)
     left0 = and_not(nodes, lower0, _sum_of(nodes, complemented))
     left1 = and_not(nodes, lower1, _sum_of(nodes, plain))
-    absent = irredundant_cover(
-        nodes, ite(nodes, left0, 1, left1), conjunction(nodes, upper0, upper1)
-    )
+    left = ite(nodes, left0, 1, left1)
+    absent = irredundant_cover(nodes, left, conjunction(nodes, upper0, upper1))
     result = zdd_node(nodes, label, zdd_node(nodes, label + 1, absent, complemented), plain)
     return remember(nodes, IRREDUNDANT, lower, upper, 0, result)
 
@@ -151,8 +115,8 @@ def primes(nodes: Nodes, f: int) -> int:
     label = label_of(nodes, f)
     f0, f1 = cofactors(nodes, f, label)
     absent = primes(nodes, conjunction(nodes, f0, f1))
-    complemented = difference(nodes, primes(nodes, f0), absent)
-    plain = difference(nodes, primes(nodes, f1), absent)
+    complemented = less(nodes, primes(nodes, f0), EQUALS, absent)
+    plain = less(nodes, primes(nodes, f1), EQUALS, absent)
     result = zdd_node(nodes, label, zdd_node(nodes, label + 1, absent, complemented), plain)
     return remember(nodes, PRIMES, f, 0, 0, result)
 
@@ -186,11 +150,11 @@ def dominant_rows(nodes: Nodes, rows: int, columns: int) -> int:
     rows0, rows1 = _split(nodes, rows, label)
     columns0, columns1 = _split(nodes, columns, label)
     # A row keeps the literal only if some column that covers it has the literal.
-    losing = non_supersets(nodes, rows1, columns1)
-    keeping = difference(nodes, rows1, losing)
+    losing = less(nodes, rows1, SUPERSETS, columns1)
+    keeping = less(nodes, rows1, EQUALS, losing)
     without = dominant_rows(nodes, union(nodes, rows0, losing), columns0)
     within = dominant_rows(nodes, keeping, union(nodes, columns0, columns1)) if keeping else 0
-    result = zdd_node(nodes, label, without, non_supersets(nodes, within, without))
+    result = zdd_node(nodes, label, without, less(nodes, within, SUPERSETS, without))
     return remember(nodes, ROWS, rows, columns, 0, result)
 
 
@@ -207,9 +171,9 @@ def dominant_columns(nodes: Nodes, rows: int, columns: int) -> int:
     rows0, rows1 = _split(nodes, rows, label)
     columns0, columns1 = _split(nodes, columns, label)
     # A column gains the literal unless it covers some row that lacks the literal.
-    gaining = non_subsets(nodes, columns0, rows0)
-    staying = difference(nodes, columns0, gaining)
+    gaining = less(nodes, columns0, SUBSETS, rows0)
+    staying = less(nodes, columns0, EQUALS, gaining)
     without = dominant_columns(nodes, union(nodes, rows0, rows1), staying) if staying else 0
     within = dominant_columns(nodes, rows1, union(nodes, columns1, gaining)) if rows1 else 0
-    result = zdd_node(nodes, label, without, non_supersets(nodes, within, without))
+    result = zdd_node(nodes, label, without, less(nodes, within, SUPERSETS, without))
     return remember(nodes, COLUMNS, rows, columns, 0, result)

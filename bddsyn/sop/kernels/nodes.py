@@ -16,10 +16,8 @@ _NODE_MASK = (1 << NODE_BITS) - 1
 TERMINAL_LABEL = 1 << 32
 """Below every level."""
 UNKNOWN = -1
-# The operations whose results are cached.
 ITE, RESTRICT, HULL, STAR = range(1, 5)
-UNION, DIFFERENCE, NON_SUPERSETS, NON_SUBSETS = range(5, 9)
-PRIMES, MINTERMS, ROWS, COLUMNS, IRREDUNDANT, SUM = range(9, 15)
+"""The operations whose results are cached; `families` numbers its own after these."""
 
 
 class Nodes(Record):

@@ -36,11 +36,8 @@ def _evaluate(relaxation: Relaxation, multipliers: Floats, recent_share: float) 
         bound += multipliers[row]
         lacks[row] += recent_share * (1 - lacks[row])
     for column in range(len(relaxation.shares)):
-        start, stop, reduced_cost = (
-            table.column_starts[column],
-            table.column_starts[column + 1],
-            1.0,
-        )
+        start, stop = table.column_starts[column], table.column_starts[column + 1]
+        reduced_cost = 1.0
         for entry in range(start, stop):
             reduced_cost -= multipliers[table.column_rows[entry]]
         relaxation.reduced_costs[column] = reduced_cost

@@ -16,13 +16,13 @@ from bddsyn.sop.kernels.cubes import (
     find_reach,
     flip_bit,
     has_bit,
-    holds,
     is_deleted,
     is_implicant,
+    is_in_reach,
     join,
+    list_labels,
     literal_count,
     may_feed,
-    next_bit,
     next_output,
     output_bit,
     own_part,
@@ -36,28 +36,22 @@ _PLAIN_LABELS = 0x5555_5555_5555_5555
 
 
 class Reshaping(Record):
+    """Its gains are the moves that have saved a product or a literal."""
+
     cubes: Cubes
     cores: IntRows
     """Each product's core when it was last worked out; it only guides the moves."""
     grown: Ints
-    reach: Ints
-    trial: Ints
-    bits: Ints
     neighbours: Ints
     aim: int
-    moves: int
-    """Counts on from an earlier search, as the moves take the products in turn."""
-    gains: int
-    """Counts the moves that have saved a product or a literal."""
 
 
 def _reduce(state: Reshaping, index: int) -> bool:
     """Work out a product's core, and delete it if that is empty. Tell whether it has a core."""
-    cubes, core = state.cubes, state.trial
+    cubes, core = state.cubes, state.cubes.trial
     product, all_own = cubes.products[index], 0
     find_meeting(cubes, product, index)
-    for word in range(len(core)):
-        core[word] = 0
+    copy_words(core, cubes.nothing)
     output = next_output(cubes, product, 0)
     while output < len(cubes.on):
         own = hull(cubes.nodes, own_part(cubes, index, output))
@@ -69,7 +63,7 @@ def _reduce(state: Reshaping, index: int) -> bool:
         return False
     if not all_own:
         replace_product(cubes, index, core)
-        state.gains += 1
+        cubes.gains += 1
         return False
     for word in range(cubes.literal_words):
         core[word] = product[word]
@@ -89,21 +83,21 @@ def _shuffle(cubes: Cubes, items: Ints, count: int) -> None:
 def _try(state: Reshaping) -> bool:
     """Let the product grow to `trial`, if that is an implicant."""
     cubes = state.cubes
-    if holds(cubes, state.reach, state.trial) and is_implicant(cubes, state.trial):
-        copy_words(state.grown, state.trial)
+    if is_in_reach(cubes, cubes.trial) and is_implicant(cubes, cubes.trial):
+        copy_words(state.grown, cubes.trial)
         return True
     return False
 
 
 def _touch(state: Reshaping, core: Ints) -> None:
     """Grow just enough to overlap another core, so that this one may shrink."""
-    cubes, trial, shares_output = state.cubes, state.trial, False
+    cubes, trial, shares_output = state.cubes, state.cubes.trial, False
     for word in range(len(trial)):
         if word < cubes.literal_words:
             opposite = (core[word] & _PLAIN_LABELS) << 1 | core[word] >> 1 & _PLAIN_LABELS
             trial[word] = state.grown[word] & ~opposite
         else:
-            trial[word] = state.grown[word] | core[word] & state.reach[word]
+            trial[word] = state.grown[word] | core[word] & cubes.reach[word]
             shares_output |= trial[word] & core[word] != 0
     if shares_output:
         _try(state)
@@ -111,37 +105,32 @@ def _touch(state: Reshaping, core: Ints) -> None:
 
 def _drop_literals(state: Reshaping) -> None:
     """Drop as many literals as possible, in random order."""
-    cubes, grown, count = state.cubes, state.grown, 0
-    label = next_bit(grown, 0)
-    while label < 2 * cubes.level_count:
-        if not has_bit(state.reach, label):
-            state.bits[count] = label
-            count += 1
-        label = next_bit(grown, label + 1)
-    _shuffle(cubes, state.bits, count)
+    cubes, grown = state.cubes, state.grown
+    count = list_labels(cubes, grown, cubes.reach)
+    _shuffle(cubes, cubes.labels, count)
     for place in range(count):
-        flip_bit(grown, state.bits[place])
+        flip_bit(grown, cubes.labels[place])
         if not is_implicant(cubes, grown):
-            flip_bit(grown, state.bits[place])
+            flip_bit(grown, cubes.labels[place])
 
 
 def _add_outputs(state: Reshaping) -> None:
     cubes = state.cubes
-    output = next_output(cubes, state.reach, 0)
+    output = next_output(cubes, cubes.reach, 0)
     while output < len(cubes.on):
         bit = output_bit(cubes, output)
         if not has_bit(state.grown, bit) and may_feed(cubes, state.grown, output):
             flip_bit(state.grown, bit)
-        output = next_output(cubes, state.reach, output + 1)
+        output = next_output(cubes, cubes.reach, output + 1)
 
 
 def _approach_neighbours(state: Reshaping, index: int) -> int:
     """Grow over other cores, and then towards them. Return how many were covered, and list them."""
     cubes, count = state.cubes, 0
-    find_meeting(cubes, state.reach, index)
+    find_meeting(cubes, cubes.reach, index)
     _shuffle(cubes, cubes.met, cubes.met_count)
     for place in range(cubes.met_count):
-        join(cubes, state.trial, state.grown, state.cores[cubes.met[place]])
+        join(cubes, state.grown, state.cores[cubes.met[place]])
         if _try(state):
             state.neighbours[count] = cubes.met[place]
             count += 1
@@ -156,7 +145,7 @@ def _move(state: Reshaping, index: int) -> None:
         return
     product, core = cubes.products[index], state.cores[index]
     copy_words(grown, core)
-    find_reach(cubes, grown, state.reach)
+    find_reach(cubes, grown)
     if state.aim == FEWER_PRODUCTS:
         covered = _approach_neighbours(state, index)
     _drop_literals(state)
@@ -167,7 +156,7 @@ def _move(state: Reshaping, index: int) -> None:
     if state.aim != FEWER_OUTPUTS:
         _add_outputs(state)
     if state.aim != FEWER_PRODUCTS and saved > 0:
-        state.gains += 1
+        cubes.gains += 1
     replace_product(cubes, index, grown)
     for place in range(covered):
         _reduce(state, state.neighbours[place])
@@ -176,9 +165,9 @@ def _move(state: Reshaping, index: int) -> None:
 def reshape(state: Reshaping, most_visits: int, last_move: int) -> None:
     """Move the products in turn, until either count is reached."""
     cubes = state.cubes
-    while cubes.visits < most_visits and state.moves < last_move:
-        index = state.moves % len(cubes.products)
-        state.moves += 1
+    while cubes.visits < most_visits and cubes.moves < last_move:
+        index = cubes.moves % len(cubes.products)
+        cubes.moves += 1
         if not is_deleted(cubes, index):
             begin_move(cubes)
             _move(state, index)

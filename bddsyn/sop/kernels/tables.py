@@ -30,18 +30,16 @@ def transpose(table: Table, ends: Ints) -> None:
             ends[column] += 1
 
 
-def copy_lines(
-    starts: Ints, items: Ints, lines: Ints, places: Ints, new_starts: Ints, new_items: Ints
-) -> int:
-    """Copy some rows or columns, and return their entries. An item moves to its place, if any."""
+def copy_rows(table: Table, rows: Ints, places: Ints, starts: Ints, entries: Ints) -> int:
+    """Copy some rows, and return their entries. A column moves to its place, if it has one."""
     size = 0
-    for index in range(len(lines)):
-        for entry in range(starts[lines[index]], starts[lines[index] + 1]):
-            place = places[items[entry]]
+    for index in range(len(rows)):
+        for entry in range(table.row_starts[rows[index]], table.row_starts[rows[index] + 1]):
+            place = places[table.row_columns[entry]]
             if place >= 0:
-                new_items[size] = place
+                entries[size] = place
                 size += 1
-        new_starts[index + 1] = size
+        starts[index + 1] = size
     return size
 
 

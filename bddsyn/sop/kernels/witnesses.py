@@ -15,9 +15,9 @@ from bddsyn.sop.kernels.cubes import (
     find_meeting,
     find_reach,
     flip_bit,
-    holds,
     is_deleted,
     is_implicant,
+    is_in_reach,
     join,
     next_output,
     output_bit,
@@ -27,23 +27,19 @@ from bddsyn.sop.kernels.nodes import and_not, cofactors, conjunction, star
 
 
 class Witnesses(Record):
+    """Its gains are the most witnesses that there have been at one time."""
+
     cubes: Cubes
     points: IntRows
     """For each product its witness, as a minterm that feeds one output."""
     is_found: Ints
     found: int
-    gains: int
-    """The most witnesses that there have been at one time."""
     point: Ints
-    reach: Ints
-    trial: Ints
-    moves: int
 
 
 def _pick_point(state: Witnesses, region: int, output: int) -> None:
     cubes, point = state.cubes, state.point
-    for word in range(len(point)):
-        point[word] = 0
+    copy_words(point, cubes.nothing)
     flip_bit(point, output_bit(cubes, output))
     for level in range(cubes.level_count):
         low, high = cofactors(cubes.nodes, region, 2 * level)
@@ -55,13 +51,13 @@ def _pick_point(state: Witnesses, region: int, output: int) -> None:
 def _find_rivals(state: Witnesses, index: int) -> int:
     """List in `met` the witnesses that an implicant holds together with `point`, and count them."""
     cubes, count = state.cubes, 0
-    find_reach(cubes, state.point, state.reach)
-    find_meeting(cubes, state.reach, index)
+    find_reach(cubes, state.point)
+    find_meeting(cubes, cubes.reach, index)
     for place in range(cubes.met_count):
         other = cubes.met[place]
-        if state.is_found[other] and holds(cubes, state.reach, state.points[other]):
-            join(cubes, state.trial, state.point, state.points[other])
-            if is_implicant(cubes, state.trial):
+        if state.is_found[other] and is_in_reach(cubes, state.points[other]):
+            join(cubes, state.point, state.points[other])
+            if is_implicant(cubes, cubes.trial):
                 cubes.met[count] = other
                 count += 1
     return count
@@ -82,7 +78,7 @@ def _place(state: Witnesses, index: int) -> None:
     copy_words(state.points[index], state.point)
     state.is_found[index] = 1
     state.found += 1
-    state.gains = max(state.gains, state.found)
+    state.cubes.gains = max(state.cubes.gains, state.found)
 
 
 def _seek(state: Witnesses, index: int, output: int) -> None:
@@ -120,9 +116,9 @@ def _any_output(cubes: Cubes, product: Ints) -> int:
 def seek_witnesses(state: Witnesses, most_visits: int, last_move: int) -> None:
     """Take the products without a witness in turn, until either count is reached."""
     cubes = state.cubes
-    while cubes.visits < most_visits and state.moves < last_move:
-        index = state.moves % len(cubes.products)
-        state.moves += 1
+    while cubes.visits < most_visits and cubes.moves < last_move:
+        index = cubes.moves % len(cubes.products)
+        cubes.moves += 1
         cubes.visits += 1
         if not state.is_found[index] and not is_deleted(cubes, index):
             begin_move(cubes)
