@@ -31,6 +31,8 @@ SIZE, LEAVES = range(2)
 """The columns of a cut."""
 TABLE, COUNT, CUBES = range(3)
 """The columns of a cover."""
+_MOST_INSIDE = 500
+"""Nodes of one cut. With the new gates, that stays below the 1,000 that `proof.replay` visits."""
 _WORST = 1e30
 _SPAN = 24
 """A signal that is so many levels earlier than the latest counts as no earlier."""
@@ -107,6 +109,8 @@ def _merge_cuts(graph: Graph, state: Flattening, node: int) -> None:
                 continue
             state.scores[0], slot = _WORST, count
             _rate(graph, state, node, first + CUTS - 1)
+            if graph.divisor_count > _MOST_INSIDE:
+                continue
             if count == CUTS - 1:
                 slot = 2
                 for other in range(3, count):

@@ -79,7 +79,7 @@ def run(
     """
     count = len(packed.fanins)
     room = count + 3 * packed.size + 2 * kernel.ROOM_FOR_A_NODE
-    fanins, tables = ints(room, 2), ints(1 << 9, BLOCK_WORDS)
+    fanins, tables = ints(room, 2), ints(room, BLOCK_WORDS)
     fanins[:count] = packed.fanins
     graph = Graph(
         step=step,
@@ -94,14 +94,13 @@ def run(
         steps=ints(count, LEAVES + MOST_LEAVES),
         random=seed,
         cubes=ints(2 * MOST_CUBES),
-        literals=ints(1 << 10),
         leaves=ints(MOST_LEAVES + 2),
-        divisors=ints(len(tables)),
         variables=variable_tables(),
         tables=tables,
         words=tables,
         rails=_rails(room, ternary),
-        **{name: ints(room) for name in ("fanouts", "levels", "stack", "stamps", "places")},
+        **{name: ints(room) for name in ("fanouts", "levels", "stamps", "places")},
+        **{name: ints(room) for name in ("stack", "literals", "divisors")},
     )
     kernel.PROGRAM.call(kernel.prepare, graph, packed.roots, depth)
     if step.method == FLATTEN:

@@ -67,6 +67,16 @@ def test_flattening_shortens_a_carry_chain():
     assert depth(*link.gates) <= 7 and tables(*link.gates) == tables(aig, [carry])
 
 
+def test_flattening_takes_a_long_chain_over_few_inputs():
+    rng, aig = random.Random(0), Aig(5)
+    chain, *others = aig.inputs
+    for step in range(1500):
+        chain = aig.and_(chain ^ 1, others[step % 4] ^ rng.getrandbits(1))
+    graph = Packed.of(aig, [chain])
+    flat = replayed(graph, scripts.run(scripts.SPEED_UP, graph)).unpacked()
+    assert tables(*flat) == tables(aig, [chain]) and depth(*flat) < 30
+
+
 def test_a_history_is_refused_unless_it_is_right():
     rng, refused = random.Random(0), 0
     gates = some_gates(0).gates
