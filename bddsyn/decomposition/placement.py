@@ -54,18 +54,14 @@ class Partial(NamedTuple):
         return Partial(on, off, tuple(name for name in self.variables if name not in names))
 
 
-class Covering(NamedTuple):
-    rest: Partial
-    tests: int
-
-
 def cover(
     partial: Partial, candidates: Sequence[str], most_tests: int, new: Collection[str] = ()
-) -> Covering:
+) -> tuple[Partial, int]:
     """Delete as many `candidates` as can go together; on a tie, keep the fewest of `new`.
 
     The variables kept must meet every conflict set, so this is set covering. It is solved by branch
     and bound, exactly unless that takes more than `most_tests` tests after the first greedy answer.
+    The number of tests is returned too.
     """
 
     def rank(rest: Partial) -> tuple[int, int]:
@@ -82,7 +78,7 @@ def cover(
             stack.append((rest, position + 1))
             if (smaller := rest.without([singly[position]])) is not None:
                 stack.append((smaller, position + 1))
-    return Covering(best, tests)
+    return best, tests
 
 
 class Candidate(NamedTuple):

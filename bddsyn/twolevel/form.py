@@ -6,6 +6,10 @@ from pathlib import Path
 
 from bddsyn.design.netlist import Netlist, contents_of
 from bddsyn.drawing.view import WHOLE, View
+from bddsyn.formats.equations import product_text, spellings
+from bddsyn.formats.files import as_path, write_all
+from bddsyn.formats.pla import rows_as_pla
+from bddsyn.formats.writing import NETLIST_SUFFIXES, check_view, check_writable, netlist_content
 from bddsyn.network.boundary import Ports
 from bddsyn.network.mapped import Network
 from bddsyn.network.products import Product, cube_text, literals_of
@@ -50,8 +54,6 @@ class TwoLevelForm(Netlist):
     @property
     def expressions(self) -> dict[str, str]:
         """Each output as text that `parse_expression` reads, with the shortest products first."""
-        from bddsyn.formats.equations import spellings
-
         spelled = spellings(self.inputs)
         sums: list[list[str]] = [[] for _ in self.outputs]
         for literals, fed in sorted(self._products, key=_shortest_first):
@@ -61,8 +63,6 @@ class TwoLevelForm(Netlist):
         return {name: self._sum_text(terms) for name, terms in zip(self.outputs, sums)}
 
     def _product_text(self, spelled: Sequence[str], literals: int) -> str:
-        from bddsyn.formats.equations import product_text
-
         return product_text(spelled, literals_of(literals))
 
     def _sum_text(self, terms: Sequence[str]) -> str:
@@ -82,8 +82,6 @@ class TwoLevelForm(Netlist):
         monochrome: bool = False,
     ) -> None:
         """Write a `.pla` file with a row for each product, or any format of `Netlist.write`."""
-        from bddsyn.formats.files import as_path, write_all
-
         view = View(cone, muxes, cover=cover, monochrome=monochrome)
         write_all(file_contents(self, [as_path(path)], buses, view))
 
@@ -97,16 +95,11 @@ def products_of(form: TwoLevelForm) -> Sequence[Product]:
 
 
 def check_paths(paths: Iterable[Path]) -> None:
-    from bddsyn.formats.writing import NETLIST_SUFFIXES, check_writable
-
     check_writable(paths, (*NETLIST_SUFFIXES, ".pla"))
 
 
 def content_of(netlist: Netlist, suffix: str, buses: bool, view: View = WHOLE) -> str | bytes:
     """Return what a file with this suffix holds; `.pla` is for two-level forms."""
-    from bddsyn.formats.pla import rows_as_pla
-    from bddsyn.formats.writing import netlist_content
-
     if suffix == ".pla" and isinstance(netlist, TwoLevelForm):
         return rows_as_pla(netlist.inputs, netlist.outputs, netlist._pla_type, netlist._pla_rows())
     return netlist_content(*contents_of(netlist), suffix, buses, view)
@@ -116,8 +109,6 @@ def file_contents(
     form: TwoLevelForm, paths: Sequence[Path], buses: bool, view: View
 ) -> dict[Path, str | bytes]:
     """Return what each of these files is to hold."""
-    from bddsyn.formats.writing import check_view
-
     check_paths(paths)
     check_view(view, form._ports, paths)
     return {path: content_of(form, path.suffix.lower(), buses, view) for path in paths}

@@ -84,7 +84,7 @@ def test_the_covers_of_example_c(bdd):
     for name, digits in rows.items():
         a, b, c = (bdd.var(f"x{digit}") for digit in digits)
         partial = partial.appended(name, a & b | c & (a | b))
-    rest = cover(partial, partial.variables, 10_000, rows).rest
+    rest, _ = cover(partial, partial.variables, 10_000, rows)
     assert rest.variables in [("z6", "z7", "z10"), ("z6", "z8", "z9")]
 
 
@@ -95,7 +95,7 @@ def test_the_cover_is_a_least_one_with_fewest_new_variables(bdd, seed):
     on, off = ([m for m, value in enumerate(table) if value == mark] for mark in "10")
     conflicts = {a ^ b for a in on for b in off}
     covers = [kept for kept in range(64) if all(kept & conflict for conflict in conflicts)]
-    rest = cover(partial, partial.variables, 10_000, new).rest
+    rest, _ = cover(partial, partial.variables, 10_000, new)
     found = sum(32 >> int(name[1]) for name in rest.variables)
     assert found in covers
     ranks = {kept: (kept.bit_count(), (kept & 3).bit_count()) for kept in covers}
