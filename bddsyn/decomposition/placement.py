@@ -103,7 +103,6 @@ class Placement:
         self.row_of: dict[str, Candidate] = {}
         """The row behind each new variable."""
         self._cones = dict.fromkeys(self.space.names, frozenset[int]())
-        self._spare_count = 0
 
     def charge(self, partial: Partial, operations: int) -> None:
         nodes = len(partial.on) + len(partial.off)
@@ -163,10 +162,9 @@ class Placement:
 
     def spare(self, index: int) -> str:
         """Return a variable for trying a row without placing it."""
-        while self._spare_count <= index:
-            self.space.bdd.declare(f"trial{self._spare_count}")
-            self._spare_count += 1
-        return f"trial{index}"
+        name = f"trial{index}"
+        self.space.bdd.declare(name)  # It may be there already.
+        return name
 
     def can_finish(self, partial: Partial) -> bool:
         """Tell whether the module can still express what remains."""

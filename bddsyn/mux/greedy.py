@@ -86,12 +86,17 @@ def window(diagram: Diagram, k: int) -> int:
 
 
 def greedy_levels(
-    parts: Parts, k: int, width: int, progress: Progress = silent, judge: Judge | None = None
+    parts: Parts,
+    k: int,
+    width: int,
+    progress: Progress = silent,
+    judge: Judge | None = None,
+    given: Sequence[tuple[int, ...]] = (),
 ) -> list[Level]:
     """Take for each level the selects of least Mod, then of highest sum, then the first.
 
-    They come from the next `width` inputs. A `judge` ranks them instead, and sees them all. It
-    renumbers the parts, so as not to keep those of every trial.
+    They come from the next `width` inputs, unless they are `given`. A `judge` ranks them instead,
+    and sees them all. It renumbers the parts, so as not to keep those of every trial.
     """
     free = list(parts.order)
     pending, _ = parts.share(parts.outputs)
@@ -101,10 +106,11 @@ def greedy_levels(
         if width > k and (parts.work > _MOST_SPENT or len(pending) > _WIDEST_TRIED):
             note(f"trials take too long, so levels from {len(levels) + 1} keep the BDD's order")
             width = k
-        trials = list(combinations(sorted(free[:width]), min(k, len(free))))
+        choices = combinations(sorted(free[:width]), min(k, len(free)))
+        trials = [given[len(levels)]] if given else list(choices)
         chosen, best = trials[0], None
         for selects in trials if judge or len(trials) > 1 else ():
-            if len(parts.sets) > parts.leaf_count + _MOST_PARTS + 8 * len(pending):
+            if not given and len(parts.sets) > parts.leaf_count + _MOST_PARTS + 8 * len(pending):
                 pending = parts.forget(pending)
             step = descend(parts, pending, Level(selects))
             modules = len(step.remaining)
@@ -124,17 +130,6 @@ def greedy_levels(
             free.remove(select)
     # Levels that nothing reaches cost nothing, and with them any change of order still ends.
     return levels + [Level(tuple(sorted(free[i : i + k]))) for i in range(0, len(free), k)]
-
-
-def judge_levels(parts: Parts, levels: Sequence[Sequence[int]], judge: Judge) -> None:
-    """Show a judge each of some given levels, as its only candidate."""
-    (pending, _), free = parts.share(parts.outputs), len(parts.order)
-    for number, selects in enumerate(levels, 1):
-        step = descend(parts, pending, Level(tuple(selects)))
-        if step.modules:
-            spectrum = _level_spectrum(parts, pending, selects, free)
-            judge.rank(number, selects, len(step.remaining), spectrum, free)
-        pending, free = step.remaining, free - len(selects)
 
 
 def _level_spectrum(

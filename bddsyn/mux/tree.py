@@ -12,7 +12,7 @@ from bddsyn.errors import InputError, check_choice, check_count
 from bddsyn.explanations import Explanation
 from bddsyn.mux.candidates import Judge, Rule, published_rule
 from bddsyn.mux.graph import Level, TreeGraph, build_graph
-from bddsyn.mux.greedy import greedy_levels, judge_levels, window
+from bddsyn.mux.greedy import greedy_levels, window
 from bddsyn.mux.parts import Parts
 from bddsyn.mux.search import BEST, QUICK, search_tree
 from bddsyn.network.boundary import Ports
@@ -104,14 +104,14 @@ def mux_tree(
     explain: Callable[[], Explanation] = list
     if is_given:
         graph = given_tree(spec, given, k, xor)
-        explain = partial(_given_candidates, spec, graph.levels)
+        explain = partial(_candidates, spec, k, graph.levels)
     elif score is not None:
         judge = Judge(score, spec.inputs)
         graph = published_tree(spec, k, xor, progress, judge)
         explain = judge.explanation(graph.levels).copy  # The rule itself might not pickle.
     elif effort == "paper":
         graph = published_tree(spec, k, xor, progress)
-        explain = partial(_published_candidates, spec, k)
+        explain = partial(_candidates, spec, k)
     else:
         with node_guard(spec.limits, spec.name):
             work = QUICK if effort == "quick" else BEST
@@ -119,18 +119,13 @@ def mux_tree(
     return MuxTree(spec.ports, prove(spec, graph.to_network(k)), explain)
 
 
-def _published_candidates(spec: Specification, k: int) -> Explanation:
+def _candidates(spec: Specification, k: int, given: Sequence[Selects] = ()) -> Explanation:
     """Choose the levels again, with all the counts that the choice itself can do without."""
     judge = Judge(published_rule, spec.inputs)
-    with without_notes():
-        return judge.explanation(published_tree(spec, k, judge=judge).levels)
-
-
-def _given_candidates(spec: Specification, levels: Sequence[Selects]) -> Explanation:
-    judge = Judge(published_rule, spec.inputs)
-    with node_guard(spec.limits, spec.name):
-        judge_levels(Parts(spec.diagram, spec.limits, spec.name), levels, judge)
-    return judge.explanation(levels)
+    with without_notes(), node_guard(spec.limits, spec.name):
+        parts = Parts(spec.diagram, spec.limits, spec.name)
+        levels = greedy_levels(parts, k, window(spec.diagram, k), judge=judge, given=given)
+    return judge.explanation([level.selects for level in levels])
 
 
 def published_tree(
