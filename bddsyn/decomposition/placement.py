@@ -6,7 +6,7 @@ from itertools import combinations, islice
 from typing import NamedTuple
 
 from bddsyn.bdd.collapse import variable_name
-from bddsyn.bdd.managers import Node, selected
+from bddsyn.bdd.managers import Node
 from bddsyn.bdd.specification import Specification
 from bddsyn.decomposition.transform import (
     MAX_ROW_VARIABLES,
@@ -148,8 +148,10 @@ class Placement:
 
     def definition(self, row: Candidate) -> Node:
         bdd, size = self.space.bdd, len(row.variables)
-        values = [bdd.true if row.pattern.table >> m & 1 else bdd.false for m in range(1 << size)]
-        return selected([bdd.var(name) for name in row.variables], values)
+        layer = [bdd.true if row.pattern.table >> m & 1 else bdd.false for m in range(1 << size)]
+        for variable in map(bdd.var, reversed(row.variables)):
+            layer = [bdd.ite(variable, high, low) for low, high in zip(layer[::2], layer[1::2])]
+        return layer[0]
 
     def repeats_a_variable(self, partial: Partial, row: Candidate) -> bool:
         """Tell whether the row is, on the care set, a variable that the function already has."""

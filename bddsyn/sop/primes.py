@@ -59,8 +59,8 @@ def prime_table(problem: Problem, most_nodes: int, budget: Budget) -> PrimeTable
         if listed := incidence(_FEW_ENTRIES):
             break
         # A row that is as wide as a column lies in no other one.
-        rest = store.run(families.less, rows, families.EQUALS, columns)
-        essentials.append(products(store.run(families.less, rows, families.EQUALS, rest)))
+        rest = store.run(families.difference, rows, columns)
+        essentials.append(products(store.run(families.difference, rows, rest)))
         rows, wider = rest, columns
         columns = store.run(families.dominant_columns, rows, columns)
         if columns == wider and (listed := incidence(_MOST_ENTRIES)) is None:

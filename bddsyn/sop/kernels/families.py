@@ -21,21 +21,21 @@ from bddsyn.sop.kernels.nodes import (
     with_literal,
 )
 
-UNION, EQUALS, SUPERSETS, SUBSETS, PRIMES, MINTERMS, ROWS, COLUMNS, IRREDUNDANT, SUM = range(5, 15)
-"""The operations whose results are cached."""
+# The operations whose results are cached.
+UNION, DIFFERENCE, NON_SUPERSETS, NON_SUBSETS = range(5, 9)
+PRIMES, MINTERMS, ROWS, COLUMNS, IRREDUNDANT, SUM = range(9, 15)
 
 
 def zdd_node(nodes: Nodes, label: int, without: int, within: int) -> int:
     return unique_node(nodes, label, without, within) if within else without
 
 
-def _split(nodes: Nodes, family: int, label: int) -> tuple[int, int]:
-    """Return the cubes without a literal, and those with it, from which it is taken out."""
-    return children(nodes, family) if label_of(nodes, family) == label else (family, 0)
-
-
-def _top(nodes: Nodes, a: int, b: int) -> int:
-    return min(label_of(nodes, a), label_of(nodes, b))
+def _split(nodes: Nodes, a: int, b: int) -> tuple[int, int, int, int, int]:
+    """Return the top literal, and each family's cubes without it and with it, but taken out."""
+    label = min(label_of(nodes, a), label_of(nodes, b))
+    a0, a1 = children(nodes, a) if label_of(nodes, a) == label else (a, 0)
+    b0, b1 = children(nodes, b) if label_of(nodes, b) == label else (b, 0)
+    return label, a0, a1, b0, b1
 
 
 def union(nodes: Nodes, a: int, b: int) -> int:
@@ -45,32 +45,52 @@ def union(nodes: Nodes, a: int, b: int) -> int:
     known = recall(nodes, UNION, a, b, 0)
     if known != UNKNOWN:
         return known
-    label = _top(nodes, a, b)
-    a0, a1 = _split(nodes, a, label)
-    b0, b1 = _split(nodes, b, label)
+    label, a0, a1, b0, b1 = _split(nodes, a, b)
     result = zdd_node(nodes, label, union(nodes, a0, b0), union(nodes, a1, b1))
     return remember(nodes, UNION, a, b, 0, result)
 
 
-def less(nodes: Nodes, a: int, relation: int, b: int) -> int:
-    """Return the cubes of a, less those that are `EQUALS`, `SUPERSETS` or `SUBSETS` of one of b."""
+def difference(nodes: Nodes, a: int, b: int) -> int:
+    if a == 0 or a == b:
+        return 0
     if b == 0:
         return a
-    if a == 0 or a == b or (relation == SUPERSETS and b == 1) or (relation == SUBSETS and a == 1):
-        return 0
-    known = recall(nodes, relation, a, b, 0)
+    known = recall(nodes, DIFFERENCE, a, b, 0)
     if known != UNKNOWN:
         return known
-    label = _top(nodes, a, b)
-    a0, a1 = _split(nodes, a, label)
-    b0, b1 = _split(nodes, b, label)
-    if relation == SUPERSETS:  # A cube with the literal may hold one without it.
-        a1 = less(nodes, a1, relation, b0)
-    without = less(nodes, a0, relation, b0)
-    if relation == SUBSETS:
-        without = less(nodes, without, relation, b1)
-    result = zdd_node(nodes, label, without, less(nodes, a1, relation, b1))
-    return remember(nodes, relation, a, b, 0, result)
+    label, a0, a1, b0, b1 = _split(nodes, a, b)
+    result = zdd_node(nodes, label, difference(nodes, a0, b0), difference(nodes, a1, b1))
+    return remember(nodes, DIFFERENCE, a, b, 0, result)
+
+
+def non_supersets(nodes: Nodes, a: int, b: int) -> int:
+    """Return the cubes of a that no cube of b covers."""
+    if a == 0 or b == 1 or a == b:
+        return 0
+    if b == 0:
+        return a
+    known = recall(nodes, NON_SUPERSETS, a, b, 0)
+    if known != UNKNOWN:
+        return known
+    label, a0, a1, b0, b1 = _split(nodes, a, b)
+    within = non_supersets(nodes, non_supersets(nodes, a1, b0), b1)
+    result = zdd_node(nodes, label, non_supersets(nodes, a0, b0), within)
+    return remember(nodes, NON_SUPERSETS, a, b, 0, result)
+
+
+def non_subsets(nodes: Nodes, a: int, b: int) -> int:
+    """Return the cubes of a that cover no cube of b."""
+    if b == 0:
+        return a
+    if a <= 1 or a == b:
+        return 0
+    known = recall(nodes, NON_SUBSETS, a, b, 0)
+    if known != UNKNOWN:
+        return known
+    label, a0, a1, b0, b1 = _split(nodes, a, b)
+    without = non_subsets(nodes, non_subsets(nodes, a0, b0), b1)
+    result = zdd_node(nodes, label, without, non_subsets(nodes, a1, b1))
+    return remember(nodes, NON_SUBSETS, a, b, 0, result)
 
 
 def _sum_of(nodes: Nodes, family: int) -> int:
@@ -92,7 +112,7 @@ def irredundant_cover(nodes: Nodes, lower: int, upper: int) -> int:
     known = recall(nodes, IRREDUNDANT, lower, upper, 0)
     if known != UNKNOWN:
         return known
-    label = _top(nodes, lower, upper)
+    label = min(label_of(nodes, lower), label_of(nodes, upper))
     lower0, lower1 = cofactors(nodes, lower, label)
     upper0, upper1 = cofactors(nodes, upper, label)
     complemented = irredundant_cover(nodes, and_not(nodes, lower0, upper1), upper0)
@@ -115,8 +135,8 @@ def primes(nodes: Nodes, f: int) -> int:
     label = label_of(nodes, f)
     f0, f1 = cofactors(nodes, f, label)
     absent = primes(nodes, conjunction(nodes, f0, f1))
-    complemented = less(nodes, primes(nodes, f0), EQUALS, absent)
-    plain = less(nodes, primes(nodes, f1), EQUALS, absent)
+    complemented = difference(nodes, primes(nodes, f0), absent)
+    plain = difference(nodes, primes(nodes, f1), absent)
     result = zdd_node(nodes, label, zdd_node(nodes, label + 1, absent, complemented), plain)
     return remember(nodes, PRIMES, f, 0, 0, result)
 
@@ -146,15 +166,13 @@ def dominant_rows(nodes: Nodes, rows: int, columns: int) -> int:
     known = recall(nodes, ROWS, rows, columns, 0)
     if known != UNKNOWN:
         return known
-    label = _top(nodes, rows, columns)
-    rows0, rows1 = _split(nodes, rows, label)
-    columns0, columns1 = _split(nodes, columns, label)
+    label, rows0, rows1, columns0, columns1 = _split(nodes, rows, columns)
     # A row keeps the literal only if some column that covers it has the literal.
-    losing = less(nodes, rows1, SUPERSETS, columns1)
-    keeping = less(nodes, rows1, EQUALS, losing)
+    losing = non_supersets(nodes, rows1, columns1)
+    keeping = difference(nodes, rows1, losing)
     without = dominant_rows(nodes, union(nodes, rows0, losing), columns0)
     within = dominant_rows(nodes, keeping, union(nodes, columns0, columns1)) if keeping else 0
-    result = zdd_node(nodes, label, without, less(nodes, within, SUPERSETS, without))
+    result = zdd_node(nodes, label, without, non_supersets(nodes, within, without))
     return remember(nodes, ROWS, rows, columns, 0, result)
 
 
@@ -167,13 +185,11 @@ def dominant_columns(nodes: Nodes, rows: int, columns: int) -> int:
     known = recall(nodes, COLUMNS, rows, columns, 0)
     if known != UNKNOWN:
         return known
-    label = _top(nodes, rows, columns)
-    rows0, rows1 = _split(nodes, rows, label)
-    columns0, columns1 = _split(nodes, columns, label)
+    label, rows0, rows1, columns0, columns1 = _split(nodes, rows, columns)
     # A column gains the literal unless it covers some row that lacks the literal.
-    gaining = less(nodes, columns0, SUBSETS, rows0)
-    staying = less(nodes, columns0, EQUALS, gaining)
+    gaining = non_subsets(nodes, columns0, rows0)
+    staying = difference(nodes, columns0, gaining)
     without = dominant_columns(nodes, union(nodes, rows0, rows1), staying) if staying else 0
     within = dominant_columns(nodes, rows1, union(nodes, columns1, gaining)) if rows1 else 0
-    result = zdd_node(nodes, label, without, less(nodes, within, SUPERSETS, without))
+    result = zdd_node(nodes, label, without, non_supersets(nodes, within, without))
     return remember(nodes, COLUMNS, rows, columns, 0, result)

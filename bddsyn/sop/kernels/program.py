@@ -23,7 +23,7 @@ PROGRAM = Program(
         families.irredundant_cover,
         families.primes,
         families.minterms,
-        families.less,
+        families.difference,
         families.dominant_rows,
         families.dominant_columns,
         listing.count_cubes,
