@@ -18,14 +18,19 @@ from bddsyn.jit import ints, number_in, rows_of
 from bddsyn.reporting import Progress
 
 MAX_START_PRODUCTS = 50_000
-_REACHES = (2, 2, 3, 3, 3, 4)
-_DRIFTS = (1, 1)
+"""Each move scans the whole cover."""
+_REACHES, _DRIFTS = (2, 2, 3, 3, 3, 4), (1, 1)
+"""A move's reach is drawn from these, so they are its odds."""
 _SLACK, _ODDS = 6, 60
+"""Products above the best, and odds of an uphill move."""
 _ROUNDS = 50
+"""Each sets its steps anew, as the cover shrinks."""
 _STEPS_PER_PAIR = 1000
-_WORK = 1_000_000_000  # Words scanned.
-_STEP_OVERHEAD = 300
+"""Of products, since a move takes two."""
+_WORK, _STEP_OVERHEAD = 1_000_000_000, 300
+"""Words scanned, in all and for a step; it bounds large covers."""
 _COMPLETION_WORK = 50_000
+"""Few subfunctions, as the walk uses don't cares too."""
 
 
 def starting_cover(space: Workspace) -> Cover | None:

@@ -8,7 +8,9 @@ is the number of inputs in which they differ, plus 1 if their outputs cannot be 
 from bddsyn.jit import IntRows, Ints, Program, Record, count_ones, trailing_zeros
 
 FARTHEST = 4
+"""The largest reach of a move."""
 CACHE_BITS = 16
+"""A narrow function's cache then takes 1.5 MB."""
 _LOW_BITS = 0x5555_5555_5555_5555
 _ONE, _OTHER, _FIRST_NEW = range(3)
 SCRATCH_CUBES = _FIRST_NEW + FARTHEST

@@ -22,8 +22,9 @@ _PARTS = {
     "S": ((0, COMPLEMENTED), (1, PLAIN)),
 }
 _MOST_SUBFUNCTIONS = 400_000
-_EXPANSION_WORK = 40_000_000  # Nodes visited.
-_STEP_WORK = 20
+"""It bounds the memory: each is a BDD that is kept."""
+_EXPANSION_WORK, _STEP_WORK = 40_000_000, 20
+"""Nodes visited, in all and for a step; XORs of BDDs can explode."""
 
 _State = tuple[tuple[int, Node], ...]
 """What a product is still to be multiplied by: a BDD for each output where that is not 0."""

@@ -14,6 +14,7 @@ from bddsyn.spectral.polarities import all_costs
 from bddsyn.twolevel.form import products_of
 
 _MOST_LABELLED_INPUTS = 5
+"""That is 32 labels on the axis."""
 
 
 def landscape(spec: Specification, form: AndXorForm) -> tuple[Series, str]:

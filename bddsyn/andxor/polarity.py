@@ -16,11 +16,13 @@ from bddsyn.spectral.layers import Array, layers_of, truth_vector
 from bddsyn.spectral.polarities import all_costs
 
 EXHAUSTIVE_INPUTS = {"01": 18, "01S": 16}
+"""Both take 3^n entries, and Kronecker forms 3^n counts too."""
 _TIES = 16
-_ENUMERATION_WORK = 300_000_000  # Entries of extended truth vectors.
-_CALL_OVERHEAD = 30_000
-_WALK_WORK = 6_000_000  # Products visited.
-_COMPLETION_WORK = 200_000  # Subfunctions visited.
+"""Each takes an expansion, to count its literals."""
+_ENUMERATION_WORK, _CALL_OVERHEAD = 300_000_000, 30_000
+"""Entries, in all and for a call; they allow 13 don't cares."""
+_WALK_WORK, _COMPLETION_WORK = 6_000_000, 200_000
+"""Products and subfunctions visited, in place of a clock."""
 
 
 def output_table(diagram: Diagram, edges: Sequence[int], variables: Sequence[int]) -> Array:

@@ -15,6 +15,7 @@ ABSENT, PLAIN, COMPLEMENTED = 0, 1, 2
 EXCLUDED = {"0": COMPLEMENTED, "1": PLAIN, "S": ABSENT}
 """The factor that positive Davio, negative Davio and Shannon expansions do without."""
 MAX_PRODUCTS = 200_000
+"""Each becomes gates that must be proved."""
 
 
 def too_many_products(where: str, most: int) -> LimitError:

@@ -18,14 +18,17 @@ from bddsyn.network.aig import Aig
 from bddsyn.network.circuit import Circuit
 
 _FIRST_SIFT = 4000
-_QUICKLY_SIFTED_VARIABLES = 100
-_MOST_SIFTED_VARIABLES = 1000
+"""Nodes, about as for CUDD's own first reordering."""
+_QUICKLY_SIFTED_VARIABLES, _MOST_SIFTED_VARIABLES = 100, 1000
+"""Sifting takes time in their square."""
 _ASSUMED_GATE_NODES = 100
+"""It only sets how often nodes are counted."""
 _PATIENCE = 50_000
+"""Nodes up to which even a hopeless sift is cheap."""
 _MOST_OVERSHOOT = 16
 """The limit applies to what sifting leaves; before it there may be this many times more nodes."""
-_ATTEMPT_WORK_PER_NODE = 1500
-_SIFT_WORK_PER_NODE = 50
+_ATTEMPT_WORK_PER_NODE, _SIFT_WORK_PER_NODE = 1500, 50
+"""So an attempt may cost 30 sifts at the node limit."""
 
 Stop = Callable[[], bool]
 """Tells whether the clock or the user has ended the work."""

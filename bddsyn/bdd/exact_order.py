@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from bddsyn.bdd.diagram import Diagram
 
-_MOST_INPUTS = 15
+_MOST_INPUTS, _MOST_TABLE_BITS = 15, 1 << 24
+"""The search takes about 3^n work for each truth table."""
 _MOST_WORK = 30_000_000_000
 """In bits of truth tables, of which about a billion take a second."""
-_MOST_TABLE_BITS = 1 << 24
 _WORK_PER_STEP = 20_000
 """What NumPy takes for a step on the smallest tables."""
 

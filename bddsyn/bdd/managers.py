@@ -26,12 +26,11 @@ Manager = Any
 Node = Any
 """A `Function` of either back end."""
 
-# CUDD has no node limit, so a memory cap stops a single operation that runs away.
-_BYTES_PER_NODE = 160
-_BASE_BYTES = 32 << 20
+_BASE_BYTES, _BYTES_PER_NODE = 32 << 20, 160
+"""CUDD has no node limit, so a memory cap stops a single operation that runs away."""
 _BYTES_PER_VARIABLE = 12 << 10  # CUDD takes up to 10 KB for each.
-_STACK_BYTES_PER_LEVEL = 400
-_SMALLEST_STACK_BYTES = 1 << 20
+_STACK_BYTES_PER_LEVEL, _SMALLEST_STACK_BYTES = 400, 1 << 20
+"""CUDD recurses by levels; any usual stack has a megabyte."""
 
 
 def has_cudd() -> bool:

@@ -12,13 +12,12 @@ from bddsyn.bdd.workspace import WORSE_ACCEPTED, disturbed
 from bddsyn.errors import LimitError
 from bddsyn.limits import Limits
 
-# A sift takes about inputs × nodes of work, and CUDD does some ten million units in a second.
-_QUICK_WORK = 500_000
-_FIRST_SIFT_WORK = 5_000_000
-_BEST_WORK = 60_000_000
-_COPYING_WORK_PER_NODE = 100
-_PLAIN_SLOWDOWN = 4
+_QUICK_WORK, _FIRST_SIFT_WORK, _BEST_WORK = 500_000, 5_000_000, 60_000_000
+"""A sift takes about inputs × nodes of work, and CUDD does some ten million units in a second."""
+_COPYING_WORK_PER_NODE, _PLAIN_SLOWDOWN = 100, 4
+"""What loading a sifter costs, and doing without CUDD."""
 _BEST_ROUNDS_PER_INPUT = 25
+"""So that a small BDD's search ends early."""
 
 
 def improved(diagram: Diagram, limits: Limits, is_sifted: bool) -> Diagram:

@@ -15,6 +15,7 @@ from bddsyn.network.boundary import Ports
 from bddsyn.network.circuit import Circuit
 
 MAX_TABLE_INPUTS = 24
+"""A table then takes 16 MB."""
 
 
 class Specification:

@@ -12,8 +12,11 @@ from bddsyn.errors import LimitError
 from bddsyn.limits import Limits
 
 _AUTOREF_SLOWDOWN = 100
+"""It sifts in Python."""
 _MOST_MOVES = 6
+"""Few, since each may double the BDDs."""
 WORSE_ACCEPTED = 1.05
+"""So that a search can leave a local minimum."""
 
 
 class Workspace:

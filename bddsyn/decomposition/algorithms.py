@@ -15,11 +15,13 @@ from bddsyn.network.library import Library
 from bddsyn.network.mapped import Network
 from bddsyn.reporting import Progress, silent
 
-_WORK = 2_000_000
-_AUTOREF_SLOWDOWN = 4
+_WORK, _AUTOREF_SLOWDOWN = 2_000_000, 4
+"""About two seconds with CUDD, for all outputs."""
 _PATIENCE = 3  # Steps in a row that may leave the number of variables as high.
 _MOST_AT_ONCE = 8
+"""Rows of a step; covering is exponential in them."""
 _MOST_RETRIED_VARIABLES = 6
+"""A retry is a whole reduction for each first row."""
 
 Algorithm = Callable[[Placement, Partial, Sequence[Candidate]], Partial | None]
 """Takes one step, given the rows from the best down; None means that it is stuck."""

@@ -7,7 +7,9 @@ from bddsyn.network.cells import NOT, Cell
 from bddsyn.network.mapped import ONE, ZERO, Builder, Network
 
 _MOST_PINS = 6
+"""The test for inverting pins takes 4^pins steps."""
 _SWEEPS, _MOST_MOVES, _FIRST_TEMPERATURE = 200, 300_000, 0.7
+"""At first one more inverter passes one time in four."""
 
 
 def _inverting_pins(cell: Cell) -> list[int] | None:

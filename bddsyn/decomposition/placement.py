@@ -25,11 +25,14 @@ from bddsyn.network.mapped import ONE, ZERO, Builder, Network
 from bddsyn.technology.closed_classes import closed_class_of
 from bddsyn.technology.small_gates import small_gates_of
 
-# Pruning: partial wirings followed, sets of variables of each size, and rows kept of a step.
 _MOST_TIES, _MOST_SETS, _MOST_ROWS = 1000, 120, 150
-_MOST_COVER_TESTS, _CELLS_PER_NODE = 1500, 2
-# Work is counted in units of about a microsecond.
+"""Pruning: partial wirings followed, sets of variables of each size, and rows kept of a step."""
+_MOST_COVER_TESTS = 1500
+"""Enough for every subset of ten variables."""
+_CELLS_PER_NODE = 2
+"""It only ranks unfinished tries."""
 _WORK_PER_OPERATION, _NODES_PER_UNIT, _EXACT_COUNT_SLOWDOWN = 8, 8, 12
+"""Work is counted in units of about a microsecond."""
 
 
 class Partial(NamedTuple):

@@ -17,9 +17,11 @@ from bddsyn.technology.small_gates import Tie, complements_in, ties
 from bddsyn.technology.targets import TargetLike, resolve
 
 MAX_ROW_VARIABLES = 6
-MAX_ROWS = 1_000_000
-MAX_ENTRIES = 1 << 24
+"""A row's table doubles with each."""
+MAX_ROWS, MAX_ENTRIES = 1_000_000, 1 << 24
+"""They bound the memory of R and of T."""
 _MOST_TIES = 20_000
+"""More than in a step, as a transform is listed once."""
 
 Pins = tuple[str | int, ...]
 """What each pin of a module is tied to: an input's name, 0 or 1."""

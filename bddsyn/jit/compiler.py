@@ -21,6 +21,7 @@ from bddsyn.jit.program import symbol_of, target_machine
 from bddsyn.jit.sources import Sources, is_kernel
 
 _TRANSLATION_SHARE = 0.75
+"""Of the progress bar; the rest is LLVM's."""
 _PASSES = (
     untyped_passes.TranslateByteCode,
     untyped_passes.FixupArgs,

@@ -16,6 +16,7 @@ T = TypeVar("T")
 
 HASH_FACTOR = 0x2545_F491_4F6C_DD1D
 BLOCK_WORDS = 4
+"""One AVX2 register, or a table of eight variables."""
 Block = Annotated[int, "block"]
 """256 bits that `&`, `|`, `^` and `~` work on at once. It is true if any bit is set."""
 

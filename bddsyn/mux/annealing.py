@@ -8,10 +8,14 @@ from random import Random
 from bddsyn.mux.graph import Level, descend
 from bddsyn.mux.parts import Parts
 
-_FIRST_TEMPERATURE = 0.01  # As a share of the cost.
+_FIRST_TEMPERATURE = 0.01
+"""As a share of the cost, to suit any size."""
 _MEAN_REACH = 2.0
+"""In levels; `Costs` makes near moves cheap."""
 _WORK_PER_MOVE, _WORK_PER_STEP = 20, 10
+"""The Python around them, in the units of `Parts.work`."""
 _MOVES_PER_PAIR = 12
+"""Of inputs, so that a small function ends early."""
 
 
 class Costs:

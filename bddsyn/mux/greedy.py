@@ -17,11 +17,13 @@ from bddsyn.network.cells import MAX_SELECTS
 from bddsyn.reporting import Progress, note, silent
 
 EXACT_IN_A_FLOAT = 52
-# Select sets tried over all levels, times the inputs and nodes, with which a trial's cost grows.
+"""Variables; CUDD counts minterms in doubles."""
 _MOST_WORK = 15_000_000
-_MOST_SPENT = 40_000_000  # In the units of `Parts.work`, for choices that blow the tree up.
+"""Select sets tried over all levels, times the inputs and nodes, with which a trial grows."""
+_MOST_SPENT, _WIDEST_TRIED = 40_000_000, 1000
+"""Work and modules that show that choices blow the tree up."""
 _MOST_PARTS = 20_000
-_WIDEST_TRIED = 1000
+"""It bounds the memory that trials leave behind."""
 
 
 def local_spectrum(function: Design, selects: Sequence[str]) -> dict[str, list[tuple[int, int]]]:

@@ -17,10 +17,10 @@ from bddsyn.mux.greedy import greedy_levels
 from bddsyn.mux.parts import Parts
 from bddsyn.reporting import Progress, silent
 
-# Work is counted in units of about a microsecond.
 BRIEF, QUICK, BEST = 200_000, 800_000, 16_000_000
-_SIFTS_PER_UNIT = 4
-_AUTOREF_SLOWDOWN = 4
+"""Work is counted in units of about a microsecond."""
+_SIFTS_PER_UNIT, _AUTOREF_SLOWDOWN = 4, 4
+"""They convert that to the work of `sifted`, and of autoref."""
 _WORK_PER_TRIAL, _NARROW = 20, 16  # Past this many inputs, a trial's cofactors cost more.
 _GREEDY_SHARE = 8  # The published tree is worth waiting for: starting from it, we cannot lose.
 _FULL_SIZE = 300  # Smaller diagrams get less of the work, down to a third.

@@ -28,8 +28,11 @@ Price = Callable[[Gates], float]
 Bank = Sequence[Multiplexer]
 
 _LEAST_DATA = 24
+"""A smaller bank has few gates to repay the mappings that price it."""
 _SAMPLE_DATA = 64
+"""A sample of so many keeps those mappings small."""
 _WORTHWHILE = 0.97
+"""Prices are estimates, so a small saving is not trusted."""
 _WIDELY_READ = 16
 """A datum with so many readers can afford an inverter, whichever form its banks have."""
 _SUMS = ((2, 4, True), (2, 4, False), (3, 4, False), (3, 3, False))

@@ -23,7 +23,9 @@ from bddsyn.rewrite.graph import (
 
 ONES = 0xFFFF
 WAYS = 12
+"""Splits of each function; the search visits them all."""
 UNKNOWN = 100
+"""More gates than any such function needs."""
 _XOR, _INVERTED = 1 << 32, 1 << 33
 _SCALE = 64
 """Costs are gates times this, so that levels and chance can break ties."""

@@ -7,6 +7,7 @@ from bddsyn.jit import BLOCK_WORDS, Block, Ints, splat, trailing_zeros
 from bddsyn.rewrite.graph import NONE, REFACTOR, Graph, and_, begin_trial, draw, find, offer
 
 MOST_CUBES = 20
+"""Dropping needless cubes takes time in their square."""
 
 
 def refactor(graph: Graph, table: Block) -> None:

@@ -26,7 +26,10 @@ from bddsyn.rewrite.graph import (
     table_of,
 )
 
-MOST_LEAVES, MOST_CUBES, CUTS = 6, 10, 10
+MOST_LEAVES = 6
+"""A cut's table then fits one word."""
+MOST_CUBES, CUTS = 10, 10
+"""Few, as merging rates each cube of each pair of cuts."""
 SIZE, LEAVES = range(2)
 """The columns of a cut."""
 TABLE, COUNT, CUBES = range(3)

@@ -17,9 +17,12 @@ from bddsyn.network.aig import FALSE, TRUE, Aig
 from bddsyn.proof.chain import Gates
 
 MOST_SELECTS = 12
+"""A table has 2^selects entries."""
 _LEAST_GATES = 5
-_DECODER_DEPTH = MOST_SELECTS
+"""Just under the six of two multiplexers."""
+_DECODER_DEPTH = MOST_SELECTS  # A decoder's line may be a chain of one AND for each select.
 _ENABLED_LINES = 4
+"""Those of the smallest decoder, with two selects."""
 _EVEN, _ODD, _BOTH = 1, 2, 3
 
 Table = tuple[int, ...]

@@ -26,6 +26,7 @@ from bddsyn.rewrite.graph import (
 )
 
 _MOST_GATES = 8
+"""Such trees give 25,179 of the 32,768 stored functions."""
 _NODES_AT_ONCE = 20_000
 """A kernel cannot be interrupted, so Ctrl-C comes in between so many."""
 
@@ -47,6 +48,7 @@ SHUFFLE = (
 CLIMB = (Step(REWRITE, 4, threshold=_UPHILL), Step(RESUBSTITUTE, threshold=_EVEN))
 CHOICES = Step(REWRITE, 4, threshold=_EVEN)
 SPEED_UP = Step(FLATTEN, per_gate=1, per_level=32)
+"""Its weights make sums join their earliest signals first, whatever is shared."""
 
 
 @cache

@@ -20,7 +20,9 @@ _CACHED_NODES = 1 << 18
 _GROWTH = 4
 """An operation that runs out of nodes has to do some steps again, so that is made rare."""
 _FIRST_NODES = 1 << 12
+"""Few, since the store grows."""
 _FIRST_SLICE = SECOND // 4
+"""Ctrl-C is heard between slices."""
 
 
 class TooLarge(Exception):

@@ -8,6 +8,7 @@ from bddsyn.spectral.dense import term_sizes
 from bddsyn.spectral.layers import Array
 
 MAX_ANNIHILATOR_INPUTS = 22
+"""Each equation then takes half a megabyte."""
 
 
 def algebraic_immunity(values: Array, degree: int, work: int) -> int | None:

@@ -25,6 +25,7 @@ MATRICES: dict[str, Matrix] = {
     "adding": ((1, 0), (1, 1)),
 }
 MAX_TERMS = 5_000_000
+"""It bounds the memory: each is a dictionary's entry."""
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,7 @@ from bddsyn.spectral.dense import ORDERS, Order, Scaled, check_fits, ordered
 from bddsyn.spectral.layers import Array
 
 MAX_CUBES = 200_000
+"""A BDD can have exponentially many paths."""
 
 
 def disjoint_cubes(function: Design, output: str) -> tuple[list[str], list[str]]:

@@ -18,6 +18,7 @@ from bddsyn.spectral.layers import Array, Layers, layers_of, reindexed, truth_ve
 Order = Literal["natural", "sequency", "dyadic", "rademacher"]
 ORDERS: tuple[Order, ...] = get_args(Order)
 MAX_DENSE_INPUTS = 28
+"""One output's spectrum in `int64` then takes 2 GB."""
 _PROGRAM_BYTES = 600 << 20  # Address space of the interpreter and the compiler.
 _INVERSES: dict[Kind, Kind] = {"arithmetic": "adding", "adding": "arithmetic"}
 

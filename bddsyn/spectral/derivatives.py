@@ -10,8 +10,9 @@ from bddsyn.errors import LimitError
 from bddsyn.limits import Limits, enforce
 
 _BATCH = 4096
-_DEGREE_WORK = 3_000_000  # Nodes visited.
-_STEP_WORK = 20
+"""XORs between two counts of the nodes, which are slow."""
+_DEGREE_WORK, _STEP_WORK = 3_000_000, 20
+"""Nodes visited, in all and for a step; derivatives can explode."""
 
 
 def node_differences(

@@ -11,6 +11,7 @@ from bddsyn.bdd.diagram import Diagram
 Array = NDArray[Any]
 
 _BLOCK_INPUTS = 14
+"""A block's index then takes 128 KB."""
 
 
 class Layers(NamedTuple):

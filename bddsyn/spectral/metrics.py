@@ -23,7 +23,9 @@ from bddsyn.spectral.spectra import QUICK_DENSE_INPUTS, Selection
 from bddsyn.spectral.walker import Cone
 
 _SPARSE_ATTEMPT_TERMS = 20_000
+"""Few, since every wide output makes this attempt."""
 _ROW_INPUTS = 16
+"""A scan's temporary arrays then take 64 KB."""
 _IMMUNITY_WORK = 150 * 10**9  # Shared by the outputs; it allows any S-box of 13 bits.
 _LEAST_IMMUNITY_WORK = 10**9  # It allows any function of 12 inputs.
 

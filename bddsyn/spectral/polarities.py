@@ -27,6 +27,7 @@ _THIRD_PARTS: dict[str, np.ufunc] = {
     "adding": np.add,
 }
 _CACHED_ROWS = 1 << 11
+"""These extend to 3^11 entries, which fit the cache."""
 _MOST_ENTRIES = 3**19
 """Over all outputs; so many take a few seconds."""
 _MOST_TABULATED_INPUTS = 22

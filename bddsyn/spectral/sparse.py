@@ -7,6 +7,7 @@ from bddsyn.spectral.basis import Basis, Number, Term, divided
 from bddsyn.spectral.layers import layers_of
 
 MAX_HELD_TERMS = 1_000_000
+"""It bounds the memory: a whole level is held at once."""
 
 Sparse = dict[int, int]
 """Nonzero coefficients by term, which is a mask with bit i for input i."""

@@ -17,8 +17,8 @@ from bddsyn.spectral.butterfly import butterflies
 from bddsyn.spectral.dense import term_sizes
 from bddsyn.spectral.layers import Array
 
-MAX_SBOX_BITS = 16
-MAX_TABLE_BITS = 24
+MAX_SBOX_BITS, MAX_TABLE_BITS = 16, 24
+"""Values are `uint16`, and the largest table takes 128 MB."""
 _BLOCK_ENTRIES = 1 << 19  # A block stays in the cache.
 _LEAST_COLUMNS = 32  # NumPy is slow on shorter rows.
 

@@ -12,6 +12,7 @@ from bddsyn.bdd.probability import chow_parameters
 from bddsyn.structure.remainder import Remainder, Work
 
 _MOST_BANDS = 64
+"""Aligning the weights constrains every pair of them."""
 
 Values = tuple[int, ...]
 """A bit for each output."""

@@ -23,9 +23,11 @@ from bddsyn.bdd.workspace import Workspace
 from bddsyn.structure.remainder import Remainder, Work
 
 _PRIME = 2**31 - 1
-MOST_CLASSES = 8
+"""The product of two residues fits in 64 bits."""
+MOST_CLASSES, _MOST_CLASSES_ON_THE_WAY = 8, 24
+"""So h has three bits. On the way, classes may still merge."""
 _MOST_VARIABLES = 10
-_MOST_CLASSES_ON_THE_WAY = 24
+"""A partition lists 2^n assignments."""
 
 
 def gathered(rest: Remainder, most_variables: int, work: Work) -> Remainder:

@@ -23,6 +23,7 @@ from bddsyn.structure.thresholds import least_weights
 _WORK = 3_000_000
 """For each kind of structure."""
 _MOST_PRODUCTS = 300
+"""An attempt's work grows with the products allowed."""
 
 Names = tuple[str, ...]
 _Fact = TypeVar("_Fact", bound=Hashable)

@@ -18,7 +18,9 @@ from bddsyn.structure.thresholds import aligned_weights, least_weights, summed
 _USUAL_WORK = 120_000
 """For each test."""
 _AUTOREF_SLOWDOWN = 3
+"""The work is counted for CUDD."""
 _SMALL_DIAGRAM = 20_000
+"""Nodes on the way; the usual work affords under half as many."""
 
 _Roots = list[int]
 _Test = Callable[[Remainder, Work], Iterator[_Roots]]
@@ -132,5 +134,5 @@ _TESTS: dict[_Test, float] = {
 }
 """Each test, and the share of the plain BDD's gates that its networks may have.
 
-Adders have cells of their own in many libraries. A form that is mostly the BDD again must gain.
+Adders have cells of their own in many libraries. A network that is mostly the BDD again must gain.
 """

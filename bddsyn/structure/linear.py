@@ -15,9 +15,11 @@ from bddsyn.spectral.layers import layers_of
 from bddsyn.structure.remainder import Remainder, Work
 
 _MOST_VARIABLES = 16
+"""Each step rearranges 2^n scores."""
 _PRICE_OF_XOR = 0.02
 """The share of the peak by which a shift must be better, for each XOR that it takes."""
 _PATIENCE = 4
+"""Shifts in a row without a gain, as one may need several."""
 _WORTHWHILE = 0.7
 """The share of an output's nodes that its XOR with another may have."""
 

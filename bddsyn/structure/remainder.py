@@ -11,8 +11,8 @@ from bddsyn.network import truth
 from bddsyn.network.aig import Aig
 from bddsyn.network.formulas import build, short_formula
 
-_MOST_FACTORED_VARIABLES = 8
-_MOST_FACTORED_OUTPUTS = 32
+_MOST_FACTORED_VARIABLES, _MOST_FACTORED_OUTPUTS = 8, 32
+"""Factoring takes each output's truth table."""
 
 
 @dataclass
@@ -93,5 +93,5 @@ class Remainder:
         if count <= _MOST_FACTORED_VARIABLES and len(roots) <= _MOST_FACTORED_OUTPUTS:
             tables = local.evaluate(roots, truth.variables(count), truth.ones(count))
             factored = [build(short_formula(t, count), local, local.inputs) for t in tables]
-            roots = min(roots, factored, key=lambda form: len(local.cone(form)))
+            roots = min(roots, factored, key=lambda gates: len(local.cone(gates)))
         return self.aig.copy_from(local, roots, self.signals)

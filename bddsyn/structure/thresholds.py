@@ -21,8 +21,12 @@ from bddsyn.structure.arithmetic import added, signed_powers, sums_of
 from bddsyn.structure.bands import Bands, Values
 from bddsyn.structure.remainder import Remainder, Work
 
-_SIMPLEX_TOLERANCE = 1e-6
+_SIMPLEX_TOLERANCE, _TOLERANCE = 1e-6, 1e-4
+"""The second is wider, so that the solver's answers pass it."""
+_SCALES, _COARSEST_ROUNDING = 5, 4
+"""Powers of two to try; each try is a linear program."""
 _MOST_DIGITS = 14
+"""They index a table of 2^n rows."""
 
 
 class LeastSum:
@@ -62,11 +66,6 @@ class LeastSum:
             self._edges -= np.outer(gains, edge)
             self._edges[cheapest] = edge
         return None
-
-
-_TOLERANCE = 1e-4
-_SCALES = 5
-_COARSEST_ROUNDING = 4
 
 
 def least_weights(bands: Bands, work: Work) -> list[int] | None:

@@ -19,6 +19,7 @@ from bddsyn.twolevel.form import TwoLevelForm
 
 FORMS: tuple[FormName, ...] = get_args(FormName)
 _LONGEST_SECONDS = 1e9
+"""In nanoseconds, it fits 64 bits."""
 
 
 class SumOfProducts(TwoLevelForm):

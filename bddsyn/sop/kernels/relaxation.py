@@ -12,6 +12,7 @@ from bddsyn.sop.kernels.tables import Table
 # Barahona and Anbil's: the step grows after a gain, and shrinks after so many failures in a row.
 _FIRST_STEP, _LONGEST_STEP, _GROWTH, _SHRINKAGE, _PATIENCE = 0.1, 2.0, 1.1, 0.66, 20
 _SHORTEST_STEP = 1e-4
+"""A thousandth of the first: the multipliers have settled."""
 _RECENT_SHARE = 0.05
 """The weight of the latest solution in the running averages."""
 
