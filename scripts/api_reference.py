@@ -14,15 +14,42 @@ import bddsyn
 PAGE = Path(__file__).parents[1] / "docs" / "api.md"
 INTRODUCTION = """# API reference
 
-Every public name of `bddsyn`, from its docstring; `python scripts/api_reference.py` writes this
-page. Wherever a call takes a `function`, a `Netlist` serves too. The [tutorial](tutorial.md) shows
-the calls at work."""
+Every public name of `bddsyn`; `python scripts/api_reference.py` writes this page. Python's `help`
+shows each docstring whole, with its example. Wherever a call takes a `function`, a `Netlist` serves
+too. The [tutorial](tutorial.md) shows the calls at work."""
+PAGES = {
+    "batch": "batch.md",
+    "correlation_vector": "decomposition.md#the-transform",
+    "decompose": "decomposition.md",
+    "draw": "pictures.md",
+    "find_structure": "decomposition.md#structure",
+    "local_spectrum": "mux-trees.md#the-method",
+    "map_cells": "mapping.md",
+    "measures": "spectra.md#measures",
+    "mux_tree": "mux-trees.md",
+    "parse_expression": "formats.md#expressions-and-tables",
+    "parse_table": "formats.md#expressions-and-tables",
+    "probabilities": "spectra.md#probabilities",
+    "reed_muller": "two-level.md#and-xor-forms",
+    "spectrum": "spectra.md",
+    "states": "state-machines.md#reachable-states",
+    "sum_of_products": "two-level.md#sums-of-products",
+    "time_netlist": "clock.md",
+    "verify": "verify.md",
+    "Function.with_variable_order": "formats.md#variable-orders",
+    "Function.write": "formats.md#converting",
+    "Netlist.write": "formats.md#writing",
+    "States.write": "state-machines.md#tables-and-diagrams",
+}
+"""The calls whose options the manual explains, so that a summary and a link are enough."""
 
 
-def prose(value: object) -> str:
-    """Return a docstring, with its examples as code blocks."""
+def prose(name: str, value: object) -> str:
+    """Return a docstring without its examples, or its summary if the manual has the rest."""
     text = inspect.getdoc(value) or ""
-    return re.sub(r"(?m)^>>> .*(\n.+)*", lambda found: f"```pycon\n{found[0]}\n```", text)
+    if name in PAGES:
+        return f"{text.splitlines()[0]} See [the manual]({PAGES[name]})."
+    return re.sub(r"(?m)^>>> .*(\n.+)*", "", text).strip()
 
 
 def call(name: str, function: Callable[..., Any]) -> str:
@@ -58,7 +85,7 @@ def class_text(name: str, kind: type) -> Iterator[str]:
     yield f"### {name}"
     if kind in (bddsyn.Function, bddsyn.Limits):  # The others come from calls.
         yield f"`{call(name, kind)}`"
-    yield prose(kind) + "".join(f"\n\nIt extends {base}." for base in bases)
+    yield prose(name, kind) + "".join(f"\n\nIt extends {base}." for base in bases)
     attributes, methods = dict(fields(kind)), []
     for member, value in vars(kind).items():
         if isinstance(value, property | cached_property):
@@ -66,12 +93,15 @@ def class_text(name: str, kind: type) -> Iterator[str]:
         elif inspect.isfunction(value) or isinstance(value, staticmethod | classmethod):
             methods.append(member)
     public = {key: " ".join(text.split()) for key, text in attributes.items() if key[0] != "_"}
-    yield "\n".join(f"- `{key}`" + f": {text}" * bool(text) for key, text in public.items())
+    items = [f"`{key}`: {text}" for key, text in public.items() if text]
+    if bare := [f"`{key}`" for key, text in public.items() if not text]:
+        items.insert(0, ", ".join(bare))
+    yield "\n".join(f"- {item}" for item in items)
     for member in methods:
         if member[0] != "_":
-            yield f"#### {name}.{member}"
-            yield f"`{call(member, getattr(kind, member))}`"
-            yield prose(getattr(kind, member))
+            title, method = f"{name}.{member}", getattr(kind, member)
+            yield f"#### `{call(title, method)}`"
+            yield prose(title, method)
 
 
 def page() -> str:
@@ -79,7 +109,7 @@ def page() -> str:
     for name in sorted(bddsyn.__all__):
         value = getattr(bddsyn, name)
         if not inspect.isclass(value):
-            sections["Functions"] += [f"### {name}", f"`{call(name, value)}`", prose(value)]
+            sections["Functions"] += [f"### {name}", f"`{call(name, value)}`", prose(name, value)]
         else:
             sections["Errors" if issubclass(value, Exception) else "Classes"] += class_text(
                 name, value
