@@ -55,7 +55,7 @@ def test_a_damaged_file_is_rebuilt_once(compiled, damage):
     [file] = Path("cache").iterdir()
     file.write_bytes(damage(file.read_bytes()))
     for _ in range(2):
-        assert copy_of(PROGRAM).call(kernels.flip, ints(8), 0) == 2
+        assert copy_of(PROGRAM).call(kernels.flip, ints(2, 4), 0) == 2
     assert len(compiled) == 2
 
 
@@ -87,7 +87,7 @@ def test_a_full_disk_does_not_stop_a_compile(monkeypatch, tmp_path):
     monkeypatch.setenv("BDDSYN_CACHE", str(tmp_path))
     monkeypatch.setattr(Path, "write_bytes", full)
     monkeypatch.setattr(tempfile, "mkdtemp", full)
-    assert copy_of(PROGRAM).call(kernels.flip, ints(8), 0) == 2
+    assert copy_of(PROGRAM).call(kernels.flip, ints(2, 4), 0) == 2
 
 
 def test_a_compiler_without_memory_gives_one_line(monkeypatch, tmp_path):
