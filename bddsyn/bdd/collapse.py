@@ -18,14 +18,17 @@ from bddsyn.network.aig import Aig
 from bddsyn.network.circuit import Circuit
 
 _FIRST_SIFT = 4000
-_QUICKLY_SIFTED_VARIABLES = 100
-_MOST_SIFTED_VARIABLES = 1000
+"""Nodes, about as for CUDD's own first reordering."""
+_QUICKLY_SIFTED_VARIABLES, _MOST_SIFTED_VARIABLES = 100, 1000
+"""Sifting takes time in their square."""
 _ASSUMED_GATE_NODES = 100
+"""It only sets how often nodes are counted."""
 _PATIENCE = 50_000
+"""Nodes up to which even a hopeless sift is cheap."""
 _MOST_OVERSHOOT = 16
 """The limit applies to what sifting leaves; before it there may be this many times more nodes."""
-_ATTEMPT_WORK_PER_NODE = 1500
-_SIFT_WORK_PER_NODE = 50
+_ATTEMPT_WORK_PER_NODE, _SIFT_WORK_PER_NODE = 1500, 50
+"""So an attempt may cost 30 sifts at the node limit."""
 
 Stop = Callable[[], bool]
 """Tells whether the clock or the user has ended the work."""
@@ -63,14 +66,8 @@ def structural_order(aig: Aig, roots: Sequence[int]) -> list[int]:
     return met + [index for index in range(len(aig.inputs)) if index + 1 not in seen]
 
 
-def sift(bdd: Manager, size: int) -> int:
-    """Improve the order of a manager of `size` nodes, unless that is slow; return its size."""
-    if not _worth_sifting(bdd, size):
-        return size
-    return sift_once(bdd)
-
-
-def _worth_sifting(bdd: Manager, size: int) -> bool:
+def is_worth_sifting(bdd: Manager, size: int) -> bool:
+    """Tell whether a manager of `size` nodes can be sifted in good time."""
     count = len(bdd.vars)
     # Sifting moves each variable past every level.
     affordable = 20_000_000 if has_cudd() else 300_000
@@ -121,7 +118,7 @@ class Growth:
         patience = max(_PATIENCE, self._limits.nodes // 20)
         hopeful = self._gained or self._settled <= patience
         before, lasting = size, min(size, 4 * self._settled) if has_cudd() else size
-        if self._may_sift and hopeful and _worth_sifting(self._bdd, lasting):
+        if self._may_sift and hopeful and is_worth_sifting(self._bdd, lasting):
             size = sift_once(self._bdd)
             self._spend(_SIFT_WORK_PER_NODE * before)
         self._settled, self._gained = size, 2 * size <= before
@@ -145,9 +142,7 @@ def build(bdd: Manager, aig: Aig, roots: Sequence[int], limits: Limits, where: s
 
 
 def _build(bdd: Manager, aig: Aig, roots: Sequence[int], growth: Growth) -> list[Node]:
-    gates = aig.cone(roots)
-    fanouts = Counter(literal >> 1 for gate in gates for literal in aig.fanins[gate])
-    fanouts.update(root >> 1 for root in roots)
+    fanouts = aig.fanouts(roots)
     built = {i + 1: bdd.var(variable_name(i)) for i in range(len(aig.inputs))} | {0: bdd.false}
 
     def take(literal: int) -> Node:
@@ -156,7 +151,7 @@ def _build(bdd: Manager, aig: Aig, roots: Sequence[int], growth: Growth) -> list
         value = built[node] if fanouts[node] else built.pop(node)
         return ~value if literal & 1 else value
 
-    for gate in gates:
+    for gate in aig.cone(roots):
         a, b = aig.fanins[gate]
         built[gate] = take(a) & take(b)
         growth.add(built[gate])

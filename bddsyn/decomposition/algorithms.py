@@ -5,7 +5,7 @@ from contextlib import suppress
 from itertools import groupby
 from typing import NamedTuple
 
-from bddsyn.bdd.managers import has_cudd
+from bddsyn.bdd.managers import allowance
 from bddsyn.bdd.specification import Specification
 from bddsyn.decomposition.explanation import MOST_CORRELATIONS, Move, Reduction, explained
 from bddsyn.decomposition.placement import Candidate, Partial, Placement
@@ -15,11 +15,13 @@ from bddsyn.network.library import Library
 from bddsyn.network.mapped import Network
 from bddsyn.reporting import Progress, silent
 
-_WORK = 2_000_000
-_AUTOREF_SLOWDOWN = 4
+_WORK, _AUTOREF_SLOWDOWN = 2_000_000, 4
+"""About two seconds with CUDD, for all outputs."""
 _PATIENCE = 3  # Steps in a row that may leave the number of variables as high.
 _MOST_AT_ONCE = 8
+"""Rows of a step; covering is exponential in them."""
 _MOST_RETRIED_VARIABLES = 6
+"""A retry is a whole reduction for each first row."""
 
 Algorithm = Callable[[Placement, Partial, Sequence[Candidate]], Partial | None]
 """Takes one step, given the rows from the best down; None means that it is stuck."""
@@ -87,7 +89,7 @@ def run(
     With `retry`, a small output is also tried from other first rows.
     """
     placement = Placement(spec, target)
-    bdd, work = placement.space.bdd, _WORK if has_cudd() else _WORK // _AUTOREF_SLOWDOWN
+    bdd, work = placement.space.bdd, allowance(_WORK, _AUTOREF_SLOWDOWN)
     wholes = [
         Partial(on, off, tuple(sorted(bdd.support(on) | bdd.support(off), key=bdd.level_of_var)))
         for on, off in zip(placement.space.on, placement.space.off)

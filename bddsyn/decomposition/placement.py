@@ -25,11 +25,14 @@ from bddsyn.network.mapped import ONE, ZERO, Builder, Network
 from bddsyn.technology.closed_classes import closed_class_of
 from bddsyn.technology.small_gates import small_gates_of
 
-# Pruning: partial wirings followed, sets of variables of each size, and rows kept of a step.
 _MOST_TIES, _MOST_SETS, _MOST_ROWS = 1000, 120, 150
-_MOST_COVER_TESTS, _CELLS_PER_NODE = 1500, 2
-# Work is counted in units of about a microsecond.
+"""Pruning: partial wirings followed, sets of variables of each size, and rows kept of a step."""
+_MOST_COVER_TESTS = 1500
+"""Enough for every subset of ten variables."""
+_CELLS_PER_NODE = 2
+"""It only ranks unfinished tries."""
 _WORK_PER_OPERATION, _NODES_PER_UNIT, _EXACT_COUNT_SLOWDOWN = 8, 8, 12
+"""Work is counted in units of about a microsecond."""
 
 
 class Partial(NamedTuple):
@@ -54,18 +57,14 @@ class Partial(NamedTuple):
         return Partial(on, off, tuple(name for name in self.variables if name not in names))
 
 
-class Covering(NamedTuple):
-    rest: Partial
-    tests: int
-
-
 def cover(
     partial: Partial, candidates: Sequence[str], most_tests: int, new: Collection[str] = ()
-) -> Covering:
+) -> tuple[Partial, int]:
     """Delete as many `candidates` as can go together; on a tie, keep the fewest of `new`.
 
     The variables kept must meet every conflict set, so this is set covering. It is solved by branch
     and bound, exactly unless that takes more than `most_tests` tests after the first greedy answer.
+    The number of tests is returned too.
     """
 
     def rank(rest: Partial) -> tuple[int, int]:
@@ -82,7 +81,7 @@ def cover(
             stack.append((rest, position + 1))
             if (smaller := rest.without([singly[position]])) is not None:
                 stack.append((smaller, position + 1))
-    return Covering(best, tests)
+    return best, tests
 
 
 class Candidate(NamedTuple):
@@ -107,7 +106,6 @@ class Placement:
         self.row_of: dict[str, Candidate] = {}
         """The row behind each new variable."""
         self._cones = dict.fromkeys(self.space.names, frozenset[int]())
-        self._spare_count = 0
 
     def charge(self, partial: Partial, operations: int) -> None:
         nodes = len(partial.on) + len(partial.off)
@@ -169,10 +167,9 @@ class Placement:
 
     def spare(self, index: int) -> str:
         """Return a variable for trying a row without placing it."""
-        while self._spare_count <= index:
-            self.space.bdd.declare(f"trial{self._spare_count}")
-            self._spare_count += 1
-        return f"trial{index}"
+        name = f"trial{index}"
+        self.space.bdd.declare(name)  # It may be there already.
+        return name
 
     def can_finish(self, partial: Partial) -> bool:
         """Tell whether the module can still express what remains."""

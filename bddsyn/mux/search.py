@@ -6,7 +6,7 @@ from math import comb
 from random import Random
 
 from bddsyn.bdd.diagram import Diagram
-from bddsyn.bdd.managers import has_cudd, node_guard
+from bddsyn.bdd.managers import allowance, node_guard
 from bddsyn.bdd.specification import Specification
 from bddsyn.bdd.workspace import sifted
 from bddsyn.errors import LimitError
@@ -17,10 +17,10 @@ from bddsyn.mux.greedy import greedy_levels
 from bddsyn.mux.parts import Parts
 from bddsyn.reporting import Progress, silent
 
-# Work is counted in units of about a microsecond.
 BRIEF, QUICK, BEST = 200_000, 800_000, 16_000_000
-_SIFTS_PER_UNIT = 4
-_AUTOREF_SLOWDOWN = 4
+"""Work is counted in units of about a microsecond."""
+_SIFTS_PER_UNIT, _AUTOREF_SLOWDOWN = 4, 4
+"""They convert that to the work of `sifted`, and of autoref."""
 _WORK_PER_TRIAL, _NARROW = 20, 16  # Past this many inputs, a trial's cofactors cost more.
 _GREEDY_SHARE = 8  # The published tree is worth waiting for: starting from it, we cannot lose.
 _FULL_SIZE = 300  # Smaller diagrams get less of the work, down to a third.
@@ -44,10 +44,10 @@ def search_tree(
     """Return the smallest tree found. Each stage starts from the last, so none makes it larger."""
     diagram, limits = spec.diagram, spec.limits
     stages = 1 + any(diagram.dont_care) + xor
-    work = work if has_cudd() else work // _AUTOREF_SLOWDOWN
-    allowance = work if work <= BRIEF else work * _GREEDY_SHARE
+    work = allowance(work, _AUTOREF_SLOWDOWN)
+    greedy_work = work if work <= BRIEF else work * _GREEDY_SHARE
     work = min(work, work * (_FULL_SIZE // 2 + len(diagram.nodes)) // (_FULL_SIZE * 3 // 2))
-    search = _Search(k, limits, spec.name, Random(seed), allowance, progress, stages)
+    search = _Search(k, limits, spec.name, Random(seed), greedy_work, progress, stages)
     graph = search.stage(diagram, work)
     if any(diagram.dont_care):
         graph = search.stage(graph.to_diagram(limits), work // 4, graph)

@@ -25,8 +25,10 @@ from bddsyn.rewrite.graph import (
     Step,
 )
 
-_MOST_GATES, _CUTS = 8, 24
+_MOST_GATES = 8
+"""Such trees give 25,179 of the 32,768 stored functions."""
 _NODES_AT_ONCE = 20_000
+"""A kernel cannot be interrupted, so Ctrl-C comes in between so many."""
 
 _EVEN, _UPHILL = -8, -24
 """Thresholds that let in changes which save nothing, or cost a gate, as those open up others."""
@@ -46,6 +48,7 @@ SHUFFLE = (
 CLIMB = (Step(REWRITE, 4, threshold=_UPHILL), Step(RESUBSTITUTE, threshold=_EVEN))
 CHOICES = Step(REWRITE, 4, threshold=_EVEN)
 SPEED_UP = Step(FLATTEN, per_gate=1, per_level=32)
+"""Its weights make sums join their earliest signals first, whatever is shared."""
 
 
 @cache
@@ -78,7 +81,7 @@ def run(
     """
     count = len(packed.fanins)
     room = count + 3 * packed.size + 2 * kernel.ROOM_FOR_A_NODE
-    fanins, tables = ints(room, 2), ints(1 << 9, BLOCK_WORDS)
+    fanins, tables = ints(room, 2), ints(room, BLOCK_WORDS)
     fanins[:count] = packed.fanins
     graph = Graph(
         step=step,
@@ -92,32 +95,25 @@ def run(
         first_fanout=np.full(room, NONE),
         steps=ints(count, LEAVES + MOST_LEAVES),
         random=seed,
+        cubes=ints(2 * MOST_CUBES),
         leaves=ints(MOST_LEAVES + 2),
-        divisors=ints(len(tables)),
         variables=variable_tables(),
         tables=tables,
         words=tables,
         rails=_rails(room, ternary),
-        **{name: ints(room) for name in ("fanouts", "levels", "stack", "stamps", "places")},
+        **{name: ints(room) for name in ("fanouts", "levels", "stamps", "places")},
+        **{name: ints(room) for name in ("stack", "literals", "divisors")},
     )
     kernel.PROGRAM.call(kernel.prepare, graph, packed.roots, depth)
     if step.method == FLATTEN:
         kernel.PROGRAM.call(flattening.flatten, graph, _flattening(count), packed.roots, depth)
     else:
-        _visit_all(graph)
+        cuts = ints(step.most_cuts, 2 + MOST_LEAVES)
+        rewriting = Rewriting(splits=_splits(), cuts=cuts, known=ints(1 << 15, 5))
+        for first in range(graph.input_count + 1, count, _NODES_AT_ONCE):
+            end = min(count, first + _NODES_AT_ONCE)
+            kernel.PROGRAM.call(kernel.visit, graph, rewriting, first, end)
     return History(fanins[count : graph.count], np.asarray(graph.steps)[: graph.step_count])
-
-
-def _visit_all(graph: Graph) -> None:
-    rewriting = Rewriting(
-        splits=_splits(), cuts=ints(_CUTS, 2 + MOST_LEAVES), known=ints(1 << 15, 5)
-    )
-    scratch = kernel.Scratch(
-        rewriting=rewriting, cubes=ints(2 * MOST_CUBES), literals=ints(1 << 10)
-    )
-    count = graph.count
-    for first in range(graph.input_count + 1, count, _NODES_AT_ONCE):  # Ctrl-C comes in between.
-        kernel.PROGRAM.call(kernel.visit, graph, scratch, first, min(count, first + _NODES_AT_ONCE))
 
 
 def _flattening(count: int) -> flattening.Flattening:
@@ -130,8 +126,6 @@ def _flattening(count: int) -> flattening.Flattening:
         flows=np.zeros(count),
         shares=np.zeros(count),
         covers=ints(1 << 15, flattening.CUBES + flattening.MOST_CUBES),
-        cubes=ints(2 * MOST_CUBES),
-        literals=ints(1 << 10),
     )
 
 

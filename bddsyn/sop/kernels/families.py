@@ -7,16 +7,6 @@ the empty family, and 1 holds only the cube without literals.
 """
 
 from bddsyn.sop.kernels.nodes import (
-    COLUMNS,
-    DIFFERENCE,
-    IRREDUNDANT,
-    MINTERMS,
-    NON_SUBSETS,
-    NON_SUPERSETS,
-    PRIMES,
-    ROWS,
-    SUM,
-    UNION,
     UNKNOWN,
     Nodes,
     and_not,
@@ -31,18 +21,21 @@ from bddsyn.sop.kernels.nodes import (
     with_literal,
 )
 
+# The operations whose results are cached.
+UNION, DIFFERENCE, NON_SUPERSETS, NON_SUBSETS = range(5, 9)
+PRIMES, MINTERMS, ROWS, COLUMNS, IRREDUNDANT, SUM = range(9, 15)
+
 
 def zdd_node(nodes: Nodes, label: int, without: int, within: int) -> int:
     return unique_node(nodes, label, without, within) if within else without
 
 
-def _split(nodes: Nodes, family: int, label: int) -> tuple[int, int]:
-    """Return the cubes without a literal, and those with it, from which it is taken out."""
-    return children(nodes, family) if label_of(nodes, family) == label else (family, 0)
-
-
-def _top(nodes: Nodes, a: int, b: int) -> int:
-    return min(label_of(nodes, a), label_of(nodes, b))
+def _split(nodes: Nodes, a: int, b: int) -> tuple[int, int, int, int, int]:
+    """Return the top literal, and each family's cubes without it and with it, but taken out."""
+    label = min(label_of(nodes, a), label_of(nodes, b))
+    a0, a1 = children(nodes, a) if label_of(nodes, a) == label else (a, 0)
+    b0, b1 = children(nodes, b) if label_of(nodes, b) == label else (b, 0)
+    return label, a0, a1, b0, b1
 
 
 def union(nodes: Nodes, a: int, b: int) -> int:
@@ -52,9 +45,7 @@ def union(nodes: Nodes, a: int, b: int) -> int:
     known = recall(nodes, UNION, a, b, 0)
     if known != UNKNOWN:
         return known
-    label = _top(nodes, a, b)
-    a0, a1 = _split(nodes, a, label)
-    b0, b1 = _split(nodes, b, label)
+    label, a0, a1, b0, b1 = _split(nodes, a, b)
     result = zdd_node(nodes, label, union(nodes, a0, b0), union(nodes, a1, b1))
     return remember(nodes, UNION, a, b, 0, result)
 
@@ -67,9 +58,7 @@ def difference(nodes: Nodes, a: int, b: int) -> int:
     known = recall(nodes, DIFFERENCE, a, b, 0)
     if known != UNKNOWN:
         return known
-    label = _top(nodes, a, b)
-    a0, a1 = _split(nodes, a, label)
-    b0, b1 = _split(nodes, b, label)
+    label, a0, a1, b0, b1 = _split(nodes, a, b)
     result = zdd_node(nodes, label, difference(nodes, a0, b0), difference(nodes, a1, b1))
     return remember(nodes, DIFFERENCE, a, b, 0, result)
 
@@ -83,9 +72,7 @@ def non_supersets(nodes: Nodes, a: int, b: int) -> int:
     known = recall(nodes, NON_SUPERSETS, a, b, 0)
     if known != UNKNOWN:
         return known
-    label = _top(nodes, a, b)
-    a0, a1 = _split(nodes, a, label)
-    b0, b1 = _split(nodes, b, label)
+    label, a0, a1, b0, b1 = _split(nodes, a, b)
     within = non_supersets(nodes, non_supersets(nodes, a1, b0), b1)
     result = zdd_node(nodes, label, non_supersets(nodes, a0, b0), within)
     return remember(nodes, NON_SUPERSETS, a, b, 0, result)
@@ -100,9 +87,7 @@ def non_subsets(nodes: Nodes, a: int, b: int) -> int:
     known = recall(nodes, NON_SUBSETS, a, b, 0)
     if known != UNKNOWN:
         return known
-    label = _top(nodes, a, b)
-    a0, a1 = _split(nodes, a, label)
-    b0, b1 = _split(nodes, b, label)
+    label, a0, a1, b0, b1 = _split(nodes, a, b)
     without = non_subsets(nodes, non_subsets(nodes, a0, b0), b1)
     result = zdd_node(nodes, label, without, non_subsets(nodes, a1, b1))
     return remember(nodes, NON_SUBSETS, a, b, 0, result)
@@ -127,16 +112,15 @@ def irredundant_cover(nodes: Nodes, lower: int, upper: int) -> int:
     known = recall(nodes, IRREDUNDANT, lower, upper, 0)
     if known != UNKNOWN:
         return known
-    label = _top(nodes, lower, upper)
+    label = min(label_of(nodes, lower), label_of(nodes, upper))
     lower0, lower1 = cofactors(nodes, lower, label)
     upper0, upper1 = cofactors(nodes, upper, label)
     complemented = irredundant_cover(nodes, and_not(nodes, lower0, upper1), upper0)
     plain = irredundant_cover(nodes, and_not(nodes, lower1, upper0), upper1)
     left0 = and_not(nodes, lower0, _sum_of(nodes, complemented))
     left1 = and_not(nodes, lower1, _sum_of(nodes, plain))
-    absent = irredundant_cover(
-        nodes, ite(nodes, left0, 1, left1), conjunction(nodes, upper0, upper1)
-    )
+    left = ite(nodes, left0, 1, left1)
+    absent = irredundant_cover(nodes, left, conjunction(nodes, upper0, upper1))
     result = zdd_node(nodes, label, zdd_node(nodes, label + 1, absent, complemented), plain)
     return remember(nodes, IRREDUNDANT, lower, upper, 0, result)
 
@@ -182,9 +166,7 @@ def dominant_rows(nodes: Nodes, rows: int, columns: int) -> int:
     known = recall(nodes, ROWS, rows, columns, 0)
     if known != UNKNOWN:
         return known
-    label = _top(nodes, rows, columns)
-    rows0, rows1 = _split(nodes, rows, label)
-    columns0, columns1 = _split(nodes, columns, label)
+    label, rows0, rows1, columns0, columns1 = _split(nodes, rows, columns)
     # A row keeps the literal only if some column that covers it has the literal.
     losing = non_supersets(nodes, rows1, columns1)
     keeping = difference(nodes, rows1, losing)
@@ -203,9 +185,7 @@ def dominant_columns(nodes: Nodes, rows: int, columns: int) -> int:
     known = recall(nodes, COLUMNS, rows, columns, 0)
     if known != UNKNOWN:
         return known
-    label = _top(nodes, rows, columns)
-    rows0, rows1 = _split(nodes, rows, label)
-    columns0, columns1 = _split(nodes, columns, label)
+    label, rows0, rows1, columns0, columns1 = _split(nodes, rows, columns)
     # A column gains the literal unless it covers some row that lacks the literal.
     gaining = non_subsets(nodes, columns0, rows0)
     staying = difference(nodes, columns0, gaining)

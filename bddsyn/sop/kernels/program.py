@@ -33,7 +33,7 @@ PROGRAM = Program(
         reshaping.reshape,
         witnesses.seek_witnesses,
         tables.transpose,
-        tables.copy_lines,
+        tables.copy_rows,
         tables.label_components,
         tables.reduce_table,
         weighting.start_search,
