@@ -3,7 +3,6 @@
 A process can be stopped even inside CUDD.
 """
 
-import logging
 import os
 import pickle
 import signal
@@ -21,12 +20,11 @@ from pathlib import Path
 from typing import Any
 
 from bddsyn.batching.jobs import Job, Outcome
+from bddsyn.cluster import connected
 from bddsyn.errors import InputError
-from bddsyn.reporting import muted, note
 
 JOB_FILE, OUTCOME_FILE = "job.pickle", "outcome.pickle"
 _POLL_SECONDS = 0.02
-_CONNECT_SECONDS = 10
 _JOBS_AHEAD = 64
 """Keeps a cluster's workers busy, with only so many more circuits held in memory."""
 
@@ -98,19 +96,6 @@ def run_locally(jobs: Iterable[Job], processes: int) -> Generator[Outcome, None,
             stop.set()
 
 
-def _connect(address: str) -> Any:
-    try:
-        distributed = import_module("distributed")
-    except ImportError:
-        raise InputError("a scheduler needs dask: pip install 'bddsyn[cluster]'") from None
-    if not isinstance(address, str) or not address.strip():
-        raise InputError(f"the scheduler is an address such as tcp://host:8786, not {address!r}")
-    try:
-        return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"no scheduler at {address}: {error}") from None
-
-
 def _run_on_worker(job: Job) -> Outcome:
     """Dask cannot stop a running task; it only marks it once its client is gone or has let go."""
     worker = import_module("distributed").get_worker()
@@ -120,12 +105,7 @@ def _run_on_worker(job: Job) -> Outcome:
 
 def run_on_cluster(jobs: Iterable[Job], address: str) -> Generator[Outcome, None, None]:
     """Yield outcomes as they come. Dask gives the job of a worker that dies to another."""
-    client = _connect(address)
-    # Dask logs tracebacks when it loses a scheduler, which is reported here in one line.
-    with muted(logging.getLogger("distributed.client")), client:
-        threads = sum(client.nthreads().values())
-        if not threads:
-            note(f"the scheduler at {address} has no workers yet; waiting for some")
+    with connected(address) as (client, threads):
         waiting = iter(jobs)
         running: dict[Any, Job] = {}
         finishing = import_module("distributed").as_completed(loop=client.loop)

@@ -60,6 +60,7 @@ def map_options(names: Collection[str], **helps: str) -> Callable[[Callback], Ca
     "and2=10,xor2=1,not=0.",
 )
 @map_options(vars(MapOptions()))
+@click.option("--scheduler", metavar="ADDRESS", help="Anneal a large design on this dask cluster.")
 @click.option("--verbose", is_flag=True, help="Print a line for each pass, on stderr.")
 @explain_option
 @output_option

@@ -22,6 +22,7 @@ def map_cells(
     *,
     progress: Progress = silent,
     keep: Keep | None = None,
+    scheduler: str | None = None,
     **options: Any,
 ) -> MappedNetlist:
     """Return a small netlist of a target's cells, proved equal to `function` on the care set.
@@ -36,7 +37,8 @@ def map_cells(
     a `MuxTree` as it is, or else of the tree that `levels` or the paper's method gives. The others
     map the function and optimise the mapping for a fixed amount of work, 20 times more for `best`,
     or else for `seconds` or `steps`. Ctrl-C ends the search early. Only `seconds` makes the result
-    depend on the clock or on `jobs`, the number of threads, which defaults to all cores.
+    depend on the clock or on `jobs`, the number of cores to use, which defaults to all. The windows
+    of a large design go to the workers of a dask `scheduler`, if its address is given.
     `keep` is called now and then, from any thread, with the best proved netlist so far.
 
     `max_depth` is a number of cells, `"any"`, or by default the depth of the smallest mapping. For
@@ -63,4 +65,4 @@ def map_cells(
     chosen.check_target(cells)
     if chosen.wire_load is not None and not chosen.is_clocked:
         cells = Sdc(wire_load=chosen.wire_load).library(cells)
-    return synthesise(Job(function, cells, chosen, progress, keep))
+    return synthesise(Job(function, cells, chosen, progress, keep, scheduler=scheduler))

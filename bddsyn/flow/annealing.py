@@ -17,8 +17,6 @@ from bddsyn.proof.chain import Link
 from bddsyn.technology.targets import named_target
 from bddsyn.timing.delay_models import Bounded
 
-MOST_CELLS_AT_ONCE = 6000
-"""A larger netlist is annealed in windows, whose steps stay cheap."""
 _FEW_INPUTS, _FEW_OUTPUTS = 32, 128
 """With more, each step needs SAT or sees few patterns, so that a netlist shrinks slowly."""
 _BEST_OVER_QUICK = 20
@@ -33,6 +31,8 @@ def quick_work(job: Job) -> int:
     seconds = min(0.06 + (cells / 80) ** 2, usual)
     if job.leader.input_count > _FEW_INPUTS or len(job.leader.outputs) > _FEW_OUTPUTS:
         seconds = max(seconds, min(cells / 30, longest))
+    if job.goal.has_clock:  # Each move is timed, and many only size cells.
+        return int(max(seconds, min(cells / 20 * (seconds > usual), 18), cells / 900) * SECOND)
     return int(max(seconds, min(cells / 700, 20)) * SECOND)
 
 
@@ -60,10 +60,9 @@ class Anneal:
     def __call__(self, job: Job, pool: Pool) -> Pool:
         best = min(pool, key=job.search.outlook)
         work = self.work or int(self.share * job.budget.left)
-        if len(best.network.nodes) <= MOST_CELLS_AT_ONCE or job.goal.has_clock:
-            return [*pool, self.starts.shrink(job.search, pool, work)]
-        best.prove(job.progress)
-        return [self.rounds.shrink(job.search, best, job.source_of(best).dont_cares())]
+        if job.search.is_large(best.network):
+            return [self.rounds.shrink(job.search, best, work)]
+        return [*pool, self.starts.shrink(job.search, pool, work)]
 
 
 @dataclass(frozen=True)
@@ -142,7 +141,7 @@ class ProbeResets:
         search = replace(job.search, model=Bounded(), watch=lambda score, link: None)
         is_telling = work > self.least_work_per_cell * len(start.network.nodes)
         for _ in range(self.rounds if resets.is_slow and is_telling else 0):
-            trial = search.annealed(start, search.new_seed(), work, self.style)
+            trial = search.at_once(start, search.new_seed(), work, self.style)
             if not resets.learn_from(start.network, trial.network):
                 break
         return pool

@@ -6,6 +6,7 @@ from bddsyn.flow.annealing import KeepResets
 from bddsyn.flow.job import Job, Pool
 from bddsyn.flow.programs import technology_of
 from bddsyn.flow.restructuring import mapped_with_choices, rewritten
+from bddsyn.mapper.buffers import strong_buffer, with_buffer_trees
 from bddsyn.optimise.budget import SECOND
 from bddsyn.optimise.clocked import Pricing
 from bddsyn.optimise.window import COLD, Cooling, Style
@@ -83,6 +84,11 @@ class MapForClock:
     least_work_per_cell: int = SECOND // 5000
     flatten: tuple[Step, ...] = (scripts.SPEED_UP, scripts.SPEED_UP, *scripts.COMPRESS[:2])
     recover: tuple[Step, ...] = (*scripts.COMPRESS, *scripts.SHUFFLE, *scripts.COMPRESS[:2])
+    most_fanouts: int = 24
+    buffer_size: float = 2
+    """Of the first buffers in a large netlist, over that of the smallest."""
+    miss_of_windows: float = 0.04
+    """A first round of windows may be so late, though the clock is within its reach."""
     style: Style = Style(
         Cooling(0.25, 0.0, 0.25), Pricing(first=3.0, rate=0.25, last_tau=0.012, logic_percent=20)
     )
@@ -90,8 +96,9 @@ class MapForClock:
     def __call__(self, job: Job, pool: Pool) -> Pool:
         assert job.clock
         job.search.closes_later = job.goal.minimise == "area"
-        job.hold_to(job.clock)
-        search, smallest = job.search, min(pool, key=job.area)
+        smallest = min(pool, key=job.area)
+        job.hold_to(job.clock.for_netlist(smallest.ports, smallest.network))
+        search = job.search
         work = int(self.trial_share * job.budget.left / job.budget.width)
         gates, start, tried = smallest.origin, smallest, list[Link]()
         if job.goal.minimise == "period":
@@ -99,10 +106,11 @@ class MapForClock:
             start = mapped_with_choices(job, gates, 0)[0]
         while len(tried) < self.most_forms and not job.budget.is_stopped():
             share = max(work, self.least_work_per_cell * len(start.network.nodes))
-            mended = KeepResets().apply(job, start)
+            mended = self._buffered(job, KeepResets().apply(job, start))
             tried.append(search.annealed(mended, search.new_seed(), share, self.style))
             scores, miss = list(map(search.outlook, tried)), search.score(tried[-1]).negative_slack
-            if not miss or min(scores) < min(scores[-2:]):
+            is_near = miss <= self.miss_of_windows * search.is_large(start.network)
+            if is_near or min(scores) < min(scores[-2:]):
                 break
             (least, most), depth = self.depth_ratios, gates.gates.depth
             gates = self._shallower(job, gates, int(depth * min(max(1 / (1 + miss), least), most)))
@@ -112,6 +120,14 @@ class MapForClock:
         # Only where there is a small BDD do the other networks have structures of their own.
         has_others = job.source_of(smallest).forms.has_small_diagram
         return tried + pool if has_others else tried or pool
+
+    def _buffered(self, job: Job, link: Link) -> Link:
+        """No window can mend a net whose readers lie in many others."""
+        buffer = strong_buffer(job.target, self.buffer_size)
+        if not (buffer and job.clock and job.search.is_large(link.network)):
+            return link
+        ideal = job.clock.times(link.ports, link.network).ideal
+        return link.buffered(with_buffer_trees(link.network, buffer, self.most_fanouts, ideal))
 
     def _shallower(self, job: Job, link: Link, depth: int) -> Link:
         """Return small gates of the given depth, or else of the least that is found."""
@@ -148,14 +164,16 @@ class CloseTiming:
             # Even a search that has ended must not leave a netlist without buffers.
             is_needed = is_missed and not (found or budget.left) and job.times(link).violations > 0
             is_needed |= is_missed and not job.goal.has_clock
-            if not (budget.left or is_needed):
+            is_done = search.is_large(link.network) and not is_missed  # A round is dear.
+            if is_done or not (budget.left or is_needed):
                 break
             price = self.price_if_missed if is_missed else self.pricing.first
-            pricing = replace(self.pricing, first=price, margin=margin)
+            pricing = replace(self.pricing, first=price)
+            with_margin = replace(search, model=replace(job.clock, margin=margin))
             least = self.least_work_per_cell * max(100, len(link.network.nodes))
             work = max(least, budget.left // budget.width // left)
-            style = Style(COLD, pricing, is_needed=is_needed)
-            found.append(link := search.annealed(link, search.new_seed(), work, style))
+            style = Style(COLD, pricing, only_if_late=True, is_needed=is_needed)
+            found.append(link := with_margin.annealed(link, search.new_seed(), work, style))
             # Finishing adds cells that a run cannot see.
             margin += min(search.score(link).negative_slack, MARGIN)
         return [*found, *pool] if found else pool
@@ -181,7 +199,7 @@ class MeetLimits:
         best.prove(job.progress)
         technology = technology_of(model.sdc.library(job.target))
         search = replace(job.search, technology=technology, model=model)
-        mended = search.annealed(best, 0, 0, Style(pricing=self.pricing))
+        mended = search.at_once(best, 0, 0, Style(pricing=self.pricing))
         job.goal = job.goal.allowing(mended.network, job.target)
         job.hold_to(job.goal.model(job.target))
         missed, before = (job.search.score(link).negative_slack for link in (mended, best))

@@ -8,8 +8,9 @@ from bddsyn.errors import InputError
 from bddsyn.flow.options import MapOptions
 from bddsyn.network.library import Library
 from bddsyn.network.mapped import Network
-from bddsyn.timing.delay_models import Bound, Bounded
+from bddsyn.timing.delay_models import Bounded
 from bddsyn.timing.kernels import NEVER
+from bddsyn.timing.shares import Bound
 from bddsyn.timing.tables import tables_of
 from bddsyn.timing.timer import delay_of, whole_time
 

@@ -6,7 +6,7 @@ import threading
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from contextlib import nullcontext, suppress
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import cached_property
 from random import Random
@@ -31,6 +31,7 @@ from bddsyn.optimise.annealer import Score
 from bddsyn.optimise.budget import Budget
 from bddsyn.optimise.cell_types import family_of
 from bddsyn.optimise.search import Search
+from bddsyn.optimise.workers import Workers
 from bddsyn.proof.chain import Link
 from bddsyn.proof.loops import with_safe_dont_cares
 from bddsyn.reporting import Progress, silent
@@ -76,6 +77,7 @@ class Job:
         progress: Progress = silent,
         keep: Keep | None = None,
         parent: "Job | None" = None,
+        scheduler: str | None = None,
     ) -> None:
         self.design, self.spec, self.target = design, spec_of(design), target
         self.options, self.progress, self.keep = options, progress, keep
@@ -83,9 +85,10 @@ class Job:
         self.can_search = options.effort != "paper" and family_of(target) is not None
         if self.can_search:  # Compiling is no part of the budget.
             load_together(programs_for(target, self.spec, options), progress)
-        self._hears_signals = self.can_search and parent is None
+        self._is_outermost = self.can_search and parent is None
         jobs, interrupted = options.jobs or cores(), parent.budget.interrupted if parent else None
         self.budget: Budget = Budget(options.seconds, options.steps, jobs, progress, interrupted)
+        self.workers: Workers = parent.workers if parent else Workers(jobs, scheduler)
         self.starts: list[Network] = []
         """Netlists from elsewhere, which compete with those that are made here."""
         self.sdc = Sdc()
@@ -114,7 +117,7 @@ class Job:
     def search(self) -> Search:
         """The annealer's runs, which no time bounds until `hold_to` is called."""
         technology, rng = technology_of(self.target, self.progress), Random(self.options.seed)
-        return Search(technology, self.budget, rng, lambda x: self.source_of(x).context, self.watch)
+        return Search(technology, self.budget, rng, self.workers, self.source_of, self.watch)
 
     def use(self, target: Library) -> None:
         """Go on with fewer cells, or with other wires."""
@@ -160,7 +163,10 @@ class Job:
     def run(self, passes: Iterable[Pass], pool: Pool | None = None) -> Pool:
         """Run passes in turn, at first on the design, and note each that did something."""
         pool = pool or [Link.of(with_safe_dont_cares(self.spec))]
-        with self.budget.stopping_on_interrupt() if self._hears_signals else nullcontext():
+        with ExitStack() as stack:
+            if self._is_outermost:
+                stack.enter_context(self.workers.running())
+                stack.enter_context(self.budget.stopping_on_interrupt())
             for step in passes:
                 began = time.perf_counter()
                 before, pool = pool, step(self, pool)
@@ -217,6 +223,7 @@ class Job:
         netlist = MappedNetlist(proved, self.target, Bounds.of(goal), self.budget.steps)
         netlist._is_packed = self.options.effort == "paper"
         if clock := self.clock:
+            clock = clock.for_netlist(ports, network)
             if goal.minimise == "period":
                 clock = clock.at_least(clock.times(ports, network).period)
             netlist._timing = clock.times(ports, network)

@@ -81,7 +81,7 @@ class MapOptions:
         type=_delay,
         metavar="T|any",
     )
-    jobs: int | None = _option(None, "Threads.  [default: all cores]", type=int)
+    jobs: int | None = _option(None, "Cores to use.  [default: all]", type=int)
     buffer_ports: bool = _option(
         False, "Put a buffer where two ports share a net: no assign is left.", is_flag=True
     )

@@ -22,9 +22,10 @@ def schedule(job: Job) -> Iterator[Pass]:
     yield from (initial.Pack(), initial.TakeOwnCells(), initial.Expand(), initial.Map())
     if not job.can_search:
         return
+    yield clocked.TryClock()
     first, quick = job.leader, annealing.quick_work(job)
-    yield from (annealing.PlanEffort(quick), clocked.TryClock(), restructuring.Restructure())
-    is_small = len(job.leader.nodes) <= annealing.MOST_CELLS_AT_ONCE
+    yield from (annealing.PlanEffort(quick), restructuring.Restructure())
+    is_small = not job.search.is_large(job.leader)
     has_clock = job.goal.has_clock
     if not has_clock:
         yield from (annealing.KeepResets(), bounds.SetBound(first), bounds.MapAroundCarries())

@@ -9,7 +9,7 @@ import sys
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from types import FunctionType
 from typing import Any, ParamSpec, TypeVar, cast
 
@@ -68,13 +68,17 @@ class Program:
         vectorised: bool = False,
         **bindings: Any,
     ) -> None:
-        self.name = name
+        self.name, self._terms = name, (name, entries, vectorised)
+        self._bindings = bindings
         self._sources = Sources(
             cast(tuple[FunctionType, ...], tuple(entries)), bindings, vectorised
         )
         self._engine: Any = None
         self._lock = threading.Lock()
         self._callers: dict[Callable[..., Any], Any] = {}
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return partial(Program, **self._bindings), self._terms
 
     def load(self, progress: Progress = silent) -> None:
         """Load the machine code, and compile it first if it is not on disk."""

@@ -48,6 +48,10 @@ class Cell:
     def __hash__(self) -> int:
         return hash(self.name) + self._packaging.table
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """Networks that come from other processes share their cells, which keeps lookups quick."""
+        return _shared, (self.name, self.pins, self._formula, self._packaging)
+
     @property
     def outputs(self) -> tuple[str, ...]:
         """The names of the output pins. An adder has two."""
@@ -83,6 +87,11 @@ class Cell:
         count = len(self.pins)
         check_width(self.name, count)
         return truth.to_text(formulas.table_of(self._formula, count), count)
+
+
+@lru_cache(1 << 12)
+def _shared(*fields: Any) -> Cell:
+    return Cell(*fields)
 
 
 def cell_from(function: Any, name: str) -> Cell:

@@ -13,7 +13,7 @@ from bddsyn.optimise.kernels import annealing, validation
 from bddsyn.optimise.kernels.annealing import NODE_HEADER, ROOM_FOR_A_MOVE, TEMPERATURE_SCALE
 from bddsyn.optimise.kernels.records import NEVER, VARIABLES, LiveNetwork, Moves, Unknowns
 from bddsyn.optimise.technology import LiveNode, Technology
-from bddsyn.timing.delay_models import Bound
+from bddsyn.timing.shares import Bound
 
 
 class Score(NamedTuple):

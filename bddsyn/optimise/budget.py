@@ -19,7 +19,7 @@ STEP = SECOND // 20_000
 """What a step counts as, where the budget is in steps."""
 _SLICE, _FEWEST_SLICES = SECOND // 25, 40
 """Short enough for Ctrl-C to be heard, and enough of them for the temperature to fall smoothly."""
-_REDRAW_SECONDS = 0.1
+REDRAW_SECONDS = 0.1
 """As often as the eye can follow a progress bar."""
 _LONGEST_SECONDS = 1e9
 """More would overflow a count of work."""
@@ -51,6 +51,16 @@ class Budget:
         self.state = ""
         """A few words for the progress report."""
         self.interrupted, self._lock = interrupted or threading.Event(), threading.Lock()
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Budget, self._terms()
+
+    def _terms(self) -> tuple[float | None, int | None, int]:
+        return self.seconds_left() if self.is_timed else None, 0 if self._counts_steps else None, 1
+
+    def apart(self) -> "Budget":
+        """Return one that counts in the same way for a single run, here or in another process."""
+        return Budget(*self._terms(), interrupted=self.interrupted)
 
     def allow(self, work: int) -> None:
         """Let so much be left, unless the user has chosen the seconds or the steps."""
@@ -90,17 +100,16 @@ class Budget:
                 used = steps * STEP
             else:
                 used, steps = advance(spent / work, portion, NEVER)
-            with self._lock:
-                self.steps += steps
             if self.is_timed:
                 used = 1 + int((time.monotonic() - began) * SECOND)
             # An annealer without cells cannot move, and has nothing left to gain.
-            spent += self.spend(used if steps else work - spent)
+            spent += self.spend(used if steps else work - spent, steps)
             yield
 
-    def spend(self, work: int) -> int:
+    def spend(self, work: int, steps: int = 0) -> int:
         with self._lock:
             self._spent += work
+            self.steps += steps
         return work
 
     def report(self) -> None:
@@ -109,15 +118,20 @@ class Budget:
 
     def run(self, tasks: Sequence[Callable[[], T]]) -> list[T]:
         """Run the tasks on other threads, while this one reports and listens for Ctrl-C."""
-        with ThreadPoolExecutor(self.jobs) as pool:
+        with ThreadPoolExecutor(self.jobs) as pool, self.ending_on_error():
             futures = [pool.submit(task) for task in tasks]
-            try:
-                while wait(futures, _REDRAW_SECONDS).not_done:
-                    self.report()
-            except BaseException:
-                self.interrupted.set()
-                raise
+            while wait(futures, REDRAW_SECONDS).not_done:
+                self.report()
         return [future.result() for future in futures]
+
+    @contextmanager
+    def ending_on_error(self) -> Iterator[None]:
+        """Let the other threads stop if this one fails, as it does at a second Ctrl-C."""
+        try:
+            yield
+        except BaseException:
+            self.interrupted.set()
+            raise
 
     @contextmanager
     def stopping_on_interrupt(self) -> Iterator[None]:

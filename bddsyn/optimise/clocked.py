@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from bddsyn.jit import Program, ints
 from bddsyn.network.library import Timing
-from bddsyn.network.mapped import Network
+from bddsyn.network.mapped import FIRST_INPUT, Network
 from bddsyn.optimise.annealer import Annealer, Score
 from bddsyn.optimise.context import Context
 from bddsyn.optimise.detours import Detours
@@ -17,8 +17,8 @@ from bddsyn.optimise.kernels.paths import NOTHING
 from bddsyn.optimise.kernels.records import NEVER, Paths
 from bddsyn.optimise.technology import Technology
 from bddsyn.technology.registers import sizes_of
-from bddsyn.timing.delay_models import MARGIN, Bound
 from bddsyn.timing.kernels import ARRIVAL, EDGE_FIELDS, SHARE_BITS
+from bddsyn.timing.shares import Bound
 from bddsyn.timing.surroundings import Surroundings
 from bddsyn.timing.tables import Kind
 
@@ -56,8 +56,10 @@ class Pricing:
     """One sweep in so many rebuilds only critical cells, and with quick cells alone."""
     headroom: float = 0.98
     """The share of each limit that is used."""
-    margin: float = MARGIN
-    """The share of the period that is to stay free."""
+    window_tau: float = 0.5
+    """A window has a part of each path, so its `tau` is this share of the above."""
+    steepest: float = 4.0
+    """The most that lateness adds to the logarithm of the price at a window's output."""
     repair_sweeps: int = 0
     """How often the end of a run may visit the signals that are past a limit."""
 
@@ -77,6 +79,8 @@ class ClockedAnnealer(Annealer):
         seed: int = 0,
         pricing: Pricing = Pricing(),
     ) -> None:
+        taps = tuple(FIRST_INPUT + index for index in around.taps)
+        self._output_count, start = len(start.outputs), replace(start, outputs=start.outputs + taps)
         super().__init__(technology, context, start, Bound(), seed)
         assert technology.tables
         self._tables, self._pricing, self._around = technology.tables, pricing, around
@@ -84,8 +88,9 @@ class ClockedAnnealer(Annealer):
         net, self._signals = self.net, np.array(self._inputs, np.int64) >> 1
         self._outputs = slice(net.first_output, net.first_cell)
         self._paths = net.timing.paths = _new_paths(net.capacity)
+        self._paths.first_tap = net.first_output + self._output_count
         self._set_types()
-        self._calibrate(int(self._tables.times(pricing.margin * around.period)))
+        self._calibrate()
         self._detours = Detours(net, around, self._tables, self._signals)
         self._searches = (self.state.database, self.state.memo)
         self.price = pricing.first
@@ -134,7 +139,7 @@ class ClockedAnnealer(Annealer):
         )
         return [NEVER if kind == _IDEAL else max(1, min(x, NEVER)) for x in (slew, load, fanouts)]
 
-    def _calibrate(self, margin: int) -> None:
+    def _calibrate(self) -> None:
         """Make the start's arrivals and slacks those of the whole design.
 
         All times are a period later, so that what is not timed can arrive at 0.
@@ -153,16 +158,18 @@ class ClockedAnnealer(Annealer):
         wanted = tables.times(np.nan_to_num(around.arrivals)) + self._period
         offsets[self._signals] = wanted * np.isfinite(around.arrivals) - arrivals[self._signals]
         PROGRAM.call(closure.analyse, self.state)
-        slacks = np.minimum(around.slacks / tables.time_unit, NEVER >> 2).astype(np.int64) - margin
+        slacks = np.minimum(around.slacks / tables.time_unit, NEVER >> 2).astype(np.int64)
         leaving = [detour.output for detour in around.detours]
         slacks[leaving] = np.minimum(slacks[leaving], _AMPLE * self._period)
         offsets[self._outputs] = 2 * self._period - slacks - arrivals[self._outputs]
+        offsets[self._signals] += tables.times(around.input_delays)
         PROGRAM.call(closure.analyse, self.state)
 
     def _next_sweep(self) -> None:
         """Time the netlist, keep it if it is the best, and set the prices for the next sweep."""
         net, paths, pricing = self.net, self._paths, self._pricing
         tau = pricing.first_tau * (pricing.last_tau / pricing.first_tau) ** self.share
+        tau *= 1 if self._around.weights is None else pricing.window_tau
         if self._sweeps:
             self._detours.weigh()
         paths.tau = max(1, int(tau * self._period))
@@ -174,24 +181,36 @@ class ClockedAnnealer(Annealer):
         worst = int(slacks.min(initial=self._period))
         excess = np.asarray(paths.excess)[np.asarray(paths.order)[: paths.listed]].sum()
         score = Score(max(0, -worst) + math.ceil(excess * self._period), net.cost)
-        if score <= self._least:
+        is_window = self._around.weights is not None
+        if is_window or score <= self._least:
             self._least, self._types = score, np.asarray(net.cell_type)[self._signals]
             PROGRAM.call(annealing.save, self.state)
-        self.price *= math.exp(pricing.rate * np.clip(-2 * worst / paths.tau, -1, 1))
+        weights = self._given_weights(slacks) if is_window else self._steered_weights(slacks, worst)
+        after = np.maximum(weights - np.asarray(paths.before)[self._outputs], NOTHING)
+        np.asarray(paths.after)[self._outputs] = np.where(slacks < NEVER >> 3, after, NOTHING)
+        self._detours.pass_back_weights()
+        self._choose_moves()
+
+    def _steered_weights(self, slacks: np.ndarray, worst: int) -> np.ndarray:
+        """Move the price towards the clock, and return the logarithm of each output's part."""
+        pricing, tau = self._pricing, self._paths.tau
+        self.price *= math.exp(pricing.rate * np.clip(-2 * worst / tau, -1, 1))
         self.price = min(max(self.price, pricing.lowest), pricing.highest)
-        lateness = (worst - slacks) / paths.tau
+        lateness = (worst - slacks) / tau
         self._biases += pricing.rate * np.clip(lateness + 0.5, -0.5, 0.5)
         self._biases = np.clip(self._biases - self._biases.max(initial=0), -pricing.spread, 0)
         weights = self._biases + lateness
         weights -= np.logaddexp.reduce(weights, initial=-pricing.spread)
         # Outputs with slack to spare must still get dear as they near the clock.
-        weights += (
-            math.log(self.price * max(1, net.cost) / self._period) - max(0, worst) / paths.tau
-        )
-        after = np.maximum(weights - np.asarray(paths.before)[self._outputs], NOTHING)
-        np.asarray(paths.after)[self._outputs] = np.where(slacks < NEVER >> 3, after, NOTHING)
-        self._detours.pass_back_weights()
-        self._choose_moves()
+        total = math.log(self.price * max(1, self.net.cost) / self._period) - max(0, worst) / tau
+        return np.asarray(weights + total)
+
+    def _given_weights(self, slacks: np.ndarray) -> np.ndarray:
+        """A window pays the whole design's price, so that time goes where it saves most area."""
+        assert self._around.weights is not None
+        costs = np.maximum(self._around.weights / self._technology.area_unit, 1)
+        lateness = np.minimum(-slacks / self._paths.tau, self._pricing.steepest)
+        return np.asarray(np.log(self.price * costs / self._period) + lateness)
 
     def _choose_moves(self) -> None:
         paths, pricing, state = self._paths, self._pricing, self.state
@@ -235,6 +254,10 @@ class ClockedAnnealer(Annealer):
     @property
     def score(self) -> Score:
         return self._least
+
+    def best(self) -> Network:
+        network = super().best()
+        return replace(network, outputs=network.outputs[: self._output_count])
 
     def sizes(self) -> dict[str, str]:
         pairs = zip(self._around.instances, self._types.tolist())

@@ -7,6 +7,7 @@ from itertools import cycle, islice
 
 from bddsyn.optimise.budget import SECOND
 from bddsyn.optimise.search import Search
+from bddsyn.optimise.window import Style
 from bddsyn.proof.chain import Link
 
 
@@ -66,4 +67,4 @@ class MultiStart:
     def _anneal(self, search: Search, start: Link, seed: int, work: int) -> Link:
         if search.budget.is_stopped() or not work:
             return start
-        return min(search.annealed(start, seed, work), start, key=search.outlook)
+        return min(search.at_once(start, seed, work, Style()), start, key=search.outlook)

@@ -6,8 +6,9 @@ the netlist that no other window reads may change, on its don't cares.
 """
 
 import random
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from heapq import heappop, heappush
 from typing import NamedTuple
 
 from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Builder, Network
@@ -71,26 +72,37 @@ class Partition:
     def _clusters(
         self, parts: Sequence[range], size: int, rng: random.Random
     ) -> Iterator[list[int]]:
-        """Grow clusters from the outputs down. A cell is ready after all its fanouts."""
-        part_of = {signal: index for index, part in enumerate(parts) for signal in part}
-        waiting = [sum(len(self._fanouts[signal]) for signal in part) for part in parts]
-        ready = deque(index for index, count in enumerate(waiting) if not count)
-        ready.rotate(rng.randrange(len(ready) + 1))
-        ready = deque(reversed(ready)) if rng.random() < 0.5 else ready
-        near: deque[int] = deque()
+        """Grow clusters from the outputs down. A cell is taken after all its fanouts.
+
+        The next signal is the one that has the fewest readers left among those that the cluster
+        reads, so that few signals cross a seam.
+        """
+        part_of = {signal: part for part in parts for signal in part}
+        waiting, is_taken = list(map(len, self._fanouts)), [False] * len(self._fanouts)
+        start = rng.randrange(len(parts) + 1)
+        others = [part.start for part in (*parts[start:], *parts[:start])]
+        frontier, cluster = list[tuple[int, int, int]](), list[int]()
         limit = rng.randint(size // 3, size)  # So that the seams move from round to round.
-        while ready:
-            cluster: list[int] = []
-            while len(cluster) < limit and (near or ready):
-                part = parts[(near or ready).popleft()]
-                cluster += part
-                for signal in (s for cell in part for s in self._fanins[cell] if s >= self._first):
-                    waiting[part_of[signal]] -= 1
-                    if not waiting[part_of[signal]]:
-                        near.append(part_of[signal])
-            ready.extendleft(near)
-            near.clear()
-            limit = size
+        while frontier or others:
+            stack = [heappop(frontier)[2] if frontier else others.pop()]
+            while stack:
+                if is_taken[signal := stack.pop()]:
+                    continue
+                part = part_of.get(signal, (signal,))
+                if any(waiting[x] for x in part):
+                    stack += (signal, *(y for x in part for y in self._fanouts[x]))
+                    continue
+                for cell in part:
+                    is_taken[cell] = True
+                    for fanin in self._fanins[cell]:
+                        waiting[fanin] -= 1
+                        heappush(frontier, (waiting[fanin], -len(cluster), fanin))
+                cluster += part if signal >= self._first else ()
+                if len(cluster) >= limit:
+                    yield sorted(cluster)
+                    cluster, limit = [], size
+                    frontier.clear()
+        if cluster:
             yield sorted(cluster)
 
     def region(self, index: int, behind_share: float, neighbour_share: float) -> Region:

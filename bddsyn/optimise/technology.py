@@ -4,6 +4,7 @@ Where inversion is free, the kernels hold it in their tables and on their output
 holds it in free inverters or in the tables of its LUTs.
 """
 
+import pickle
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -72,6 +73,14 @@ class Technology:
             for match in self.matches_of(~VARIABLES[0], 1)[:1]:
                 self.record.inverter_cell_type, self.record.inverter = match[0], np.array([2])
         self.translator = Translator(target, self.cell_types, inverter)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Another process makes it once, however many tasks carry it."""
+        return _unpickled, (self._pickled,)
+
+    @cached_property
+    def _pickled(self) -> bytes:
+        return pickle.dumps((self.target, self.program))
 
     @cached_property
     def database(self) -> Database:
@@ -149,6 +158,11 @@ class Technology:
         return [
             s if s < 2 else 1 + s // 2 for s in self.matches_of(table, leaves)[0][MATCH_HEADER:]
         ]
+
+
+@lru_cache(4)
+def _unpickled(data: bytes) -> Technology:
+    return Technology(*pickle.loads(data))
 
 
 class LiveNode(NamedTuple):

@@ -10,7 +10,7 @@ from bddsyn.optimise.budget import SECOND, Budget
 from bddsyn.optimise.clocked import ClockedAnnealer, Pricing
 from bddsyn.optimise.context import Context
 from bddsyn.optimise.technology import Technology
-from bddsyn.timing.delay_models import Bound, Constraints
+from bddsyn.timing.shares import Bound, Constraints
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,8 @@ class Style:
     """Under a clock."""
     tidies: bool = False
     """Whether it ends by putting constants on idle pins, and returns the last netlist."""
+    only_if_late: bool = False
+    """Whether the windows of a large netlist are left out if they are in time."""
     is_needed: bool = False
     """Whether it goes on after the search has been stopped."""
 
@@ -98,6 +100,7 @@ def anneal(
     else:
         arguments = window.context, network, constraints, window.seed, style.pricing
         annealer = ClockedAnnealer(technology, *arguments)
+    is_soft = not isinstance(constraints, Bound) and constraints.weights is not None
     first, cooling = annealer.score, style.cooling or Cooling.of(technology)
 
     def advance(share: float, work: int, steps: int) -> tuple[int, int]:
@@ -106,7 +109,9 @@ def anneal(
         return annealer.advance(temperature, work, steps)
 
     def result() -> Annealed:
-        return Annealed(annealer.best(), annealer.score <= first, annealer.sizes(), annealer.price)
+        return Annealed(
+            annealer.best(), is_soft or annealer.score <= first, annealer.sizes(), annealer.price
+        )
 
     for _ in budget.slices(advance, window.work, style.is_needed):
         if watch:

@@ -6,7 +6,7 @@ too: its result is compared with what it was given. A pass that changes ports or
 at once, and its circuit starts a new chain, so that no later comparison can skip it.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import pairwise
@@ -17,16 +17,15 @@ from bddsyn.network.aig import FALSE, TRUE, Aig
 from bddsyn.network.boundary import Ports
 from bddsyn.network.cells import instantiate
 from bddsyn.network.circuit import Circuit
-from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Builder, Network, Traced
+from bddsyn.network.mapped import Builder, Network, Traced
 from bddsyn.proof.equivalence import compare, prove, wrong_result
 from bddsyn.proof.loops import with_safe_dont_cares
 from bddsyn.proof.miter import verify_by_registers
+from bddsyn.proof.patches import Obligation, Patch, Site
 from bddsyn.proof.replay import History, Packed, replayed
-from bddsyn.proof.sat import Prover, is_equal_nearby, is_equal_on, is_equal_on_a_cut, sweep
+from bddsyn.proof.sat import is_equal_nearby, is_equal_on, is_equal_on_a_cut, sweep
 from bddsyn.reporting import Progress, silent
 
-_INNER_CONFLICTS, _OUTPUT_CONFLICTS = 1000, 30_000
-"""A window that needs more is left as it was, which costs less than waiting for its proof."""
 _MOST_LEAVES, _FEW_INPUTS = 12, 16
 """Up to so many, of a cell and of a function, truth tables are the quickest proof."""
 
@@ -53,26 +52,6 @@ class Gates(NamedTuple):
     @property
     def size(self) -> int:
         return len(self.aig.cone(self.roots))
-
-
-class Patch(NamedTuple):
-    """Other cells for some signals of a network."""
-
-    leaves: Sequence[int]
-    """The signals that may be taken as free. All paths to the others below meet one."""
-    inputs: Sequence[int]
-    outputs: Sequence[int]
-    cells: Network
-    ports: Mapping[int, int] = {}
-    """For outputs that need be right only on the care set, the network's output that each is.
-
-    The inputs that their don't cares read must be among the leaves.
-    """
-
-
-class ProvedPatch(NamedTuple):
-    base: Network
-    patch: Patch
 
 
 @dataclass(eq=False)
@@ -187,6 +166,10 @@ class Link:
         """Return the link of a mapping of these gates, which can be proved cell by cell."""
         return self._next(traced.network, self, partial(_is_mapping, self.gates, traced))
 
+    def buffered(self, network: Network) -> "Link":
+        """Return the link of these cells with other buffers, which leave the same gates."""
+        return self._next(network, self, partial(_has_same_gates, self.network, network))
+
     def prove(self, progress: Progress = silent) -> None:
         """Prove each link back to the specification, or raise an error."""
         spec, pending = self.spec, [self]
@@ -206,29 +189,11 @@ class Link:
         if found := compare(spec, Circuit(spec.ports, aig, roots, [FALSE] * len(roots)), progress):
             raise wrong_result(spec, f"at output {found.output}")
 
-    def check(self, patch: Patch) -> ProvedPatch | None:
-        """Prove that a patch changes no output where it matters; None if that is too hard."""
-        aig, network = Aig(len(patch.leaves)), self.network
-        image = {ZERO: FALSE, ONE: TRUE, **dict(zip(patch.leaves, aig.inputs))}
-        for node in network.cone([*patch.inputs, *patch.outputs], image):
-            literals = instantiate(node.cell, aig, [image[fanin] for fanin in node.fanins])
-            for signal, literal in zip(node.signals, literals):
-                image.setdefault(signal, literal)
-        new = patch.cells.to_aig(aig, [image[signal] for signal in patch.inputs])
-        old = [image[signal] for signal in patch.outputs]
-        free = _dont_cares(self.spec.circuit, patch, aig)
-        new = [aig.mux(*literals) for literals in zip(free, new, old, strict=True)]
-        aig, roots = sweep(aig, [*old, *new], _INNER_CONFLICTS)
-        prover = Prover(aig)
-        for a, b in zip(roots[: len(old)], roots[len(old) :], strict=True):
-            answer = prover.difference(a, b, _OUTPUT_CONFLICTS)
-            if answer == "undecided":
-                return None
-            if answer != "equal":
-                raise wrong_result(self.spec, "in a window")
-        return ProvedPatch(network, patch)
+    def obligation(self, site: Site) -> Obligation:
+        error = wrong_result(self.spec, "in a window")
+        return Obligation.of(self.spec.circuit, self.network, site, error)
 
-    def patched(self, patches: Iterable[ProvedPatch], keeps_copies: bool = False) -> "Link":
+    def patched(self, patches: Iterable[Patch], keeps_copies: bool = False) -> "Link":
         """Put patches in. Each signal that a cell reads keeps its function, so any order is right.
 
         The old cells go only if each patch comes after those that it reads.
@@ -242,12 +207,11 @@ class Link:
             builder.copy(network.cone(signals, image), image)
             return [image[signal] for signal in signals]
 
-        for base, patch in patches:
-            assert base is network
-            for old, new in zip(patch.outputs, builder.splice(patch.cells, images(patch.inputs))):
-                if old in patch.ports:
-                    assert network.outputs[patch.ports[old]] == old
-                    ports[patch.ports[old]] = new
+        for site, cells in patches:
+            for old, new in zip(site.outputs, builder.splice(cells, images(site.inputs))):
+                if old in site.ports:
+                    assert network.outputs[site.ports[old]] == old
+                    ports[site.ports[old]] = new
                 else:
                     image[old] = new
         others = [port for port in range(len(network.outputs)) if port not in ports]
@@ -255,13 +219,9 @@ class Link:
         return self._next(builder.finish([ports[port] for port in sorted(ports)]), None)
 
 
-def _dont_cares(spec: Circuit, patch: Patch, aig: Aig) -> list[int]:
-    """Build the don't cares of a patch's outputs in `aig`, whose inputs are the patch's leaves."""
-    roots = [spec.dont_care[patch.ports[s]] if s in patch.ports else FALSE for s in patch.outputs]
-    leaves = (leaf - FIRST_INPUT + 1 for leaf in patch.leaves)
-    image = {node: x for node, x in zip(leaves, aig.inputs) if not spec.aig.is_and(node)}
-    image[0] = FALSE
-    return aig.copy_onto(spec.aig, roots, image)
+def _has_same_gates(old: Network, new: Network) -> bool:
+    aig = Aig(old.input_count)
+    return old.to_aig(aig, aig.inputs) == new.to_aig(aig, aig.inputs)
 
 
 def _is_mapping(gates: Gates, traced: Traced) -> bool:

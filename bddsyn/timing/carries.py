@@ -12,8 +12,8 @@ from graphlib import CycleError, TopologicalSorter
 from bddsyn.jit import ints
 from bddsyn.network.boundary import Bit, Ports
 from bddsyn.network.mapped import FIRST_INPUT, Network
-from bddsyn.timing.delay_models import Bound
 from bddsyn.timing.kernels import EDGE_FIELDS
+from bddsyn.timing.shares import Bound
 
 _ONTO_CHAIN, _ALONG_CHAIN, _SUM_OF_CARRY = 0.85, 0.15, 0.55
 """From nextpnr's delays for an HX device, over that of a LUT with its wire."""

@@ -2,54 +2,26 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple, Protocol
-
-import numpy as np
+from dataclasses import dataclass, field, replace
+from typing import Protocol
 
 from bddsyn.network.boundary import Ports
 from bddsyn.network.library import Library
 from bddsyn.network.mapped import Network
-from bddsyn.timing.design import DesignTimes
+from bddsyn.timing.design import DesignTimes, chip_area
 from bddsyn.timing.inlining import inlined
-from bddsyn.timing.kernels import ARRIVAL, EDGE_FIELDS, NEVER
+from bddsyn.timing.kernels import NEVER
 from bddsyn.timing.sdc import Sdc
+from bddsyn.timing.shares import Bound, BoundShares, ClockShares, Constraints, Shares
 from bddsyn.timing.surroundings import Surroundings
-from bddsyn.timing.timer import Times, analyse, levels, pin_loads
+from bddsyn.timing.timer import Times, analyse, levels
 
 MARGIN = 0.008
 """The share of the period that a search keeps free, as timers differ by about half that."""
+_TAU = 0.015
+"""Of the period: a path that is so much shorter weighs e times less."""
 _FINE = 10**6
 """The parts of a unit of time to which a period is rounded."""
-_WINDOW_MARGIN = 0.02
-"""A window does not see how its load delays the others, so it leaves this share of a bound."""
-
-
-class Bound(NamedTuple):
-    """When a network's outputs are required: after so many cells, or the timer's units."""
-
-    time: int = NEVER
-    by_load: bool = False
-    required: Sequence[int] = ()
-    """Of each output, if that is not `time` for all."""
-    arrivals: np.ndarray | None = None
-    """For each input, its arrival and its row of `Graph.edges`."""
-    outside_loads: np.ndarray | None = None
-    """For each output, its row of `Graph.loads`."""
-    is_met: bool = False
-    """Whether no output is to count as late when the search begins."""
-
-
-Constraints = Bound | Surroundings
-"""What the annealer is held to: a hard bound, or slacks that set the price of delay."""
-
-
-class Shares(Protocol):
-    """The slack of a netlist, divided among its windows."""
-
-    def is_late(self, signals: list[int]) -> bool: ...
-
-    def constraints(self, inputs: list[int], outputs: list[int]) -> Constraints: ...
 
 
 class DelayModel(Protocol):
@@ -85,46 +57,7 @@ class Bounded:
         return self.bound
 
     def shares(self, ports: Ports, network: Network, home: Sequence[int]) -> Shares:
-        return _BoundShares(self.bound, self.times(network), network, home)
-
-
-class _BoundShares:
-    """Each signal's slack, divided between the logic before and after it, as their delays are."""
-
-    def __init__(self, bound: Bound, times: Times, network: Network, home: Sequence[int]) -> None:
-        self._bound, self._times, slack = bound, times, times.slack
-        share = np.minimum(1, times.arrival / np.maximum(1, bound.time - slack))
-        margin = int(_WINDOW_MARGIN * bound.time) * bound.by_load
-        if times.negative_slack:
-            slack = slack - min(margin, -slack.min())
-        else:
-            slack = np.maximum(slack - margin, 0)
-        self._delay = np.where(slack < 0, slack, (share * slack).astype(np.int64))
-        self._delay[: network.first_cell] = 0
-        self._outside_loads = np.zeros((len(slack), 3), np.int64)
-        self._edges = np.zeros((len(slack), 2 * EDGE_FIELDS), np.int64)
-        if graph := times.graph:
-            cells = np.array([node.signal for node in network.nodes], np.int64)
-            self._edges = np.asarray(graph.edges)
-            self._outside_loads = pin_loads(graph, cells, np.array(home))
-            self._outside_loads[list(network.outputs), 2] += 1
-
-    def is_late(self, signals: list[int]) -> bool:
-        return bool(self._times.slack[signals].min() < 0)
-
-    def constraints(self, inputs: list[int], outputs: list[int]) -> Bound:
-        if self._bound.time == NEVER:
-            return self._bound
-        arrival, edges = self._times.arrival, self._edges[inputs]
-        delay = np.maximum(self._delay[inputs], 0)
-        edges[:, ARRIVAL::EDGE_FIELDS] += delay[:, None]
-        return self._bound._replace(
-            required=(arrival[outputs] + self._delay[outputs]).tolist(),
-            arrivals=np.column_stack([arrival[inputs] + delay, edges]),
-            outside_loads=self._outside_loads[outputs],
-            # Both edges of a signal get one share, so it may seem late.
-            is_met=not self._times.negative_slack,
-        )
+        return BoundShares(self.bound, self.times(network), network, home)
 
 
 @dataclass(frozen=True)
@@ -134,8 +67,17 @@ class Clock:
     sdc: Sdc
     period: float
     """The scale of time, which constraints without a clock need too."""
+    margin: float = MARGIN
     resizes: bool = True
     """Whether registers may get other sizes."""
+    _last: list[tuple[Ports, Network, DesignTimes]] = field(
+        default_factory=list, compare=False, repr=False
+    )
+
+    def for_netlist(self, ports: Ports, network: Network) -> "Clock":
+        """Fix the wires, if they are estimated, at those of a design like this one."""
+        sdc = self.sdc.for_area(ports.library, chip_area(ports, network))
+        return replace(self, sdc=sdc, _last=[])
 
     def at_least(self, period: float | None) -> "Clock":
         """Return the same constraints with a period just above this one."""
@@ -143,7 +85,13 @@ class Clock:
         return Clock(self.sdc.with_period(period), period)
 
     def times(self, ports: Ports, network: Network) -> DesignTimes:
-        return DesignTimes(*inlined(ports, network), self.sdc)
+        """The last timing is kept, as a netlist's score and its next run both need it."""
+        for known_ports, known, times in self._last[:]:
+            if known_ports is ports and known is network:
+                return times
+        times = DesignTimes(*inlined(ports, network), self.sdc)
+        self._last[:] = [(ports, network, times)]
+        return times
 
     def negative_slack(self, ports: Ports, network: Network) -> float:
         """Return the share of the period by which a netlist is late; a violation counts too."""
@@ -155,7 +103,13 @@ class Clock:
         around = self.times(ports, network).surroundings.of_first(network.input_count)
         free = {instance.name for instance in ports.boundary.instances if instance.is_resizable}
         instances = [name if self.resizes and name in free else None for name in around.instances]
-        return around._replace(instances=instances, period=self.period)
+        slacks = around.slacks - self.margin * self.period
+        return around._replace(instances=instances, slacks=slacks, period=self.period)
 
     def shares(self, ports: Ports, network: Network, home: Sequence[int]) -> Shares:
-        raise NotImplementedError
+        times = self.times(ports, network).signals(_TAU * self.period)
+        if added := len(inlined(ports, network)[0].inputs) - len(ports.inputs):
+            times = times.without(range(network.first_cell, network.first_cell + added))
+        times = times._replace(slacks=times.slacks - self.margin * self.period)
+        library, whole = self.sdc.library(ports.library), self.constraints(ports, network)
+        return ClockShares(network, library, whole, times, home)

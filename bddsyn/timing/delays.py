@@ -88,8 +88,9 @@ class Delays:
         self.slews = self._tables.slews_in(np.asarray(graph.edges))[self._net_of]
         pins = np.asarray(graph.loads)[self._net_of]
         self.fanouts = pins[:, 2]
+        self.pin_loads = pins * [self._tables.load_unit, self._tables.load_unit, 1]
         wires = wire_loads(nets.library, self.fanouts) * (sdc.wire_scale or 0)
-        self.loads = pins[:, :2] * self._tables.load_unit + wires[:, None]
+        self.loads = self.pin_loads[:, :2] + wires[:, None]
 
     def port_delay(self, port: str, edge: int) -> float:
         """Return what a port's load adds to the delay of the cell that drives it."""

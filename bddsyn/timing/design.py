@@ -19,10 +19,11 @@ from bddsyn.timing.delays import Delays, Loads
 from bddsyn.timing.detours import Detours
 from bddsyn.timing.endpoints import Endpoints
 from bddsyn.timing.nets import NO_OUTPUT, Nets
+from bddsyn.timing.path_kernels import PROGRAM, lengthen
 from bddsyn.timing.placed_wires import AUTO
 from bddsyn.timing.sdc.model import Sdc, Target
-from bddsyn.timing.search import Search
-from bddsyn.timing.surroundings import Surroundings
+from bddsyn.timing.search import Search, lengthen_backwards
+from bddsyn.timing.surroundings import SignalTimes, Surroundings
 from bddsyn.timing.tables import Kind
 from bddsyn.timing.violations import count_violations, ideal_signals, pin_slew_limits
 
@@ -50,6 +51,12 @@ class PathStep(NamedTuple):
     load: float
     """Of the net's pins and wire."""
     fanout: int
+
+
+def chip_area(ports: Ports, network: Network) -> float:
+    counts = cell_counts(ports, network) + Counter(x.kind for x in ports.boundary.instances)
+    known = {cell: count for cell, count in counts.items() if cell in ports.library.sheets}
+    return float(ports.library.area_of(known))
 
 
 class DesignTimes:
@@ -117,15 +124,12 @@ class DesignTimes:
     @cached_property
     def violations(self) -> int:
         """How often a net is past a limit on slew, load or fanout, outside the clock networks."""
-        return count_violations(self._nets, self._sdc, self._delays, self._slew_limits, self._ideal)
+        return count_violations(self._nets, self._sdc, self._delays, self._slew_limits, self.ideal)
 
     @cached_property
     def chip_area(self) -> float:
         """The area of every cell: logic, registers and macros."""
-        nets = self._nets
-        counts = cell_counts(nets.ports, nets.network) + Counter(x.cell for x in nets.instances)
-        known = {cell: count for cell, count in counts.items() if cell in nets.library.sheets}
-        return float(nets.library.area_of(known))
+        return chip_area(self._nets.ports, self._nets.network)
 
     @cached_property
     def unclocked(self) -> tuple[str, ...]:
@@ -198,8 +202,8 @@ class DesignTimes:
         return PathStep(point, cell, word, added, arrival, slew, load, int(delays.fanouts[signal]))
 
     @cached_property
-    def _ideal(self) -> set[int]:
-        """Tie cells count too, as a placer gives each pin its own."""
+    def ideal(self) -> set[int]:
+        """The signals whose loads are left to the placer, who also gives each pin its own tie."""
         return ideal_signals(
             self._nets, self._sdc, self._tree.signals | self._nets.constants.keys()
         )
@@ -213,16 +217,14 @@ class DesignTimes:
         """What all but the logic means for the logic. The optimiser works from this."""
         nets, sdc = self._nets, self._sdc
         inputs = range(FIRST_INPUT, nets.network.first_cell)
-        is_ideal = np.array([signal in self._ideal for signal in inputs], bool)
-        graph, latest = self._search.graph, np.full(2 * len(nets.kinds), -math.inf)
-        launches = np.array([self._points.rules.time_of(tag.pulse) for tag in graph.tags])
-        np.maximum.at(latest, graph.events, self._found.times + launches[graph.rows])
+        is_ideal = np.array([signal in self.ideal for signal in inputs], bool)
+        latest = self._latest
         arrivals = latest.reshape(-1, 2)[inputs.start : inputs.stop]
         slacks, slopes, ends = self._output_slacks()
         detours = Detours(nets, self._delays.logic, latest)
         for output, slack in detours.slacks(ends).items():
             slacks[output] = np.minimum(slacks[output], slack)
-        limits = np.delete(self._slew_limits, list(self._ideal))
+        limits = np.delete(self._slew_limits, list(self.ideal))
         return Surroundings(
             drivers=list(map(self._driver, inputs)),
             instances=[nets.owners[s][0].name if s in nets.owners else None for s in inputs],
@@ -239,6 +241,24 @@ class DesignTimes:
             wire_scale=sdc.wire_scale or 0.0,
             headroom=_AUTO_HEADROOM if sdc.wire_load == AUTO else 1.0,
         )
+
+    @cached_property
+    def _latest(self) -> np.ndarray:
+        """The arrival of each event."""
+        graph, latest = self._search.graph, np.full(2 * len(self._nets.kinds), -math.inf)
+        launches = np.array([self._points.rules.time_of(tag.pulse) for tag in graph.tags])
+        np.maximum.at(latest, graph.events, self._found.times + launches[graph.rows])
+        return latest
+
+    def signals(self, tau: float) -> SignalTimes:
+        """The timing of each signal, from which windows get their surroundings."""
+        count, logic = len(self._latest), self._delays.logic
+        before, after = np.zeros(count), np.zeros(count)
+        PROGRAM.call(lengthen, logic.sources, logic.sinks, logic.delays, before)
+        lengthen_backwards(logic.sources, logic.sinks, logic.delays, after)
+        slacks, weights = self._search.by_event(self._found, count, tau)
+        pairs = [column.reshape(-1, 2) for column in (self._latest, slacks, before, after, weights)]
+        return SignalTimes._make([*pairs, self._delays.pin_loads, self.ideal])
 
     def _driver(self, signal: int) -> Kind | None:
         if signal in self._nets.owners:

@@ -61,4 +61,11 @@ def lengthen(sources: Ints, sinks: Ints, delays: Floats, times: Floats) -> None:
         times[sinks[arc]] = max(times[sinks[arc]], times[sources[arc]] + delays[arc])
 
 
-PROGRAM = Program("paths", [list_arcs, reach, lengthen])
+def gather(sources: Ints, sinks: Ints, shares: Floats, flows: Floats) -> None:
+    """Add to each source its share of each sink's flow. The arcs are in topological order."""
+    for done in range(len(sources)):
+        arc = len(sources) - 1 - done
+        flows[sources[arc]] += shares[arc] * flows[sinks[arc]]
+
+
+PROGRAM = Program("paths", [list_arcs, reach, lengthen, gather])

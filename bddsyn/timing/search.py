@@ -7,7 +7,7 @@ import numpy as np
 
 from bddsyn.timing.delays import Links
 from bddsyn.timing.endpoints import Endpoints
-from bddsyn.timing.path_kernels import PROGRAM, lengthen
+from bddsyn.timing.path_kernels import PROGRAM, gather, lengthen
 from bddsyn.timing.rules import Tag
 from bddsyn.timing.unfolding import Unfolding
 
@@ -15,6 +15,8 @@ _ROUNDS = 50
 """Time that still grows after so many passes through latches grows round a loop of them."""
 _PRECISION = 1e-6
 """Of a least period, as a share of it: more digits than any timer agrees on."""
+_FAINTEST = 300
+"""The largest exponent whose square still fits a float."""
 _LONGEST = 1e9
 """A scale at which a design that still fails is taken never to work."""
 
@@ -130,17 +132,41 @@ class Search:
             low, high = (low, middle) if works(middle) else (middle, high)
         return high
 
+    def by_event(self, found: Arrivals, count: int, tau: float) -> tuple[np.ndarray, np.ndarray]:
+        """Return the least slack of the paths through each event, and what share of all they weigh.
+
+        A path that is earlier by `tau` weighs e times less. But the weight of an event is that
+        which it would have if it were as late as the latest.
+        """
+        graph, times = self.graph, found.times
+        at_checks = np.nan_to_num(self.slacks_beyond_latches(found), nan=math.inf, posinf=math.inf)
+        early, flows = np.full(len(times), -np.inf), np.zeros(len(times))
+        slacks, weights, worst = (
+            np.full(count, np.inf),
+            np.zeros(count),
+            at_checks.min(initial=np.inf),
+        )
+        with np.errstate(invalid="ignore"):  # Where no path arrives, infinities cancel.
+            np.fmax.at(early, self.nodes, -times[self.nodes] - at_checks)
+            lengthen_backwards(graph.sources, graph.sinks, graph.delays, early)
+            np.fmin.at(slacks, graph.events, -early - times)
+            np.add.at(flows, self.nodes, _decay((at_checks - worst) / tau))
+            shares = _decay((times[graph.sinks] - times[graph.sources] - graph.delays) / tau)
+            shares /= np.bincount(graph.sinks, shares, len(times))[graph.sinks]
+            flows /= max(1.0, flows.sum())
+            PROGRAM.call(gather, graph.sources, graph.sinks, shares, flows)
+            np.add.at(weights, graph.events, flows / _decay((-early - times - worst) / tau))
+        return slacks, np.minimum(weights, 1)
+
     def slacks_beyond_latches(self, found: Arrivals) -> np.ndarray:
         """Return the checks' slacks, with those of the paths that go on through open latches."""
         graph, slacks, arrived = self.graph, found.slacks.copy(), found.times[self.nodes]
         late, due = self._borrowed(found.times, 1.0), self._due(1.0)
-        columns = graph.sinks, graph.sources, graph.delays
-        backwards = [column[::-1].copy() for column in columns]
         for _ in range(_ROUNDS if len(self._entries) else 0):
             # The kernel finds the latest of times, so it is given their negatives.
             early = np.full(len(found.times), -np.inf)
             np.maximum.at(early, self.nodes, -due)
-            PROGRAM.call(lengthen, backwards[0], backwards[1], backwards[2], early)
+            lengthen_backwards(graph.sources, graph.sinks, graph.delays, early)
             beyond = -early[self._exits] - self._delays - late
             if (beyond >= slacks[self._entries] - _PRECISION).all():
                 break
@@ -152,6 +178,18 @@ class Search:
             with np.errstate(invalid="ignore"):
                 due = np.fmin(due, arrived + slacks)
         return np.asarray(slacks)
+
+
+def _decay(exponents: np.ndarray) -> np.ndarray:
+    """Return exp(-x), but never 0."""
+    return np.asarray(np.exp(-np.fmin(exponents, _FAINTEST)))
+
+
+def lengthen_backwards(
+    sources: np.ndarray, sinks: np.ndarray, delays: np.ndarray, times: np.ndarray
+) -> None:
+    """Raise each time to that of the longest path from it."""
+    PROGRAM.call(lengthen, sinks[::-1].copy(), sources[::-1].copy(), delays[::-1].copy(), times)
 
 
 def _pairs(values: np.ndarray, others: list[int]) -> tuple[np.ndarray, np.ndarray]:

@@ -45,6 +45,12 @@ class Surroundings(NamedTuple):
     most_load: float = math.inf
     most_fanouts: float = math.inf
     """The limits that hold on every net, beside those of the cell that drives it."""
+    taps: Sequence[int] = ()
+    """The inputs of a window that others read too. Each has a row after those of the outputs."""
+    input_delays: np.ndarray | float = 0.0
+    """How much later a window's inputs may come to arrive than they do now."""
+    weights: np.ndarray | None = None
+    """For a window, the area that a period of delay at each output is worth, at a price of 1."""
     wire_scale: float = 1.0
     headroom: float = 1.0
     """The share of the limits on slew and load that a search should use."""
@@ -56,3 +62,23 @@ class Surroundings(NamedTuple):
         names = "drivers", "instances", "arrivals", "input_loads", "is_ideal"
         cut = self._replace(**{name: getattr(self, name)[:inputs] for name in names})
         return cut._replace(detours=[detour for detour in self.detours if detour.input < inputs])
+
+
+class SignalTimes(NamedTuple):
+    """Rows by signal, as in `Surroundings`."""
+
+    arrivals: np.ndarray
+    slacks: np.ndarray
+    before: np.ndarray
+    after: np.ndarray
+    """The longest delays of the logic that leads to it, and of that which follows."""
+    weights: np.ndarray
+    """The share of all critical paths that it would carry if it were critical itself."""
+    loads: np.ndarray
+    ideal: set[int]
+
+    def without(self, gap: range) -> "SignalTimes":
+        """Return it for a network that lacks these signals, such as the nets of kept modules."""
+        rows = {name: np.delete(getattr(self, name), gap, axis=0) for name in self._fields[:-1]}
+        ideal = {x - len(gap) * (x >= gap.stop) for x in self.ideal if x not in gap}
+        return SignalTimes(**rows, ideal=ideal)

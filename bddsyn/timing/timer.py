@@ -48,6 +48,13 @@ def whole_time(time: float, unit: float) -> int:
     return math.floor(round(min(time / unit, NEVER), 3))
 
 
+def loads_in(network: Network, library: Library) -> np.ndarray:
+    """Return the load that a network's own pins put on each signal, in the library's unit."""
+    tables = tables_of(library)
+    units = np.array([tables.load_unit, tables.load_unit, 1])
+    return np.asarray(units * np.asarray(_graph(network, tables).loads))
+
+
 def _graph(network: Network, tables: Tables) -> Graph:
     count, cells = network.signal_count, dict.fromkeys(node.cell for node in network.nodes)
     first_kind, kinds = {}, [Kind("", "", ())]

@@ -14,7 +14,7 @@ from bddsyn.optimise.context import Context
 from bddsyn.optimise.kernels import care, resubstitution, solver, timing, uphill
 from bddsyn.optimise.kernels import editing as network
 from bddsyn.optimise.kernels.records import NONE, Moves
-from bddsyn.timing.delay_models import Bound
+from bddsyn.timing.shares import Bound
 
 # The family of gates evaluates a cell by its cubes or its table, so it can stand in for any other.
 PROBES = Program(

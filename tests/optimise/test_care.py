@@ -5,7 +5,7 @@ import random
 from bddsyn.optimise.kernels import care, timing
 from bddsyn.optimise.kernels import editing as network
 from bddsyn.optimise.kernels.records import NEVER, NONE
-from bddsyn.timing.delay_models import Bound
+from bddsyn.timing.shares import Bound
 from tests.optimise.model import Model, call
 
 PATTERNS = (1 << 512) - 1

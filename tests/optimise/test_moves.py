@@ -9,7 +9,8 @@ from bddsyn.optimise.kernels import editing as network
 from bddsyn.optimise.kernels import timing, uphill
 from bddsyn.optimise.kernels.records import NONE, Moves
 from bddsyn.technology.targets import resolve
-from bddsyn.timing.delay_models import Bound, Bounded
+from bddsyn.timing.delay_models import Bounded
+from bddsyn.timing.shares import Bound
 from tests.optimise.model import Model, call, outputs_of
 
 UPHILLS = {

@@ -7,7 +7,8 @@ import pytest
 
 from bddsyn.flow.programs import technology_of
 from bddsyn.technology.targets import resolve
-from bddsyn.timing.delay_models import Bound, Bounded
+from bddsyn.timing.delay_models import Bounded
+from bddsyn.timing.shares import Bound
 from bddsyn.timing.tables import tables_of
 from bddsyn.timing.timer import analyse, levels, whole_time
 from tests.optimise.model import Model, random_network

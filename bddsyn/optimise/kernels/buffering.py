@@ -68,7 +68,7 @@ def _any_wire(net: LiveNetwork, signal: int) -> int:
 def _is_movable(net: LiveNetwork, node: int) -> bool:
     """The two halves of an adder must keep the same pins."""
     is_cell = node >= net.first_cell and net.cell_types.other_half[net.cell_type[node]] == NONE
-    return is_cell or net.first_output <= node < net.first_cell
+    return is_cell or net.first_output <= node < net.timing.paths.first_tap
 
 
 def divide_load(state: Annealing, signal: int) -> None:

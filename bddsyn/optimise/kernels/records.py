@@ -141,6 +141,8 @@ class Paths(Record):
     """What is added to the arrival of each edge, at an input or an output."""
     slopes: IntRows
     """How much of each edge's slew an output adds too."""
+    first_tap: int
+    """The outputs from this node on only watch an input, for the sake of its other readers."""
     # By type. After the types of cell come those of the inputs' drivers.
     limits: IntRows
     costs: Ints
