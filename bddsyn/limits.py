@@ -15,7 +15,7 @@ def _limit(default: int, unit: str, help: str) -> Any:
 class Limits:
     """Bounds past which work is refused with a `LimitError`. `--max-<field>` raises one."""
 
-    file_bytes: int = _limit(100_000_000, "bytes", "Refuse a larger file.")
+    file_bytes: int = _limit(500_000_000, "bytes", "Refuse a larger file.")
     """Size of an input file."""
     ports: int = _limit(100_000, "ports", "Refuse more inputs, or more outputs.")
     """Inputs, and likewise outputs, with latches counted."""

@@ -43,6 +43,22 @@ def without_note(ending: str) -> Iterator[None]:
         logger.removeFilter(is_shown)
 
 
+@contextmanager
+def collected_notes() -> Iterator[list[str]]:
+    """Yield a list that gets a copy of each note."""
+    notes: list[str] = []
+
+    def copy(record: logging.LogRecord) -> bool:
+        notes.append(record.getMessage())
+        return True
+
+    logger.addFilter(copy)
+    try:
+        yield notes
+    finally:
+        logger.removeFilter(copy)
+
+
 def silent(done: float, state: str) -> None:
     """The progress callback of a caller who does not want one."""
 

@@ -31,7 +31,7 @@ ONE_CIRCUIT, MEAN = 1.2, 1.02
 
 
 def mapped(function, target, **options):
-    return bddsyn.map_cells(function, target, steps=STEPS, jobs=1, **options)
+    return bddsyn.map_cells(function, target, steps=STEPS, jobs=1, wire_load="none", **options)
 
 
 def read(folder, name, text):

@@ -39,6 +39,12 @@ class Recipe:
         if odd := [suffix for suffix in self.suffixes if suffix not in known]:
             raise InputError(f"a suffix is one of {' '.join(known)}, not {odd[0]!r}")
 
+    @property
+    def summed_limits(self) -> dict[str, int]:
+        """The limits as checksums have them. Stored rows have this number for the default size."""
+        is_default = self.limits.file_bytes == Limits.file_bytes
+        return asdict(self.limits) | ({"file_bytes": 100_000_000} if is_default else {})
+
     def checksum(self, content: bytes, failed: bool) -> str:
         """Sum up what a row depends on; `content` is a digest of the circuit.
 
@@ -50,7 +56,7 @@ class Recipe:
         if run.constraints:
             facts.append(run.constraints)
         if failed:
-            facts += [_plain(self.timeout), asdict(self.limits)]
+            facts += [_plain(self.timeout), self.summed_limits]
         text = json.dumps(facts, sort_keys=True, default=str)
         # The letter keeps spreadsheets from taking it for a number.
         return "d" + hashlib.sha256(content + text.encode()).hexdigest()[:15]

@@ -27,7 +27,7 @@ _LIMITS = "file_bytes", "ports", "gates", "nesting", "nodes"
 
 def legacy_checksum(recipe: Recipe, content: bytes, failed: bool) -> str:
     """Return what `Recipe.checksum` once gave, or nothing for a run with a later option."""
-    run, limits = recipe.run, tuple(getattr(recipe.limits, name) for name in _LIMITS)
+    run, limits = recipe.run, tuple(recipe.summed_limits[name] for name in _LIMITS)
     if run.options.keys() - {*_OPTIONS.get(command_of(run.text), ()), "library", "buses"}:
         return ""
     bounds = (recipe.timeout and float(recipe.timeout), limits) if failed else ()

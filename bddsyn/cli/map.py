@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from bddsyn.cli.chip_report import chip_figures, print_chip
 from bddsyn.cli.display import print_table, progress_bar, report, showing_log
 from bddsyn.cli.explaining import check_explainable, explain_option, print_explanation
 from bddsyn.cli.options import (
@@ -31,7 +32,7 @@ from bddsyn.errors import InfeasibleError
 from bddsyn.flow import map_cells
 from bddsyn.flow.options import MapOptions
 from bddsyn.reporting import without_notes
-from bddsyn.timing.summary import figures_of, note_gaps, shortfall
+from bddsyn.timing.summary import note_gaps, shortfall
 
 
 def map_options(names: Collection[str], **helps: str) -> Callable[[Callback], Callback]:
@@ -113,7 +114,7 @@ def command(
         # The bounds are the clock's, and the logic's own delay leaves out registers and ports.
         unused = () if as_json else ("depth_bound", "delay", "delay_bound")
         figures = {key: value for key, value in figures.items() if key not in unused}
-        figures |= figures_of(netlist.timing) | {"untimed_ports": len(netlist.timing.untimed_ports)}
+        figures |= chip_figures(netlist.timing, as_json)
     if encoding := netlist.encoding:
         figures |= {"states": encoding.states, "registers": encoding.registers}
         figures |= {"codes": encoding.codes} if as_json else {}
@@ -121,7 +122,9 @@ def command(
     figures |= {"seconds": seconds, "verified": netlist.verified}
     figures |= {"explanation": netlist.explanation} if explain and as_json else {}
     report(figures | {"by_cell": by_cell, "steps": netlist.steps} if as_json else figures, as_json)
-    if not as_json and len(by_cell) > 1:
+    if not as_json and netlist.timing:
+        print_chip(netlist.timing)
+    elif not as_json and len(by_cell) > 1:
         click.echo()
         print_table([("cell", "count"), *by_cell.items()])
     if not as_json and explain:

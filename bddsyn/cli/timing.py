@@ -4,15 +4,14 @@ from pathlib import Path
 
 import click
 
-from bddsyn.cli.display import print_table, report
+from bddsyn.cli.chip_report import chip_figures, print_chip
+from bddsyn.cli.display import report
 from bddsyn.cli.options import json_option, limit_options
 from bddsyn.design.files import read
 from bddsyn.design.timing import time_netlist
 from bddsyn.errors import InfeasibleError
 from bddsyn.limits import Limits
-from bddsyn.reporting import printable
-from bddsyn.timing.design import PathStep
-from bddsyn.timing.summary import figures_of, shortfall
+from bddsyn.timing.summary import shortfall
 
 
 @click.command()
@@ -30,8 +29,9 @@ from bddsyn.timing.summary import figures_of, shortfall
 )
 @click.option(
     "--wire-load",
-    metavar="NAME|none",
-    help="The library's model of the wires' load.  [default: that of --sdc, or else the library's]",
+    metavar="auto|NAME|none",
+    help="The wires as placement will give them, or a model of the library.  [default: that of "
+    "--sdc, or else auto]",
 )
 @json_option
 @limit_options
@@ -44,7 +44,7 @@ def command(
     as_json: bool,
     limits: Limits,
 ) -> None:
-    """Time a netlist of a library's cells, and show its critical path.
+    """Time a netlist of a library's cells, and show its area and each clock's worst path.
 
     The exit code is 1 if a path is late, no clock reaches a register, or a net is past a limit on
     slew, load or fanout.
@@ -56,24 +56,9 @@ def command(
     """
     netlist = read(file, library=library, limits=limits)
     times = time_netlist(netlist, sdc=sdc, period=period, wire_load=wire_load)
-    figures = figures_of(times) | {"untimed_ports": len(times.untimed_ports)}
-    if as_json:
-        report({**figures, "path": [step._asdict() for step in times.path]}, as_json)
-    else:
-        report(figures, as_json)
-        if times.path:
-            click.echo()
-            _print_path(times.path)
+    path = {"path": [step._asdict() for step in times.path]} if as_json else {}
+    report(chip_figures(times, as_json) | path, as_json)
+    if not as_json:
+        print_chip(times)
     if not times.is_met:
         raise InfeasibleError(shortfall(times))
-
-
-def _print_path(path: tuple[PathStep, ...]) -> None:
-    """The names come last, as they may be long."""
-    digits = 1 if path[-1].arrival >= 100 else 3  # Picoseconds need fewer than nanoseconds.
-    rows = [["arrival", "delay", "slew", "load", "fanout", "edge", "cell", "point"]]
-    for step in path:
-        times = (f"{time:.{digits}f}" for time in (step.arrival, step.delay, step.slew))
-        names = printable(step.cell) or "(port)", printable(step.point)
-        rows.append([*times, f"{step.load:.3g}", str(step.fanout), step.edge, *names])
-    print_table(rows)

@@ -8,7 +8,6 @@ from bddsyn.design.netlist import Netlist, ReadNetlist, contents_of
 from bddsyn.errors import InputError
 from bddsyn.network.boundary import Ports
 from bddsyn.network.mapped import Network
-from bddsyn.network.naming import named_nodes
 from bddsyn.timing.design import DesignTimes
 from bddsyn.timing.inlining import inlined
 from bddsyn.timing.sdc import check_timed, constraints_for
@@ -30,7 +29,7 @@ def time_netlist(
     `netlist` comes from `map_cells`, or from `read` with a `library`. `sdc` is a file of
     constraints. `period` is that of one ideal clock for all registers and ports; beside `sdc` it
     replaces the period of the only clock. With neither, that clock has the least period at which
-    the netlist works. `wire_load` is one of the library's models, or `"none"`.
+    the netlist works. `wire_load` is `"auto"`, `"none"` or one of the library's models.
 
     Missed constraints raise nothing: see `is_met`. Raises `InputError` for a faulty SDC file, and
     for logic that is not in the library's cells.
@@ -51,14 +50,13 @@ def time_netlist(
     return times
 
 
-def _cells_of(design: Design) -> tuple[Ports, Network, dict[int, str]]:
-    """Return the cells, and the name of the instance behind each of their signals."""
+def _cells_of(design: Design) -> tuple[Ports, Network, dict[int, str] | None]:
+    """Return the cells, and what their file calls the instance behind each signal."""
     spec = spec_of(design)
     check_timed(spec.ports.library)
     if isinstance(design, Netlist) and not isinstance(design, ReadNetlist):
         ports, network = inlined(*contents_of(design))
-        nodes = named_nodes(ports, network).items()
-        names = {signal: name for name, node in nodes for signal in node.signals}
+        names = None
     else:
         circuit = (
             spec.reread(holds_cells=True, keeps_modules=False) if spec.reread else spec.circuit

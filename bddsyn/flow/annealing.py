@@ -37,6 +37,17 @@ def quick_work(job: Job) -> int:
 
 
 @dataclass(frozen=True)
+class StartWorkers:
+    """Let the workers of a large netlist load their kernels, while it is being restructured."""
+
+    def __call__(self, job: Job, pool: Pool) -> Pool:
+        if job.search.is_large(job.leader) and job.options.steps != 0:
+            target = job.clock.sdc.library(job.target) if job.clock else job.target
+            job.workers.warm_up(technology_of(target).load)
+        return pool
+
+
+@dataclass(frozen=True)
 class PlanEffort:
     """Set the budget, unless the user has."""
 

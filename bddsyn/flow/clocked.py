@@ -26,7 +26,7 @@ class ReadClock:
 
     def __call__(self, job: Job, pool: Pool) -> Pool:
         options, ports = job.options, with_parts_opened(pool[0].ports)
-        if options.is_clocked:
+        if options.is_clocked and job.can_search:
             period = None if isinstance(options.period, str) else options.period
             period = period or (None if options.sdc else 1.0)  # For `min`, any clock will do.
             sdc = constraints_for(ports, options.sdc, period, options.wire_load)
@@ -89,6 +89,8 @@ class MapForClock:
     """Of the first buffers in a large netlist, over that of the smallest."""
     miss_of_windows: float = 0.04
     """A first round of windows may be so late, though the clock is within its reach."""
+    sizing_work_per_cell: int = SECOND // 10_000
+    sizing: Style = Style(COLD, Pricing(logic_percent=0, critical_percent=0), is_needed=True)
     style: Style = Style(
         Cooling(0.25, 0.0, 0.25), Pricing(first=3.0, rate=0.25, last_tau=0.012, logic_percent=20)
     )
@@ -122,12 +124,18 @@ class MapForClock:
         return tried + pool if has_others else tried or pool
 
     def _buffered(self, job: Job, link: Link) -> Link:
-        """No window can mend a net whose readers lie in many others."""
-        buffer = strong_buffer(job.target, self.buffer_size)
-        if not (buffer and job.clock and job.search.is_large(link.network)):
+        """Give a large netlist its first buffers and sizes, so that its slacks mean something.
+
+        No window could mend a net whose readers lie in many others.
+        """
+        search, network = job.search, link.network
+        if not (job.clock and search.is_large(network)):
             return link
-        ideal = job.clock.times(link.ports, link.network).ideal
-        return link.buffered(with_buffer_trees(link.network, buffer, self.most_fanouts, ideal))
+        if buffer := strong_buffer(job.target, self.buffer_size):
+            ideal = job.clock.times(link.ports, network).ideal
+            link = link.buffered(with_buffer_trees(network, buffer, self.most_fanouts, ideal))
+        work = self.sizing_work_per_cell * len(network.nodes)
+        return search.in_windows(link, search.new_seed(), work, self.sizing)
 
     def _shallower(self, job: Job, link: Link, depth: int) -> Link:
         """Return small gates of the given depth, or else of the least that is found."""

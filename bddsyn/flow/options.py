@@ -110,8 +110,9 @@ class MapOptions:
     )
     wire_load: str | None = _option(
         None,
-        "The library's model of the wires' load.  [default: that of --sdc, or else the library's]",
-        metavar="NAME|none",
+        "The wires as placement will give them, or a model of the library.  [default: that of "
+        "--sdc, or else auto; without a clock the library's]",
+        metavar="auto|NAME|none",
     )
     encoding: str | os.PathLike[str] = _option(
         "best",
@@ -184,7 +185,9 @@ class MapOptions:
             raise InputError("--sdc and --period take the place of --max-delay and --max-depth")
         reset_levels(self.reset)
         if not isinstance(self.wire_load, str | None):
-            raise InputError(f"the wire load is a model's name or 'none', not {self.wire_load!r}")
+            raise InputError(
+                f"the wire load is 'auto', 'none' or a model's name, not {self.wire_load!r}"
+            )
 
 
 def takes_map_options(function: _Function) -> _Function:

@@ -53,9 +53,15 @@ class KeepPlacedCells(EachLink):
 class ChooseRegisters(EachLink):
     """Under a clock, give each register a library's cell, and the name that the constraints use."""
 
+    most_pins: int = 3
+    """On one net. Beyond that each gets its own output of the logic, as in `SeparatePins`."""
+
     def apply(self, job: Job, link: Link) -> Link:
-        if not (job.options.is_clocked and (mapper := job.mapper)):
+        if not (job.options.is_clocked and job.can_search):
             return link
+        if not (mapper := job.mapper):
+            cause = "it lacks an inverter or a gate, which timing closure needs"
+            raise InfeasibleError(f"{job.target.name} cannot be held to a clock: {cause}")
 
         def price(aig: Aig, roots: Sequence[int]) -> float:
             return float(job.target.area_of(mapper.cover(aig, roots).network.counts))
@@ -63,7 +69,8 @@ class ChooseRegisters(EachLink):
         _check_first_values(link.circuit, job.options)
         absorbs = job.goal.minimise == "area"
         circuit = with_library_registers(link.circuit, job.target, price, absorbs)
-        if circuit.aig is not link.circuit.aig:
+        circuit = with_separate_pins(circuit, self.most_pins)
+        if circuit.on is not link.circuit.on:
             link = link.changed(circuit)
         return link.with_ports(_renamed(circuit.ports, job.sdc.spellings))
 
@@ -88,17 +95,14 @@ class FreeUnreachableStates(EachLink):
 
 @dataclass(frozen=True)
 class SeparatePins(EachLink):
-    """Make room for buffers on the nets that many registers read."""
+    """Without a clock, make room for buffers on the nets that many registers read."""
 
     most_pins: int = 8
-    most_under_a_clock: int = 3
 
     def apply(self, job: Job, link: Link) -> Link:
-        is_clocked = job.options.is_clocked
-        if not (link.ports.boundary.instances and (is_clocked or job.target.has_limits)):
+        if job.options.is_clocked or not (link.ports.boundary.instances and job.target.has_limits):
             return link
-        most = self.most_under_a_clock if is_clocked else self.most_pins
-        return link.changed(with_separate_pins(link.circuit, most))
+        return link.changed(with_separate_pins(link.circuit, self.most_pins))
 
 
 @dataclass(frozen=True)
@@ -151,10 +155,7 @@ def _check_first_values(circuit: Circuit, options: MapOptions) -> None:
             advice = "add a reset, name one with --reset, or give --drop-initial-values"
             raise InfeasibleError(f"{circuit.ports.name}: {cause}; {advice}")
         note(cause)
-    elif {0, 1} & {
-        *circuit.ports.boundary.initial.values(),
-        *(x.initial for x in circuit.ports.latches),
-    }:
+    elif circuit.ports.has_first_values:
         note("a library's flip-flop has no initial value, so the chip must be reset first")
 
 

@@ -22,7 +22,7 @@ def schedule(job: Job) -> Iterator[Pass]:
     yield from (initial.Pack(), initial.TakeOwnCells(), initial.Expand(), initial.Map())
     if not job.can_search:
         return
-    yield clocked.TryClock()
+    yield from (annealing.StartWorkers(), clocked.TryClock())
     first, quick = job.leader, annealing.quick_work(job)
     yield from (annealing.PlanEffort(quick), restructuring.Restructure())
     is_small = not job.search.is_large(job.leader)
@@ -45,7 +45,8 @@ def schedule(job: Job) -> Iterator[Pass]:
         yield bounds.MapForDelay()
 
     # Least area, and timing closure.
-    yield annealing.KeepResets()
+    if is_small or not has_clock:
+        yield annealing.KeepResets()
     if has_clock:
         yield annealing.Anneal(share=0.92 if job.goal.minimise == "area" else 0.85)
     else:

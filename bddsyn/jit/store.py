@@ -1,4 +1,4 @@
-"""Keeping compiled programs on disk."""
+"""Keeping compiled programs, and other results that are slow to make, on disk."""
 
 import atexit
 import hashlib
@@ -36,9 +36,13 @@ def find(name: str) -> bytes | None:
     return None
 
 
+def keep_if_possible(name: str, content: bytes) -> bool:
+    return any(_written(folder, name, content) for folder in _folders())
+
+
 def keep(name: str, code: bytes) -> None:
     """Save code in the first folder that takes it, or else until this process ends."""
-    if not any(_written(folder, name, code) for folder in _folders()):
+    if not keep_if_possible(name, code):
         note(f"{_folders()[0]} cannot be written; set {FOLDER_VARIABLE} to keep compiled kernels")
         # Through the environment, the processes of a batch find it too.
         with suppress(OSError):

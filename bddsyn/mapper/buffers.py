@@ -20,7 +20,10 @@ def with_buffer_trees(network: Network, buffer: Cell, most: int, exempt: set[int
     The signals `exempt` stay as they are.
     """
     readers = Counter([*(x for node in network.nodes for x in node.fanins), *network.outputs])
-    builder, image = Builder(network.input_count, keeps_copies=True), [*range(network.first_cell)]
+    builder, image = (
+        Builder(network.input_count, keeps_copies=True),
+        list(range(network.first_cell)),
+    )
     leaves = dict[int, list[int]]()
     taken = Counter[int]()
 
@@ -38,7 +41,8 @@ def with_buffer_trees(network: Network, buffer: Cell, most: int, exempt: set[int
             leaves[signal] = tree(image[signal], readers[signal])
         taken[signal] += 1
         place: int = (taken[signal] - 1) * len(leaves[signal]) // readers[signal]
-        return leaves[signal][place]
+        copies: list[int] = leaves[signal]
+        return copies[place]
 
     for node in network.nodes:
         first = builder.add(node.cell, list(map(read, node.fanins)))

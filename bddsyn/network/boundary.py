@@ -239,6 +239,11 @@ class Ports:
         end = self.outputs.index(self.latches[0].data) if self.latches else len(self.outputs)
         return self.outputs[: end - self.boundary.feeding]
 
+    @property
+    def has_first_values(self) -> bool:
+        first = *self.boundary.initial.values(), *(latch.initial for latch in self.latches)
+        return 0 in first or 1 in first
+
     def with_boundary(self, **changes: Any) -> "Ports":
         """Return the ports with other values for some fields of their `Boundary`."""
         return replace(self, boundary=replace(self.boundary, **changes))

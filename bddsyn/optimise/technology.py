@@ -82,6 +82,10 @@ class Technology:
     def _pickled(self) -> bytes:
         return pickle.dumps((self.target, self.program))
 
+    def load(self) -> None:
+        """Make now what the first run would."""
+        _ = self.database, self.tables and self.fast_database
+
     @cached_property
     def database(self) -> Database:
         if self.family != "gates":

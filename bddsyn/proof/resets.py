@@ -92,9 +92,9 @@ def lost_first_values(circuit: Circuit, texts: Sequence[str] = ()) -> list[str]:
     An input that only behaves like a reset, and is neither named nor asynchronous, counts only
     where it gives that very value.
     """
-    machine = TernaryMachine(circuit)
-    if not any(register.initial in (0, 1) for register in machine.registers.values()):
+    if not circuit.ports.has_first_values:
         return []
+    machine = TernaryMachine(circuit)
     named, names = named_resets(circuit, texts), list(machine.design.inputs)
     found, aig = find_resets(machine, named), machine.design.aig
     pins = [when for register in machine.registers.values() for when, _ in register.resets]

@@ -6,7 +6,7 @@ has two rails, and is unknown where neither is set. Signal i of a list has the r
 """
 
 from collections.abc import Iterable, Sequence
-from functools import cache, reduce
+from functools import cache, partial, reduce
 from itertools import pairwise
 
 import numpy as np
@@ -100,8 +100,10 @@ def as_simulated(network: Network) -> tuple[Aig, list[int]]:
     aig = Aig(network.input_count)
     literals = [FALSE, TRUE, *aig.inputs]
     for cell, fanins, _ in network.nodes:
-        pins = [literals[fanin] for fanin in fanins]
-        literals += [_built(formula, aig, pins) for formula in _models(cell)]
+        (gates, roots), image = _template(cell), [FALSE, *(literals[fanin] for fanin in fanins)]
+        for a, b in gates:
+            image.append(_and(aig, image[a >> 1] ^ a & 1, image[b >> 1] ^ b & 1))
+        literals += [image[root >> 1] ^ root & 1 for root in roots]
     return aig, literals
 
 
@@ -111,6 +113,19 @@ def signal_rows(network: Network, inputs: np.ndarray) -> np.ndarray:
 
 
 @cache
+def _template(cell: Cell) -> tuple[list[tuple[int, int]], list[int]]:
+    """Return the fanins of a cell's gates, and its outputs, as literals over its pins."""
+    aig = Aig(len(cell.pins))
+    roots = [_built(formula, aig, aig.inputs) for formula in _models(cell)]
+    return aig.fanins[len(cell.pins) + 1 :], roots
+
+
+def _and(aig: Aig, a: int, b: int) -> int:
+    if a == b ^ 1 and a > TRUE:  # `a & (a | c)` is `a` in three values too, but is not folded.
+        a = aig.and_(a, aig.or_(a, aig.inputs[0 if a >> 1 > 1 else -1]))
+    return aig.and_(a, b)
+
+
 def _models(cell: Cell) -> list[Formula]:
     """A library's cell is its sum of products, a LUT a tree of `?:`, and a module as written."""
     count, packaging = len(cell.pins), packaging_of(cell)
@@ -134,11 +149,7 @@ def _built(formula: Formula, aig: Aig, pins: Sequence[int]) -> int:
     if isinstance(formula, int):
         return pins[formula]
     operands = [_built(operand, aig, pins) for operand in formula.operands]
-
-    def and_(a: int, b: int) -> int:
-        if a == b ^ 1 and a > TRUE:  # `a & (a | c)` is `a` in three values too, but is not folded.
-            a = aig.and_(a, aig.or_(a, aig.inputs[0 if a >> 1 > 1 else -1]))
-        return aig.and_(a, b)
+    and_ = partial(_and, aig)
 
     def or_(a: int, b: int) -> int:
         return and_(a ^ 1, b ^ 1) ^ 1

@@ -8,7 +8,8 @@ from typing import Protocol
 from bddsyn.network.boundary import Ports
 from bddsyn.network.library import Library
 from bddsyn.network.mapped import Network
-from bddsyn.timing.design import DesignTimes, chip_area
+from bddsyn.timing.areas import chip_area
+from bddsyn.timing.design import DesignTimes
 from bddsyn.timing.inlining import inlined
 from bddsyn.timing.kernels import NEVER
 from bddsyn.timing.sdc import Sdc

@@ -77,6 +77,7 @@ class Delays:
     def __init__(self, nets: Nets, sdc: Sdc, tree: ClockTree, loads: Loads) -> None:
         self._nets, self._sdc, self._tree = nets, sdc, tree
         self._tables, self._count = tables_of(nets.library), len(nets.kinds)
+        self._scale = sdc.wire_scale or (1.0,)
         self._ideal: dict[Pair, int] = {}
         self._net_of = np.arange(self._count)
         self._net_of[list(nets.branches)] = list(nets.branches.values())
@@ -89,7 +90,7 @@ class Delays:
         pins = np.asarray(graph.loads)[self._net_of]
         self.fanouts = pins[:, 2]
         self.pin_loads = pins * [self._tables.load_unit, self._tables.load_unit, 1]
-        wires = wire_loads(nets.library, self.fanouts) * (sdc.wire_scale or 0)
+        wires = wire_loads(np.multiply(nets.library.wire_loads, self._scale), self.fanouts)
         self.loads = self.pin_loads[:, :2] + wires[:, None]
 
     def port_delay(self, port: str, edge: int) -> float:
@@ -138,7 +139,7 @@ class Delays:
         whole_kinds = {name: Kind.of(cell) for name, cell in whole.items()}
         listed = dict.fromkeys([_NO_KIND, *filter(None, kinds), *whole_kinds.values()])
         numbers: dict[Kind | None, int] = {None: -1} | {k: i for i, k in enumerate(listed)}
-        arcs = tables.record(list(listed), self._sdc.wire_scale or 0)
+        arcs = tables.record(list(listed), self._scale)
         width = len(arcs.pin_loads[0]) // 2
         width = max(width, *map(len, fanins))
         arcs.pin_loads = _widened(np.asarray(arcs.pin_loads), 2 * width)

@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bddsyn.network.boundary import Ports
-from bddsyn.network.circuit import cell_counts
 from bddsyn.network.library import FALL, RISE
 from bddsyn.network.mapped import FIRST_INPUT, ZERO, Network
+from bddsyn.network.naming import named_nodes
 from bddsyn.network.registers import yosys_register
+from bddsyn.timing.areas import Share, area_by_cell, area_by_module, chip_area
 from bddsyn.timing.clocks import ClockTree
 from bddsyn.timing.constants import settle_constants
 from bddsyn.timing.delays import Delays, Loads
@@ -20,7 +21,7 @@ from bddsyn.timing.detours import Detours
 from bddsyn.timing.endpoints import Endpoints
 from bddsyn.timing.nets import NO_OUTPUT, Nets
 from bddsyn.timing.path_kernels import PROGRAM, lengthen
-from bddsyn.timing.placed_wires import AUTO
+from bddsyn.timing.placed_wires import AUTO, HEADROOM
 from bddsyn.timing.sdc.model import Sdc, Target
 from bddsyn.timing.search import Search, lengthen_backwards
 from bddsyn.timing.surroundings import SignalTimes, Surroundings
@@ -29,7 +30,6 @@ from bddsyn.timing.violations import count_violations, ideal_signals, pin_slew_l
 
 _DIGITS = 6
 """Of reported figures; no library has more."""
-_AUTO_HEADROOM = 0.5
 _ROUNDING = 9
 """The decimals of a slack that are more than the noise of floating point."""
 
@@ -38,7 +38,7 @@ class PathStep(NamedTuple):
     """One point on a path."""
 
     point: str
-    """A port, or a pin as `instance/pin`. In `MappedNetlist.timing` the logic has pins alone."""
+    """A port, or a pin as `instance/pin`."""
     cell: str
     """Empty at a port."""
     edge: str
@@ -53,23 +53,20 @@ class PathStep(NamedTuple):
     fanout: int
 
 
-def chip_area(ports: Ports, network: Network) -> float:
-    counts = cell_counts(ports, network) + Counter(x.kind for x in ports.boundary.instances)
-    known = {cell: count for cell, count in counts.items() if cell in ports.library.sheets}
-    return float(ports.library.area_of(known))
-
-
 class DesignTimes:
     """The timing of a netlist under its constraints, in its library's units."""
 
     def __init__(
         self, ports: Ports, network: Network, sdc: Sdc, names: Mapping[int, str] | None = None
     ) -> None:
-        """`names` are those of the logic's instances, by the signals that they drive."""
+        """`names` are those of the logic's instances, by the signals that they drive.
+
+        By default they are those of the written Verilog.
+        """
         self._nets = nets = Nets(ports, network, sdc.library(ports.library), sdc.points)
         if sdc.wire_scale is None:
             sdc = sdc.for_area(ports.library, self.chip_area)
-        self._sdc, self._names = sdc, names or {}
+        self._sdc, self._names = sdc, names
         settle_constants(nets, sdc)
         self._tree, self._loads = ClockTree(nets, sdc), Loads(nets, sdc)
         self._delays = delays = Delays(nets, sdc, self._tree, self._loads)
@@ -131,6 +128,21 @@ class DesignTimes:
         """The area of every cell: logic, registers and macros."""
         return chip_area(self._nets.ports, self._nets.network)
 
+    @property
+    def area_by_cell(self) -> dict[str, Share]:
+        """The `cells` and the `area` of each of the library's cells, the largest first."""
+        return area_by_cell(self._nets.ports, self._nets.network)
+
+    @property
+    def area_by_module(self) -> dict[str, Share]:
+        """The same for each instance of a module, by its registers and the logic for them alone."""
+        return area_by_module(self._nets.ports, self._nets.network)
+
+    @property
+    def wire_load(self) -> str:
+        """The wires that are assumed: `auto`, `none`, or the name of a library's model."""
+        return self._sdc.wire_load or "default"
+
     @cached_property
     def unclocked(self) -> tuple[str, ...]:
         """The registers and macros with a clock pin that no clock reaches, and that can change."""
@@ -170,10 +182,28 @@ class DesignTimes:
     @cached_property
     def path(self) -> tuple[PathStep, ...]:
         """The path with the least slack, from a port, a register or an open latch on."""
-        if self.slack == math.inf:
-            return ()
-        search, times, slacks = self._search, self._found.times, self._slacks
-        node, end = search.nodes[slacks.argmin()], self._points.ends[search.ends[slacks.argmin()]]
+        return self._path_to(int(self._slacks.argmin())) if self.slack < math.inf else ()
+
+    @cached_property
+    def clocks(self) -> dict[str, tuple[float, tuple[PathStep, ...]]]:
+        """The slack and the path of the worst that each clock captures; the worst comes first."""
+        worst: dict[str, int] = {}
+        for check in np.argsort(self._slacks)[: np.isfinite(self._slacks).sum()].tolist():
+            pulse = self._points.ends[self._search.ends[check]].tag.pulse
+            worst.setdefault(pulse.edge.clock if pulse else "", check)
+        slacks = {name: float(f"{self._slacks[x] + 0.0:.{_DIGITS}g}") for name, x in worst.items()}
+        return {name: (slacks[name], self._path_to(check)) for name, check in worst.items()}
+
+    @cached_property
+    def _instance_names(self) -> Mapping[int, str]:
+        if self._names is not None:
+            return self._names
+        nodes = named_nodes(self._nets.ports, self._nets.network).items()
+        return {signal: name for name, node in nodes for signal in node.signals}
+
+    def _path_to(self, check: int) -> tuple[PathStep, ...]:
+        search, times = self._search, self._found.times
+        node, end = search.nodes[check], self._points.ends[search.ends[check]]
         launch = self._points.rules.time_of(search.graph.tags[search.graph.rows[node]].pulse)
         steps, last = list[PathStep](), 0.0
         for step in search.path_to(node, times):
@@ -193,7 +223,7 @@ class DesignTimes:
         if (
             name := nets.owners[signal][0].name
             if signal in nets.owners
-            else self._names.get(signal)
+            else self._instance_names.get(signal)
         ):
             point = f"{name}/{point}"
         figures = delay, arrival, delays.slews[signal, edge], delays.loads[signal, edge]
@@ -238,8 +268,8 @@ class DesignTimes:
             most_slew=min(sdc.limit("slew"), float(limits.min(initial=math.inf))),
             most_load=sdc.limit("load"),
             most_fanouts=sdc.limit("fanout"),
-            wire_scale=sdc.wire_scale or 0.0,
-            headroom=_AUTO_HEADROOM if sdc.wire_load == AUTO else 1.0,
+            wire_scale=sdc.wire_scale or (1.0,),
+            headroom=HEADROOM if sdc.wire_load == AUTO else 1.0,
         )
 
     @cached_property

@@ -1,39 +1,51 @@
-"""The wires that placement will give a design, estimated from its size and its library's cells."""
+"""The wires that placement will give a design, estimated from its size and its library's cells.
+
+Lengths are in sides of the smallest two-input gate. They were fitted to the spanning trees of
+designs that Coloquinte had placed on sky130, at a utilisation of 0.6.
+"""
 
 from functools import lru_cache
 from statistics import median
 
+import numpy as np
+
 from bddsyn.network.library import Library, WireModel
 
 AUTO = "auto"
-_LENGTHS = 0.0, 3.4, 6.8
-_GATES, _GROWTH = 533, 0.27
+HEADROOM = 0.5
+"""The share of each limit on slew and load that a search uses: some nets come out twice as long."""
+_SIDES_PER_FANOUT, _GATES = 3.4, 500
+"""In a design with the area of so many gates."""
+_LOCAL_GROWTH, _GLOBAL_GROWTH = 0.13, 0.4
+"""The exponents of the area. Few pins stay close together, while many are spread over the die."""
+_LOCAL_FANOUTS, _GLOBAL_FANOUTS = 4, 12
 _FARADS_PER_MICRON, _OHMS_PER_MICRON = 0.172e-15, 1.2
+"""Of sky130's first metal. The capacitance of a length of wire is much the same in any process."""
+_SIDE_OVER_PIN = 0.04, 0.3
+"""The least and the most load of one side, over a pin's; for areas that are not in µm²."""
 
 
 @lru_cache(16)
-def _gate(library: Library) -> tuple[float, float]:
-    """Return the area of the smallest gate of two inputs, and the load of a typical pin."""
-    sheets = [x for x in library.sheets.values() if x.cell and x.cell.pins and x.area]
+def _small_gate(library: Library) -> tuple[float, float]:
+    """Return the area of the smallest two-input gate, and the load of a pin of such gates."""
+    sheets = [x for x in library.sheets.values() if x.cell and x.area]
     gates = [x for x in sheets if x.cell and len(x.cell.pins) == 2] or sheets
     area = min((x.area for x in gates), default=1)
-    pins = (
-        x.timing.loads.get(pin, (0, 0))
-        for x in gates
-        if x.cell and x.area <= 2 * area
-        for pin in x.cell.pins
-    )
-    return float(area), median([max(loads) for loads in pins] or [0])
+    loads = [max(pair) for x in gates if x.area == area for pair in x.timing.loads.values()]
+    return float(area), median(list(filter(None, loads)) or [0.0])
 
 
 def placed_model(library: Library) -> WireModel:
-    if not library.units:
-        return WireModel()
-    (seconds, farads), (area, pin) = library.units, _gate(library)
-    side = area**0.5 * _FARADS_PER_MICRON / farads
-    resistance = _OHMS_PER_MICRON / _FARADS_PER_MICRON * farads**2 / seconds
-    return WireModel([side * length for length in _LENGTHS], resistance)
+    """Return the wires of a design of the reference size."""
+    (seconds, farads), (area, pin) = library.units or (1e-9, 1e-12), _small_gate(library)
+    least, most = (pin * share for share in _SIDE_OVER_PIN)
+    side = min(max(area**0.5 * _FARADS_PER_MICRON / farads, least), most)
+    loads = [side * _SIDES_PER_FANOUT * fanouts for fanouts in range(_GLOBAL_FANOUTS + 2)]
+    return WireModel(loads, _OHMS_PER_MICRON / _FARADS_PER_MICRON * farads**2 / seconds)
 
 
-def growth(library: Library, area: float) -> float:
-    return float((area / _gate(library)[0] / _GATES) ** _GROWTH)
+def growth(library: Library, area: float) -> tuple[float, ...]:
+    """Return how many times longer each of those wires is in a design of this area."""
+    fanouts = _LOCAL_FANOUTS, _GLOBAL_FANOUTS
+    exponents = np.interp(range(_GLOBAL_FANOUTS + 2), fanouts, (_LOCAL_GROWTH, _GLOBAL_GROWTH))
+    return tuple(((area / _small_gate(library)[0] / _GATES) ** exponents).tolist())

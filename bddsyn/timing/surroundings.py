@@ -51,7 +51,8 @@ class Surroundings(NamedTuple):
     """How much later a window's inputs may come to arrive than they do now."""
     weights: np.ndarray | None = None
     """For a window, the area that a period of delay at each output is worth, at a price of 1."""
-    wire_scale: float = 1.0
+    wire_scale: Sequence[float] = (1.0,)
+    """As in `Sdc`."""
     headroom: float = 1.0
     """The share of the limits on slew and load that a search should use."""
     period: float = 1.0

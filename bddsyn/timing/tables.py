@@ -119,7 +119,7 @@ class Tables:
         shares = edges[:, SHARE::EDGE_FIELDS] / (1 << SHARE_BITS)
         return np.asarray(np.maximum(axis[at] + shares * np.diff(axis)[at], 0) * self.time_unit)
 
-    def record(self, kinds: Sequence[Kind], wire_scale: float = 1.0) -> Arcs:
+    def record(self, kinds: Sequence[Kind], wire_scale: Sequence[float] = (1.0,)) -> Arcs:
         """Return the tables of some kinds, which the kernels then know by their positions."""
         blocks = list(map(self._block, kinds))
         counts = np.array([len(block.ends) for block in blocks], np.int64)

@@ -16,16 +16,15 @@ _RAMPS = np.geomspace(0.01, 100, 60)
 """The lengths of ramp that are tried, in time constants."""
 
 
-def wire_loads(library: Library, fanouts: np.ndarray) -> np.ndarray:
-    """Return the load of the wires of nets with so many fanouts."""
-    known = np.array(library.wire_loads)
+def wire_loads(known: np.ndarray, fanouts: np.ndarray) -> np.ndarray:
+    """Return the load of the wires of nets with so many fanouts, from those of the first few."""
     last = np.minimum(fanouts, len(known) - 1)
     return np.asarray(known[last] + (fanouts - last) * (known[-1] - known[-2]))
 
 
 def wire_delays(library: Library, fanouts: np.ndarray, pin_load: float) -> np.ndarray:
     """Return Elmore's delay to a pin, where each fanout has an equal share of the wire."""
-    share = wire_loads(library, fanouts) / np.maximum(fanouts, 1)
+    share = wire_loads(np.array(library.wire_loads), fanouts) / np.maximum(fanouts, 1)
     return np.asarray(library.wire_resistance * share * (share + pin_load))
 
 

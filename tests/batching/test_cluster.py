@@ -83,7 +83,7 @@ def test_an_interrupt_ends_the_circuit_on_its_worker(circuits, monkeypatch):
 
 
 def test_a_scheduler_that_is_not_there_is_an_error(cli, circuits, monkeypatch):
-    monkeypatch.setattr(isolation, "_CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("bddsyn.cluster._CONNECT_SECONDS", 0.2)
     Path("rows.csv").write_text("earlier results")
     with socket.socket() as closed:
         closed.bind((LOCAL, 0))

@@ -53,7 +53,7 @@ def test_a_run_takes_every_option_of_its_command_that_changes_a_row():
     others = {"--expr", "--table", "--sbox", "--sbox-base", "-o", "--json", "--plot"}
     others |= {"--probabilities", "--autocorrelation", "--cone", "--muxes", "--verbose"}
     others |= {"--cover", "--monochrome", "--order", "--inputs", "--explain"}
-    others |= {"--tables", "--structure"}
+    others |= {"--tables", "--structure", "--scheduler"}
     others |= {runs._flag(f"max_{name}") for name in vars(bddsyn.Limits())}
     for name in METHODS:
         flags = {option.opts[0] for option in commands.get_command(None, name).params}

@@ -8,6 +8,8 @@ import pytest
 pytest.importorskip("tkinter")
 
 FIGURES = "chip_area", "period", "slack", "violations"
+TABLES = "wire_load", "area_by_cell", "area_by_module", "clocks"
+NO_WIRES = "--wire-load", "none"
 TOGGLE = """module top (input clk, output q);
   wire d;
   DFF state (.CK(clk), .D(d), .Q(q));
@@ -27,7 +29,7 @@ def timing(cli, library):
         Path("top.v").write_text(netlist)
         Path("top.sdc").write_text(sdc or "")
         constraints = ["--sdc", "top.sdc"] * (sdc is not None)
-        return cli("timing", "top.v", "--library", library, *constraints, *options)
+        return cli("timing", "top.v", "--library", library, *constraints, *NO_WIRES, *options)
 
     return run
 
@@ -37,7 +39,7 @@ def test_a_path_by_hand(timing):
     4.5 * 0.002 for the inverter's fall. The other way, 0.209 + 0.0398, is 0.001 shorter."""
     found = timing(TOGGLE, "--period", 1, "--json")
     assert found.code == 0
-    assert list(found.json) == [*FIGURES, "untimed_ports", "path"]
+    assert list(found.json) == [*FIGURES, "untimed_ports", *TABLES, "path"]
     assert [found.json[key] for key in FIGURES] == pytest.approx([18, 0.3498, 0.6502, 0], abs=5e-4)
     steps = [(step["point"], step["edge"]) for step in found.json["path"]]
     assert steps == [("state/Q", "rise"), ("flip/Y", "fall"), ("state/D", "fall")]
@@ -136,3 +138,34 @@ def test_a_batch_keeps_a_late_netlist_and_follows_its_constraints(cli, library):
     assert (resumed.json, "1 of 1 rows are done" in resumed.err) == (late.json, True)
     Path("clock.sdc").write_text("create_clock -period 2 clk\n")
     assert cli(*line).json["rows"][0]["status"] == "ok"
+
+
+def test_the_report_has_every_cell_each_module_and_a_path_for_each_clock(cli, library):
+    Path("top.v").write_text("""module pair (input clk, a, b, output reg q, r);
+          always @(posedge clk) q <= ~(a & b); always @(posedge clk) r <= ~q;
+        endmodule
+        module top (input fast, slow, a, b, c, output y, z);
+          wire p, q; pair one (fast, a, b, p, y); pair two (slow, b, c, q, z);
+        endmodule""")
+    clocks = "create_clock -period 1 fast\ncreate_clock -period 3 slow\n"
+    Path("top.sdc").write_text(clocks)
+    flags = "map", "top.v", "--target", library, "--sdc", "top.sdc", "--steps", 200
+    found = cli(*flags, "--json").json
+    assert found["wire_load"] == "auto" and found["area_by_cell"]["DFF"]["cells"] == 4
+    assert sum(x["area"] for x in found["area_by_cell"].values()) == found["chip_area"]
+    half = {"cells": 4, "area": found["chip_area"] / 2}
+    assert list(found["area_by_module"].items())[1:] == [("top/one", half), ("top/two", half)]
+    fast, slow = found["clocks"].values()
+    assert (fast["path"][-1]["point"], slow["path"][-1]["point"]) == ("y_reg/D", "z_reg/D")
+    assert slow["slack"] == pytest.approx(fast["slack"] + 2)
+    assert "worst path to slow" in cli(*flags).out
+
+
+def test_estimated_wires_grow_with_the_design_and_yield_to_a_named_model(cli, library):
+    def load(spare_cells, *options):
+        spare = "".join(f"DFF s{i} (.CK(clk), .D(1'b0));" for i in range(spare_cells))
+        Path("top.v").write_text(TOGGLE.replace("endmodule", spare + "endmodule"))
+        found = cli("timing", "top.v", "--library", library, "--json", *options).json
+        return found["path"][0]["load"]
+
+    assert load(0, "--wire-load", "none") < load(0) < load(300) == load(300, "--wire-load", "auto")

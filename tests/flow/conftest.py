@@ -2,12 +2,12 @@ from functools import partial
 
 import pytest
 
-from bddsyn.flow import annealing
-from bddsyn.optimise.rounds import Rounds
+from bddsyn.flow import job
+from bddsyn.optimise.round import Windows
 
 
 @pytest.fixture
 def small_windows(monkeypatch):
     """Makes the flow treat a small netlist as it does a large one."""
-    monkeypatch.setattr(annealing, "MOST_CELLS_AT_ONCE", 50)
-    monkeypatch.setattr(annealing, "Anneal", partial(annealing.Anneal, rounds=Rounds(90)))
+    windows = Windows(most_at_once=20, cells=90, fewest=2)
+    monkeypatch.setattr(job, "Search", partial(job.Search, windows=windows))

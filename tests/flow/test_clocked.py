@@ -10,6 +10,7 @@ import pytest
 import bddsyn
 from bddsyn.cli.example_library import example_library
 from bddsyn.cli.examples import counter
+from tests.circuits import multiplier
 from tests.timing.designs import library_text
 
 STEPS = 6000
@@ -53,6 +54,29 @@ def test_a_missed_clock_still_writes_the_best_netlist(cli, design, library, tmp_
     outcome = cli("map", "counter.blif", *flags)
     assert outcome.code == 1 and outcome.json["slack"] < 0 < outcome.json["period"]
     assert bddsyn.verify(design, bddsyn.read(tmp_path / "n.v", library=library))
+
+
+@pytest.mark.parametrize("factor", [1.15, 1.5])
+def test_windows_meet_a_clock_alike_in_any_number_of_processes(
+    library, small_windows, factor, tmp_path
+):
+    product = multiplier(6)
+    fastest = bddsyn.map_cells(product, library, period="min", steps=STEPS, jobs=1)
+    period = factor * fastest.timing.period
+    one, two = (
+        bddsyn.map_cells(product, library, period=period, steps=STEPS, jobs=j) for j in (1, 2)
+    )
+    assert one.is_met and one.area < fastest.area and one.instances == two.instances
+    assert bddsyn.verify(product, one)
+
+
+def test_windows_give_the_same_netlist_on_a_cluster(design, library, small_windows):
+    distributed = pytest.importorskip("distributed")
+    options = {"period": 1.1, "steps": 2000, "jobs": 1}
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=2, dashboard_address=None) as far:
+        there = bddsyn.map_cells(design, library, scheduler=far.scheduler_address, **options)
+        assert far.scheduler.n_tasks > 2
+    assert there.instances == bddsyn.map_cells(design, library, **options).instances
 
 
 def test_the_result_does_not_depend_on_the_threads(design, library):

@@ -183,7 +183,6 @@ def test_icarus_sees_x_only_without_the_guard(unknowns_after_mapping, options, m
 
 @needs("yosys", "iverilog")
 def test_windows_need_no_mending(unknowns_after_mapping, small_windows, monkeypatch):
-    monkeypatch.setattr("bddsyn.flow.annealing.MOST_CELLS_AT_ONCE", 0)
     monkeypatch.setattr(Resets, "mended", lambda self, network, target: network)
     assert not unknowns_after_mapping(max_delay="any")
 

@@ -19,8 +19,10 @@ from bddsyn.network.mapped import Builder
 from bddsyn.optimise.budget import SECOND, STEP, Budget
 from bddsyn.optimise.multistart import MultiStart
 from bddsyn.optimise.partition import Partition
+from bddsyn.optimise.round import Windows
 from bddsyn.optimise.rounds import Rounds
-from bddsyn.proof.chain import Link, Patch
+from bddsyn.proof.chain import Link
+from bddsyn.proof.patches import Site
 from bddsyn.technology.targets import resolve
 from bddsyn.timing.kernels import NEVER
 from tests.circuits import multiplier, random_gates, random_pla
@@ -62,6 +64,12 @@ def netlist_of(link):
     return bddsyn.Netlist(link.spec.ports, link.network)
 
 
+def in_windows(job, link, cells):
+    job.search.windows = Windows(cells=cells, fewest=1)
+    with job.workers.running():
+        return Rounds().shrink(job.search, link, job.budget.left)
+
+
 def started(function, target, steps, jobs=1):
     job = Job(function, resolve(target), MapOptions(steps=steps, jobs=jobs))
     pool = job.run([Map()])
@@ -75,7 +83,7 @@ def test_a_search_shrinks_within_its_bound_and_budget_on_any_threads(method, tar
     for jobs in (1, 3):
         job, pool = started(function, library if target == "library" else target, 8000, jobs)
         if method == "windows":
-            best = Rounds(window_cells=40).shrink(job.search, job.best(pool))
+            best = in_windows(job, job.best(pool), 40)
         else:
             starts = MultiStart(finalist_work_per_cell=STEP)
             best = starts.shrink(job.search, pool, job.budget.left)
@@ -115,7 +123,7 @@ def test_windows_use_the_dont_cares(tmp_path, inputs):
     source = job.source_of(pool[0])
     start = source.link.mapped(job.mapper.cover(*source.link.gates))
     job.run([SetBound(start.network)], [start])
-    free = Rounds(window_cells=50).shrink(job.search, start, source.dont_cares())
+    free = in_windows(job, start, 50)
     assert bddsyn.verify(function, netlist_of(free))
     assert not bddsyn.verify(netlist_of(start), netlist_of(free))
 
@@ -127,15 +135,16 @@ def test_a_patch_may_differ_only_at_a_port_and_on_its_dont_cares(tmp_path):
     link = Link.of(spec_of(bddsyn.read(tmp_path / "and.pla"))).then(network)
 
     def wire(signal, ports):
-        return Patch([2, 3], [2, 3], [4], Builder(2).finish([signal]), ports)
+        site = Site([2, 3], [2, 3], [4], ports)
+        return link.obligation(site).proved(Builder(2).finish([signal]))
 
-    assert link.patched([link.check(wire(2, {4: 0}))]).network.outputs == (2,)
-    for wrong in (wire(3, {4: 0}), wire(2, {})):
+    assert link.patched([wire(2, {4: 0})]).network.outputs == (2,)
+    for wrong in ((3, {4: 0}), (2, {})):
         with pytest.raises(BddsynError, match="in a window"):
-            link.check(wrong)
+            wire(*wrong)
 
 
 def test_rounds_end_early_when_nothing_improves():
     job, pool = started(multiplier(2), "lut4", 20_000)
-    Rounds().shrink(job.search, job.best(pool))
+    in_windows(job, job.best(pool), 50)
     assert job.budget.left > 10_000 * STEP

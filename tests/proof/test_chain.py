@@ -11,8 +11,9 @@ from bddsyn.design.base import spec_of
 from bddsyn.network.aig import Aig
 from bddsyn.network.cells import AND2, NOT
 from bddsyn.network.mapped import Builder, Traced
-from bddsyn.proof import chain
-from bddsyn.proof.chain import Gates, Link, Patch
+from bddsyn.proof import chain, patches
+from bddsyn.proof.chain import Gates, Link
+from bddsyn.proof.patches import Patch, Site
 from bddsyn.technology.targets import resolve
 from tests.circuits import of_gates
 from tests.optimise.model import INPUTS, outputs_of, random_network
@@ -69,6 +70,10 @@ def test_a_cover_passes_only_if_it_is_right_whatever_it_claims(target):
     assert len(seen) == 2
 
 
+def check(link, patch):
+    return link.obligation(patch.site).proved(patch.cells)
+
+
 def window_of(network, root):
     """Return a patch that repeats the two levels of cells below a signal, if it has few leaves."""
     first = network.first_cell
@@ -87,7 +92,7 @@ def window_of(network, root):
     spare = [s for s in range(2, first) if s not in leaves][: INPUTS - len(leaves)]
     outputs = inner[-2:]
     cells = builder.finish([image[signal] for signal in outputs])
-    return Patch([*leaves, *spare], [*leaves, *spare], outputs, cells)
+    return Patch(Site([*leaves, *spare], [*leaves, *spare], outputs), cells)
 
 
 @pytest.mark.parametrize("target", TARGETS)
@@ -101,8 +106,8 @@ def test_a_window_passes_only_if_each_output_is_right(target):
             patch = same._replace(cells=with_a_pin_moved(rng, same.cells))
             is_wrong = outputs_of(patch.cells) != outputs_of(same.cells)
             seen[is_wrong] += 1
-            assert is_refused(proved.check, patch) == is_wrong
-            accepted += [] if is_wrong else [proved.check(patch)]
+            assert is_refused(check, proved, patch) == is_wrong
+            accepted += [] if is_wrong else [check(proved, patch)]
         rng.shuffle(accepted)
         assert outputs_of(proved.patched(accepted).network) == outputs_of(network)
     assert len(seen) == 2
@@ -125,11 +130,11 @@ def test_a_window_that_is_too_hard_is_left_out(monkeypatch):
     old, new = (network_of(aig, root) for root in both_products(aig, 5))
     spec, claims = specification(old)
     proved, inputs = derive(spec, old, claims), range(2, old.first_cell)
-    patch = Patch(inputs, inputs, old.outputs, new)
-    assert proved.check(patch).patch is patch
-    monkeypatch.setattr(chain, "_INNER_CONFLICTS", 1)
-    monkeypatch.setattr(chain, "_OUTPUT_CONFLICTS", 1)
-    assert proved.check(patch) is None
+    patch = Patch(Site(inputs, inputs, old.outputs), new)
+    assert check(proved, patch) == patch
+    monkeypatch.setattr(patches, "_INNER_CONFLICTS", 1)
+    monkeypatch.setattr(patches, "_OUTPUT_CONFLICTS", 1)
+    assert check(proved, patch) is None
 
 
 def test_a_cover_that_is_too_hard_for_the_quick_proofs_gets_the_full_one(monkeypatch):

@@ -262,9 +262,9 @@ def test_a_sum_sees_the_load_of_its_carry_as_an_instance_and_as_logic(timed, tmp
     assert timed("adder", CASES / "adder.lib", *lines).slack == pytest.approx(-1, abs=0.01)
     read = bddsyn.read(CASES / "adder.v", library=CASES / "adder.lib")
     logic = bddsyn.Netlist.from_networkx(read.to_networkx(), read)
-    assert bddsyn.time_netlist(logic, sdc=tmp_path / "case.sdc").slack == pytest.approx(
-        -1, abs=0.01
-    )
+    assert bddsyn.time_netlist(
+        logic, sdc=tmp_path / "case.sdc", wire_load="none"
+    ).slack == pytest.approx(-1, abs=0.01)
 
 
 def test_periods_that_nearly_fit_and_checks_between_signals_are_not_met(timed, library):

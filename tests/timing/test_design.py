@@ -64,7 +64,8 @@ def test_the_least_period_is_that_of_opensta(registers, tmp_path, case, seed):
 
     (tmp_path / "top.sdc").write_text(f"set period {period * 1.03}; source constraints.sdc")
     netlist = bddsyn.read(tmp_path / "top.v", library=registers)
-    times = bddsyn.time_netlist(netlist, sdc=tmp_path / "top.sdc")
+    wires = None if case == "wires" else "none"
+    times = bddsyn.time_netlist(netlist, sdc=tmp_path / "top.sdc", wire_load=wires)
     assert times.period == pytest.approx(period, rel=0.02 if case == "wires" else 0.005)
     assert times.is_met
     assert not times.untimed

@@ -13,6 +13,7 @@ from typing import Any
 from bddsyn.errors import InputError
 from bddsyn.formats.files import as_path
 from bddsyn.formats.libraries.genlib import read_genlib
+from bddsyn.formats.libraries.kept import parsed_once
 from bddsyn.formats.libraries.liberty import read_liberty
 from bddsyn.formats.source import Source, load
 from bddsyn.limits import DEFAULT_LIMITS, Limits
@@ -22,6 +23,8 @@ from bddsyn.text import read_stream
 _READERS = {".lib": read_liberty, ".liberty": read_liberty, ".genlib": read_genlib}
 _GZIP_MARK = b"\x1f\x8b"
 _MOST_CACHED_LIBRARIES = 8
+_LARGE_BYTES = 1_000_000
+"""A smaller library is parsed in a moment, so it is not worth a file."""
 _RECENT: dict[Source, Library] = {}
 
 
@@ -64,11 +67,13 @@ def _read(path: Path, limits: Limits) -> Library:
     if source in _RECENT:
         return _RECENT[source]
     data = _unpacked(source) if source.data.startswith(_GZIP_MARK) else source.data
-    library = _READERS[_suffix(path)](replace(source, data=data))
+    parse, unpacked = _READERS[_suffix(path)], replace(source, data=data)
+    if b"include_file" in data:  # The included files may change, so nothing is kept.
+        return parse(unpacked)
+    library = parsed_once(unpacked, parse) if len(data) > _LARGE_BYTES else parse(unpacked)
     if len(_RECENT) >= _MOST_CACHED_LIBRARIES:
         _RECENT.clear()
-    if b"include_file" not in data:  # The included files may change.
-        _RECENT[source] = library
+    _RECENT[source] = library
     return library
 
 

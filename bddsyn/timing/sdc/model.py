@@ -138,7 +138,7 @@ class Sdc:
     gating_setup: float = 0.0
     wire_load: str | None = None
     """The name of a model; None for the library's default."""
-    wire_scale: float | None = None
+    wire_scale: tuple[float, ...] | None = None
     """What the model's loads are multiplied by. By default `auto` follows the netlist's area."""
     clockless_delay: str = field(default="", compare=False)
     """The file and line of the first delay of a port that names no clock."""
@@ -185,7 +185,7 @@ class Sdc:
 
     def for_area(self, library: Library, area: float) -> "Sdc":
         """Fix the wires at those of a design of this area."""
-        return replace(self, wire_scale=growth(library, area) if self.wire_load == AUTO else 1.0)
+        return replace(self, wire_scale=growth(library, area) if self.wire_load == AUTO else (1.0,))
 
     def limit(self, kind: LimitKind) -> float:
         """Return a limit that holds on the whole design."""
