@@ -11,6 +11,7 @@ from bddsyn.network.boundary import Ports
 from bddsyn.network.cells import FREE_NOT, lut
 from bddsyn.network.mapped import ONE, ZERO, Builder, Network, Traced
 from bddsyn.network.state_table import StateTable
+from bddsyn.network.words import Sum
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,8 @@ class Circuit:
     """Whether its file has some of the logic, or of that of a kept module, in a library's cells."""
     mapped: Network | None = None
     """The cells that it has been mapped to, if it is a kept module."""
+    words: Sequence[Sum[int]] = ()
+    """The sums that its file had on whole words. `plain_gates` finds their bits in `aig`."""
 
     def with_boundary(self, **changes: Any) -> "Circuit":
         return replace(self, ports=self.ports.with_boundary(**changes))

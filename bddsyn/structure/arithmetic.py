@@ -4,22 +4,10 @@ from collections import defaultdict, deque
 from collections.abc import Iterable, Sequence
 
 from bddsyn.network.aig import Aig
+from bddsyn.network.words import full_adder, half_adder
 
 Term = tuple[int, int]
 """A literal, and the positive weight that it adds to a sum when it is true."""
-
-
-def half_adder(aig: Aig, a: int, b: int) -> tuple[int, int]:
-    """Return the sum and the carry, in three ANDs."""
-    carry = aig.and_(a, b)
-    return aig.and_(aig.or_(a, b), carry ^ 1), carry
-
-
-def full_adder(aig: Aig, a: int, b: int, c: int) -> tuple[int, int]:
-    """Return the sum and the carry, in seven ANDs."""
-    partial, first_carry = half_adder(aig, a, b)
-    total, second_carry = half_adder(aig, partial, c)
-    return total, aig.or_(first_carry, second_carry)
 
 
 def added(aig: Aig, terms: Iterable[Term], bits_per_column: int = 1) -> list[Term]:

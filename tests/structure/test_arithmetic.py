@@ -3,7 +3,8 @@ from random import Random
 import pytest
 
 from bddsyn.network.aig import Aig
-from bddsyn.structure.arithmetic import added, full_adder, signed_powers, sorted_bits
+from bddsyn.network.words import full_adder
+from bddsyn.structure.arithmetic import added, signed_powers, sorted_bits
 from tests.structure.planted import points
 
 

@@ -123,7 +123,7 @@ class _Flattener:
         circuit = Circuit(ports, self.aig, on, free, None, cells, has_instances, cell_names)
         parts = boundary.modules.values()
         has_cells = self.root.linked.has_cells or any(part.has_library_cells for part in parts)
-        return replace(circuit, has_library_cells=has_cells)
+        return replace(circuit, has_library_cells=has_cells, words=tuple(self.root.words()))
 
     def _add_output(self, name: str, scope: Scope, net: Net, line: int) -> None:
         build(self.aig, scope, net, line, self.tracer.add)

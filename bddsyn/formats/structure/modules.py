@@ -9,6 +9,7 @@ from bddsyn.network.aig import FALSE, TRUE, Aig
 from bddsyn.network.boundary import Constant, Level, Wire
 from bddsyn.network.cells import Cell
 from bddsyn.network.registers import Register
+from bddsyn.network.words import Sum
 from bddsyn.reporting import note
 
 Net = str | int
@@ -126,6 +127,8 @@ class Module:
     """The name that an instance's output has where it drives nothing."""
     initial: dict[Net, tuple[int, int]] = field(default_factory=dict)
     """The initial value of whichever register is behind a net, and the line that gives it."""
+    words: list[Sum[tuple[Net, int]]] = field(default_factory=list)
+    """The sums among its gates. Each bit is a net, and 1 if it is inverted."""
     size: int = 0
     """About how many two-input gates it has, without those of the modules that it uses."""
 

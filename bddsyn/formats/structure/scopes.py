@@ -1,12 +1,13 @@
 """The instances of a hierarchy, and building the gates behind their nets."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from bddsyn.errors import InputError
 from bddsyn.formats.source import quoted
 from bddsyn.formats.structure.hierarchy import Child, Linked
 from bddsyn.formats.structure.modules import CONSTANTS, OPERATORS, Driver, Net, shown
-from bddsyn.network.aig import Aig
+from bddsyn.network.aig import FALSE, Aig
+from bddsyn.network.words import Sum
 
 _OPEN = -1
 """The value of a net whose operands are being built."""
@@ -39,6 +40,13 @@ class Scope:
             found.append(stack.pop())
             stack += (child for child in reversed(found[-1].children) if child.linked.stateful)
         return found
+
+    def words(self) -> Iterator[Sum[int]]:
+        """Yield the sums in this scope and below. No output needs a bit that was never built."""
+        for word in self.linked.module.words:
+            yield word.on(lambda bit: self.values.get(bit[0], FALSE) ^ bit[1])
+        for child in self.children:
+            yield from child.words()
 
     def origin(self, net: Net) -> "tuple[Scope, Net]":
         """Follow plain connections back from a net, to where they start."""

@@ -10,19 +10,15 @@ from bddsyn.formats.names import Namespace
 from bddsyn.formats.source import Source, quoted
 from bddsyn.formats.structure.flattening import flatten_modules
 from bddsyn.formats.structure.modules import HIGH, LOW, Driver, Module, Net, Use, zero_with_note
+from bddsyn.formats.yosys.lowering import add_cells
 from bddsyn.network.aig import Aig
 from bddsyn.network.boundary import Constant, Level, Wire, is_set
 from bddsyn.network.circuit import Circuit
-from bddsyn.reporting import note
 
 _T = TypeVar("_T")
 _TYPE_NAMES = {dict: "an object", list: "a list", str: "a string", int: "a whole number"}
 _DIRECTIONS = ("input", "inout", "output")
 _INTEGER_BITS = 32
-_WORD_LOGIC = re.compile(
-    r"\$(not|pos|neg|x?n?or|and|(reduce|logic)_\w+|s?sh[lr]|shiftx?|[lg][te]|eqx?|nex?|add|sub|mul"
-    r"|(div|mod)(floor)?|pow|(p|b|de)?mux|alu|macc|lcu|fa|sop)"
-)
 
 
 class Document:
@@ -74,12 +70,6 @@ def read_json(source: Source) -> Circuit:
     top = _top(source, modules, given)
     circuit = flatten_modules(top, modules)
     boundary = circuit.ports.boundary
-    if words := [
-        instance.kind for instance in boundary.instances if _WORD_LOGIC.fullmatch(instance.kind)
-    ]:
-        note(
-            f"{source.where}: logic on words, such as {words[0]}, is not mapped; run techmap first"
-        )
     extras = {"attributes": given[top.name].get("attributes", {}), "modules": declared}
     boundary = replace(boundary, json={**boundary.json, **extras})
     return replace(circuit, ports=replace(circuit.ports, boundary=boundary))
@@ -132,8 +122,7 @@ class _ModuleReader:
             self._add_initial_value(wire)
         module.wires = [w for w in module.wires if w.direction or w.is_kept or w.name[:1] != "$"]
         module.memories = take(content, "memories", dict, {})
-        for item in take(content, "cells", dict, {}).items():
-            self._add_cell(*item)
+        add_cells(module, [self._cell(*item) for item in take(content, "cells", dict, {}).items()])
 
     def _bits(self, parent: Any, key: str) -> list[int | str]:
         bits = self._document.take(parent, key, list)
@@ -218,14 +207,14 @@ class _ModuleReader:
             self._nets[bit] = self._space.fresh(f"${bit}")
         return self._nets[bit]
 
-    def _add_cell(self, name: str, cell: Any) -> None:
+    def _cell(self, name: str, cell: Any) -> Use:
         line, take = self._document.move_to(name), self._document.take
         connections = take(cell, "connections", dict)
         parameters = take(cell, "parameters", dict, {})
         directions = take(cell, "port_directions", dict, {})
         if not all(direction in _DIRECTIONS for direction in directions.values()):
             raise self._document.error(f"a pin of {quoted(name)} is not an input, output or inout")
-        use = Use(
+        return Use(
             take(cell, "type", str),
             name,
             {pin: [self._net(bit) for bit in self._bits(connections, pin)] for pin in connections},
@@ -234,4 +223,3 @@ class _ModuleReader:
             directions=directions or None,
             attributes=take(cell, "attributes", dict, {}),
         )
-        self.module.add_use(use)
