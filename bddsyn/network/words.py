@@ -29,6 +29,10 @@ class Sum(NamedTuple, Generic[T]):
     def operands(self) -> list[T]:
         return [bit for term in self.terms for factor in term.factors for bit in factor]
 
+    def cut_to(self, width: int) -> "Sum[T]":
+        """Return the sum that has only the low bits of this one."""
+        return Sum(tuple(x._replace(factors=tuple(f[:width] for f in x.factors)) for x in self.terms))
+
     def on(self, convert: Callable[[T], U]) -> "Sum[U]":
         """Return the sum with each bit converted."""
         return Sum(

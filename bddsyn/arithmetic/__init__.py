@@ -1,0 +1,1 @@
+"""Building sums and products of words as gates that suit the time there is."""
