@@ -11,8 +11,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from bddsyn.andxor.products import ABSENT, COMPLEMENTED, PLAIN, Cover, toggle
-from bddsyn.bdd.managers import Node, allow_recursion, cofactors
+from bddsyn.bdd.managers import Node, allow_recursion, cofactors_by
 from bddsyn.bdd.workspace import Workspace
+from bddsyn.errors import LimitError
 
 # For each mark, the two parts that it keeps (0, 1 or 2 for f0, f1 or f2), each with its factor.
 _PARTS = {
@@ -21,8 +22,9 @@ _PARTS = {
     "S": ((0, COMPLEMENTED), (1, PLAIN)),
 }
 _MOST_SUBFUNCTIONS = 400_000
-_EXPANSION_WORK = 40_000_000  # Nodes visited.
-_STEP_WORK = 20
+"""It bounds the memory: each is a BDD that is kept."""
+_EXPANSION_WORK, _STEP_WORK = 40_000_000, 20
+"""Nodes visited, in all and for a step; XORs of BDDs can explode."""
 
 _State = tuple[tuple[int, Node], ...]
 """What a product is still to be multiplied by: a BDD for each output where that is not 0."""
@@ -33,16 +35,8 @@ class Form(NamedTuple):
     cover: Cover
 
 
-class _TooLargeError(Exception):
-    pass
-
-
-def _split(node: Node, name: str) -> tuple[Node, Node]:
-    return cofactors(node) if node.var == name else (node, node)
-
-
 def _three_parts(node: Node, name: str) -> tuple[Node, Node, Node]:
-    low, high = _split(node, name)
+    low, high = cofactors_by(node, name)
     return low, high, node.bdd.apply("xor", low, high)
 
 
@@ -57,9 +51,7 @@ def expand(
     false, polarity, work = space.bdd.false, list(allowed), 0
     start = tuple((j, root) for j, root in enumerate(roots) if root != false)
     states: dict[_State, list[int]] = {start: [0]} if start else {}
-    for variable in sorted(
-        range(len(polarity)), key=lambda i: space.bdd.level_of_var(space.names[i])
-    ):
+    for variable in space.order:
         name, splits = space.names[variable], []
         for state, products in states.items():
             work += sum(_STEP_WORK + len(node) * (node.var == name) for _, node in state)
@@ -97,16 +89,16 @@ def pseudo_kronecker(space: Workspace, roots: Sequence[Node], most: int) -> Cove
     try:
         if sum(_fewest_products(root, best) for root in roots) > most:
             return None
-    except _TooLargeError:
+    except LimitError:
         return None
-    index_of, cover = {name: i for i, name in enumerate(space.names)}, Cover()
+    cover = Cover()
     for output, root in enumerate(roots):
         stack = [(root, 0)]
         while stack:
             node, product = stack.pop()
             count, mark = best[node]
             if mark:
-                parts, shift = _three_parts(node, node.var), 2 * index_of[node.var]
+                parts, shift = _three_parts(node, node.var), 2 * space.index_of[node.var]
                 stack += ((parts[k], product | factor << shift) for k, factor in _PARTS[mark])
             elif count:
                 toggle(cover, [product], 1 << output)
@@ -116,7 +108,7 @@ def pseudo_kronecker(space: Workspace, roots: Sequence[Node], most: int) -> Cove
 def _fewest_products(node: Node, best: dict[Node, tuple[int, str]]) -> int:
     if node not in best:
         if len(best) > _MOST_SUBFUNCTIONS:
-            raise _TooLargeError
+            raise LimitError("too many subfunctions")
         counts = [_fewest_products(part, best) for part in _three_parts(node, node.var)]
         best[node] = min((sum(counts[k] for k, _ in kept), mark) for mark, kept in _PARTS.items())
     return best[node][0]
@@ -142,7 +134,7 @@ class Completer:
         pairs = zip(self._space.on, self._space.dont_care)
         try:
             return [self._complete(on, ~free, difference_first) for on, free in pairs]
-        except _TooLargeError:
+        except LimitError:
             return None
 
     def _complete(self, on: Node, care: Node, difference_first: bool) -> Node:
@@ -151,7 +143,7 @@ class Completer:
         if (on, care) not in self._known:
             self.budget -= 1
             if self.budget < 0:
-                raise _TooLargeError
+                raise LimitError("too many subfunctions")
             self._known[on, care] = self._by_top_variable(on, care, difference_first)
         return self._known[on, care]
 
@@ -164,7 +156,7 @@ class Completer:
 
         name = (on if on.level < care.level else care).var
         step = -1 if self._marks[name] == "1" else 1
-        (a, b), (a_care, b_care) = _split(on, name)[::step], _split(care, name)[::step]
+        (a, b), (a_care, b_care) = cofactors_by(on, name)[::step], cofactors_by(care, name)[::step]
         if self._marks[name] == "S":
             base, other = solve(a, a_care), solve(b, b_care)
         elif difference_first:

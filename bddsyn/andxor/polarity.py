@@ -7,7 +7,7 @@ import numpy as np
 
 from bddsyn.andxor.expansions import Completer, Form, expand
 from bddsyn.andxor.products import MAX_PRODUCTS, cost, rebased
-from bddsyn.bdd.diagram import Diagram, support_of
+from bddsyn.bdd.diagram import Diagram
 from bddsyn.bdd.managers import Node
 from bddsyn.bdd.workspace import Workspace
 from bddsyn.network.truth import members
@@ -16,11 +16,13 @@ from bddsyn.spectral.layers import Array, layers_of, truth_vector
 from bddsyn.spectral.polarities import all_costs
 
 EXHAUSTIVE_INPUTS = {"01": 18, "01S": 16}
+"""Both take 3^n entries, and Kronecker forms 3^n counts too."""
 _TIES = 16
-_ENUMERATION_WORK = 300_000_000  # Entries of extended truth vectors.
-_CALL_OVERHEAD = 30_000
-_WALK_WORK = 6_000_000  # Products visited.
-_COMPLETION_WORK = 200_000  # Subfunctions visited.
+"""Each takes an expansion, to count its literals."""
+_ENUMERATION_WORK, _CALL_OVERHEAD = 300_000_000, 30_000
+"""Entries, in all and for a call; they allow 13 don't cares."""
+_WALK_WORK, _COMPLETION_WORK = 6_000_000, 200_000
+"""Products and subfunctions visited, in place of a clock."""
 
 
 def output_table(diagram: Diagram, edges: Sequence[int], variables: Sequence[int]) -> Array:
@@ -40,11 +42,10 @@ class PolaritySearch:
         self._space, self._marks, self._progress = space, marks, progress
         self._random = random.Random(seed)
         self._diagram = diagram = space.export(space.on, space.dont_care)
-        self._support = support_of(diagram, [*diagram.on, *diagram.dont_care])
+        self._support = sorted(diagram.support)
         self._exhaustible = len(self._support) <= EXHAUSTIVE_INPUTS[marks]
-        self._free = sum(diagram.minterms(diagram.dont_care)) >> len(space.names) - len(
-            self._support
-        )
+        idle_inputs = len(space.names) - len(self._support)
+        self._free = sum(diagram.minterms(diagram.dont_care)) >> idle_inputs
         self._budget = 0
 
     def best(self) -> tuple[Form | None, bool]:

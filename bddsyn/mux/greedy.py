@@ -17,11 +17,13 @@ from bddsyn.network.cells import MAX_SELECTS
 from bddsyn.reporting import Progress, note, silent
 
 EXACT_IN_A_FLOAT = 52
-# Select sets tried over all levels, times the inputs and nodes, with which a trial's cost grows.
+"""Variables; CUDD counts minterms in doubles."""
 _MOST_WORK = 15_000_000
-_MOST_SPENT = 40_000_000  # In the units of `Parts.work`, for choices that blow the tree up.
+"""Select sets tried over all levels, times the inputs and nodes, with which a trial grows."""
+_MOST_SPENT, _WIDEST_TRIED = 40_000_000, 1000
+"""Work and modules that show that choices blow the tree up."""
 _MOST_PARTS = 20_000
-_WIDEST_TRIED = 1000
+"""It bounds the memory that trials leave behind."""
 
 
 def local_spectrum(function: Design, selects: Sequence[str]) -> dict[str, list[tuple[int, int]]]:
@@ -86,12 +88,17 @@ def window(diagram: Diagram, k: int) -> int:
 
 
 def greedy_levels(
-    parts: Parts, k: int, width: int, progress: Progress = silent, judge: Judge | None = None
+    parts: Parts,
+    k: int,
+    width: int,
+    progress: Progress = silent,
+    judge: Judge | None = None,
+    given: Sequence[tuple[int, ...]] = (),
 ) -> list[Level]:
     """Take for each level the selects of least Mod, then of highest sum, then the first.
 
-    They come from the next `width` inputs. A `judge` ranks them instead, and sees them all. It
-    renumbers the parts, so as not to keep those of every trial.
+    They come from the next `width` inputs, unless they are `given`. A `judge` ranks them instead,
+    and sees them all. It renumbers the parts, so as not to keep those of every trial.
     """
     free = list(parts.order)
     pending, _ = parts.share(parts.outputs)
@@ -101,10 +108,11 @@ def greedy_levels(
         if width > k and (parts.work > _MOST_SPENT or len(pending) > _WIDEST_TRIED):
             note(f"trials take too long, so levels from {len(levels) + 1} keep the BDD's order")
             width = k
-        trials = list(combinations(sorted(free[:width]), min(k, len(free))))
+        choices = combinations(sorted(free[:width]), min(k, len(free)))
+        trials = [given[len(levels)]] if given else list(choices)
         chosen, best = trials[0], None
         for selects in trials if judge or len(trials) > 1 else ():
-            if len(parts.sets) > parts.leaf_count + _MOST_PARTS + 8 * len(pending):
+            if not given and len(parts.sets) > parts.leaf_count + _MOST_PARTS + 8 * len(pending):
                 pending = parts.forget(pending)
             step = descend(parts, pending, Level(selects))
             modules = len(step.remaining)
@@ -124,17 +132,6 @@ def greedy_levels(
             free.remove(select)
     # Levels that nothing reaches cost nothing, and with them any change of order still ends.
     return levels + [Level(tuple(sorted(free[i : i + k]))) for i in range(0, len(free), k)]
-
-
-def judge_levels(parts: Parts, levels: Sequence[Sequence[int]], judge: Judge) -> None:
-    """Show a judge each of some given levels, as its only candidate."""
-    (pending, _), free = parts.share(parts.outputs), len(parts.order)
-    for number, selects in enumerate(levels, 1):
-        step = descend(parts, pending, Level(tuple(selects)))
-        if step.modules:
-            spectrum = _level_spectrum(parts, pending, selects, free)
-            judge.rank(number, selects, len(step.remaining), spectrum, free)
-        pending, free = step.remaining, free - len(selects)
 
 
 def _level_spectrum(

@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from bddsyn.jit import number_in
 from bddsyn.network import truth
 from bddsyn.spectral.dense import term_sizes
 from bddsyn.spectral.layers import Array
 
 MAX_ANNIHILATOR_INPUTS = 22
+"""Each equation then takes half a megabyte."""
 
 
 def algebraic_immunity(values: Array, degree: int, work: int) -> int | None:
@@ -65,4 +67,4 @@ def _interpolant(minterm: int, terms: int, count: int) -> int:
 
 
 def _packed(values: Array) -> int:
-    return int.from_bytes(np.packbits(values, bitorder="little").tobytes(), "little")
+    return number_in(np.packbits(values, bitorder="little"))

@@ -8,19 +8,25 @@ the result in whole numbers.
 import math
 from collections.abc import Sequence
 from copy import deepcopy
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bddsyn.bdd.diagram import Diagram
+from bddsyn.bdd.managers import selected
 from bddsyn.network.aig import TRUE
 from bddsyn.structure.arithmetic import added, signed_powers, sums_of
 from bddsyn.structure.bands import Bands, Values
-from bddsyn.structure.remainder import Remainder, Work, selected
+from bddsyn.structure.remainder import Remainder, Work
 
-_SIMPLEX_TOLERANCE = 1e-6
+_SIMPLEX_TOLERANCE, _TOLERANCE = 1e-6, 1e-4
+"""The second is wider, so that the solver's answers pass it."""
+_SCALES, _COARSEST_ROUNDING = 5, 4
+"""Powers of two to try; each try is a linear program."""
 _MOST_DIGITS = 14
+"""They index a table of 2^n rows."""
 
 
 class LeastSum:
@@ -60,11 +66,6 @@ class LeastSum:
             self._edges -= np.outer(gains, edge)
             self._edges[cheapest] = edge
         return None
-
-
-_TOLERANCE = 1e-4
-_SCALES = 5
-_COARSEST_ROUNDING = 4
 
 
 def least_weights(bands: Bands, work: Work) -> list[int] | None:
@@ -183,8 +184,7 @@ def summed(
 
 
 def _decoded(rest: Remainder, digits: Sequence[int], table: Sequence[Values | None]) -> Remainder:
-    empty = Diagram(range(len(digits)), [(-1, 0, 0)], [], [])
-    space = Remainder(rest.aig, digits, empty).workspace()
+    space = replace(rest, diagram=Diagram(range(len(digits)))).workspace()
     constants = space.bdd.false, space.bdd.true
     roots = [
         selected(space.variables, [constants[row[output]] if row else None for row in table])
