@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from bddsyn.arithmetic.merging import Equation
+from bddsyn.arithmetic.equations import Equation
 from bddsyn.arithmetic.trees import Style, Tree
 from bddsyn.network.aig import FALSE, Aig
 from bddsyn.proof.arithmetic import Certificate

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-from bddsyn.arithmetic.merging import weights_of
 from bddsyn.network.aig import FALSE, TRUE, Aig
 
 Bit = tuple[int, int]

@@ -10,7 +10,7 @@ from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
 from bddsyn.arithmetic.adders import FinalAdder, counter
-from bddsyn.arithmetic.merging import Equation, Product
+from bddsyn.arithmetic.equations import Equation, Product
 from bddsyn.arithmetic.products import Bit, and_array, booth
 from bddsyn.network.aig import FALSE, TRUE, Aig
 from bddsyn.proof.arithmetic import Adder, Certificate, Step

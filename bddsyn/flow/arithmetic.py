@@ -4,7 +4,7 @@ import os, sys
 from dataclasses import dataclass, replace
 
 from bddsyn.arithmetic import building
-from bddsyn.arithmetic.merging import Sums
+from bddsyn.arithmetic.merging import merged_sums
 from bddsyn.arithmetic.trees import Style
 from bddsyn.flow.job import EachLink, Job
 from bddsyn.network.aig import FALSE, Aig
@@ -21,9 +21,8 @@ class BuildArithmetic(EachLink):
         if not source.words:
             return link
         old = Gates(circuit.aig.copy(), [*circuit.on, *circuit.dont_care])
-        sums = Sums(old, _words_in(old.aig, circuit.ports.inputs, source))
         E = os.environ.get
-        equations = sums.equations(float(E("ROWS", 0)))
+        equations = merged_sums(old, _words_in(old.aig, circuit.ports.inputs, source), float(E("ROWS", 0)))
         arrivals = [0] * len(old.aig.inputs)
         style = Style(bool(int(E("BOOTH", 0))), E("FA", "7"), bool(int(E("HA", 1))), int(E("PRE", 2)))
         fast = building.fastest(old, equations, arrivals, style)
