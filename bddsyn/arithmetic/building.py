@@ -1,66 +1,83 @@
 """Putting trees in the place of a circuit's sums, and sharing out the time among them."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Sequence
 from typing import NamedTuple
 
 from bddsyn.arithmetic.equations import Equation
-from bddsyn.arithmetic.trees import Style, Tree
+from bddsyn.arithmetic.levels import deadlines_in
+from bddsyn.arithmetic.trees import Tree
 from bddsyn.network.aig import FALSE, Aig
 from bddsyn.proof.arithmetic import Certificate
 from bddsyn.proof.chain import Gates
 
-AMPLE = 1 << 30
-"""Levels that no path has."""
-
 
 class Built(NamedTuple):
     gates: Gates
-    """Their levels count from the inputs' arrivals."""
+    """Their levels count from the arrivals of the inputs."""
     certificates: list[Certificate]
-    bits: list[list[int]]
+    bits: dict[Equation, list[int]]
 
 
-def _built(old: Gates, equations, arrivals, build) -> Built:
-    aig = Aig(len(old.aig.inputs))
-    aig.levels[1:] = arrivals
-    image, certificates, words = dict(enumerate([FALSE, *aig.inputs])), [], []
-    for index, equation in enumerate(equations):
-        leaves = aig.copy_onto(old.aig, [2 * leaf for leaf in equation.leaves], image)
-        certificates.append(build(index, [aig.levels[leaf >> 1] for leaf in leaves]))
-        words.append(aig.copy_from(*certificates[-1].tree, leaves))
-        for bit, built in zip(equation.bits, words[-1]):
-            image.setdefault(bit >> 1, built ^ bit & 1)
-    return Built(Gates(aig, aig.copy_onto(old.aig, old.roots, image)), certificates, words)
+class Datapath:
+    """A circuit with equations for its sums, each after those that it reads.
 
+    It is first built as fast as can be, which shows how much time each sum has to spare.
+    """
 
-def fastest(old, equations, arrivals, style) -> Built:
-    def build(index, times):
-        return Tree(equations[index], times, style).finished(dict.fromkeys(range(len(equations[index].bits)), 0))
+    def __init__(
+        self,
+        old: Gates,
+        equations: Sequence[Equation],
+        arrivals: Sequence[int],
+        recoded: Container[Equation] = (),
+    ) -> None:
+        self._old, self._equations = old, equations
+        self._arrivals, self._recoded = arrivals, recoded
+        self.fastest = self._built(self._at_once)
 
-    return _built(old, equations, arrivals, build)
+    def in_time(self, required: Sequence[int], leeway: int = 0) -> Built:
+        """Return small gates whose outputs come by some levels.
 
+        A sum that cannot be in time takes `leeway` more levels than it must.
+        """
+        due, later = deadlines_in(self.fastest.gates, required), self._sums_after()
 
-def in_time(old, equations, arrivals, styles, fast: Built, required: Sequence[int]) -> Built:
-    aig, roots = fast.gates
-    due, ahead = {}, [0] * len(aig)
-    for root, time in zip(roots, required):
-        due[root >> 1] = min(time, due.get(root >> 1, time))
-    sums = {bit >> 1 for bits in fast.bits for bit in bits}
-    for node in reversed(aig.cone(roots)):
-        for fanin in aig.fanins[node]:
-            due[fanin >> 1] = min(due[node] - 1, due.get(fanin >> 1, AMPLE))
-            ahead[fanin >> 1] = max(ahead[fanin >> 1], ahead[node] + (node in sums))
+        def build(equation: Equation, arrivals: Sequence[int]) -> Certificate:
+            nodes = [bit >> 1 for bit in self.fastest.bits[equation]]
+            deadlines = {place: due[x] for place, x in enumerate(nodes) if x and x in due}
+            others = max(later[node] for node in nodes)
+            for ripples in (True, False):
+                tree = Tree(equation, arrivals, equation in self._recoded, ripples)
+                slack = min((x - tree.earliest(at) for at, x in deadlines.items()), default=0)
+                if slack > len(nodes):
+                    break
+            # The sums that follow each get as much of the slack as this one.
+            spared = slack - max(leeway, slack // (others + 1))
+            return tree.finished({place: level - spared for place, level in deadlines.items()})
 
-    def build(index, times):
-        bits = fast.bits[index]
-        deadlines = {at: due[x >> 1] for at, x in enumerate(bits) if x >> 1 in due and x > 1}
-        for style in styles:
-            tree = Tree(equations[index], times, style)
-            slack = min((x - tree.earliest(at) for at, x in deadlines.items()), default=0)
-            if slack >= 4:
-                break
-        later = max(ahead[x >> 1] for x in bits)
-        kept = slack if slack < 0 else slack * later // (later + 1)
-        return tree.finished({at: time - kept for at, time in deadlines.items()})
+        return self._built(build)
 
-    return _built(old, equations, arrivals, build)
+    def _at_once(self, equation: Equation, arrivals: Sequence[int]) -> Certificate:
+        tree = Tree(equation, arrivals, equation in self._recoded)
+        return tree.finished(dict.fromkeys(range(len(equation.bits)), 0))
+
+    def _sums_after(self) -> list[int]:
+        """Return for each node of the fastest gates the most sums on a path from it."""
+        (aig, roots), _, words = self.fastest
+        ends, counts = {bit >> 1 for bits in words.values() for bit in bits}, [0] * len(aig)
+        for node in reversed(aig.cone(roots)):
+            for fanin in aig.fanins[node]:
+                counts[fanin >> 1] = max(counts[fanin >> 1], counts[node] + (node in ends))
+        return counts
+
+    def _built(self, build: Callable[[Equation, Sequence[int]], Certificate]) -> Built:
+        (old, roots), aig = self._old, Aig(len(self._arrivals))
+        aig.levels[1:] = self._arrivals
+        image, certificates, words = dict(enumerate([FALSE, *aig.inputs])), [], {}
+        for equation in self._equations:
+            leaves = aig.copy_onto(old, [2 * leaf for leaf in equation.leaves], image)
+            certificates.append(build(equation, [aig.levels[leaf >> 1] for leaf in leaves]))
+            words[equation] = aig.copy_from(*certificates[-1].tree, leaves)
+            for bit, built in zip(equation.bits, words[equation]):
+                image.setdefault(bit >> 1, built ^ bit & 1)
+        return Built(Gates(aig, aig.copy_onto(old, roots, image)), certificates, words)

@@ -5,10 +5,13 @@ time to spare each carry comes from the one before, as a ripple; with less, from
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 Group = tuple[int, int]
 """The lowest place and the highest."""
+
+_DEEPEST = 64
+"""A place that may lie deeper in a tree counts as so deep, which keeps the numbers short."""
 
 
 def earliest_carries(arrivals: Sequence[int], step: int) -> list[int]:
@@ -27,7 +30,7 @@ def earliest_carries(arrivals: Sequence[int], step: int) -> list[int]:
     return times
 
 
-def prefix_graph(arrivals: Sequence[int], deadlines: dict[int, int], step: int) -> dict[Group, int]:
+def prefix_graph(arrivals: Sequence[int], deadlines: Mapping[int, int], step: int) -> dict[Group, int]:
     """Return the groups to build, low ones first, and the place at which each is split.
 
     `deadlines` has the places whose carries are wanted. None may be before its earliest time.
@@ -44,11 +47,12 @@ def prefix_graph(arrivals: Sequence[int], deadlines: dict[int, int], step: int) 
             time, places = column[low] - step, arrivals[low : high + 1]
             first = max(low + 1, high + 1 - _reach(reversed(places), time, step))
             last = min(high, low + _reach(places, time, step))
-
-            def new_nodes(at: int, low: int = low, high: int = high) -> int:
-                return (high - at) * (at not in due[high]) + (at - 1 - low) * (low not in due[at - 1])
-
-            splits[low, high] = at = min(range(first, last + 1), key=new_nodes)
+            # A half that is needed anyway is free, and any other takes a node for each place.
+            _, at = min(
+                ((high - at) * (at not in column) + (at - 1 - low) * (low not in due[at - 1]), at)
+                for at in range(first, last + 1)
+            )
+            splits[low, high] = at
             column[at] = min(time, column.get(at, time))
             due[at - 1][low] = min(time, due[at - 1].get(low, time))
     return dict(reversed(splits.items()))
@@ -68,6 +72,3 @@ def _reach(arrivals: Iterable[int], time: int, step: int) -> int:
             break
         count += 1
     return count
-
-
-_DEEPEST = 28

@@ -1,16 +1,15 @@
 """Compressor trees: from the weighted bits of an equation to two rows, and then to its sum.
 
 In each column a full adder takes the three earliest bits, the latest on its quickest input. That is
-the three-greedy method of P. Stelling et al., 1998.
+the three-greedy method of Stelling et al. (1998).
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from heapq import heapify, heappop, heappush
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from heapq import heappop, heappush
 
-from bddsyn.arithmetic.adders import FinalAdder, counter
-from bddsyn.arithmetic.equations import Equation, Product
+from bddsyn.arithmetic.adders import COUNTERS, FinalAdder
+from bddsyn.arithmetic.equations import Equation
 from bddsyn.arithmetic.products import Bit, and_array, booth
 from bddsyn.network.aig import FALSE, TRUE, Aig
 from bddsyn.proof.arithmetic import Adder, Certificate, Step
@@ -18,79 +17,79 @@ from bddsyn.proof.chain import Gates
 from bddsyn.structure.arithmetic import signed_powers
 
 Columns = list[list[int]]
-
-
-class Style(NamedTuple):
-    booth: bool = False
-    form: str = "7"
-    half_adders: bool = True
-    pre_rows: int = 2
+"""The literals of each place."""
 
 
 class Tree:
-    """The gates of one equation, in a graph whose levels are times."""
+    """The gates of one equation, given the level at which each of its leaves arrives.
 
-    def __init__(self, equation: Equation, arrivals: Sequence[int], style: Style) -> None:
-        self._equation, self._style, self._width = equation, style, len(equation.bits)
-        self._leaves = equation.leaves
+    With `recodes`, its products are Booth's. With `ripples`, words that share a constant factor
+    are added up in full before it is applied, which is smaller and slower.
+    """
+
+    def __init__(
+        self, equation: Equation, arrivals: Sequence[int], recodes: bool, ripples: bool = False
+    ) -> None:
+        self._equation, self._width, self._leaves = equation, len(equation.bits), equation.leaves
         self._aig, self._steps = Aig(len(arrivals)), list[Step]()
         self._aig.levels[1:] = arrivals
-        self._literals = dict(zip([0, *self._leaves], [FALSE, *self._aig.inputs]))
-        bits = [(self._literals[x], n) for x, n in equation.weights.items() if x in self._literals]
-        bits.append((TRUE, equation.weights.get(0, 0)))
-        for product in equation.products:
-            bits += self._partial_products(product)
-        columns = self._compressed(self._in_columns(self._with_factors_last(bits)), 1, 2, style.half_adders, True)
+        bits = self._with_factors_last(self._weighted_bits(recodes), ripples)
+        self._columns = columns = self._compressed(self._in_columns(bits))
         self._first = next((at for at, x in enumerate(columns) if len(x) > 1), self._width - 1)
-        self._columns = [sorted(column, key=self._time) for column in columns]
-        times = [list(map(self._time, column)) for column in self._columns[self._first :]]
-        is_counter = all(len(x) < 2 and TRUE not in x for x in columns[self._first + 1 :])
-        self._final = FinalAdder(times, 1 if is_counter else 2)
+        """The places below this one need no adder."""
+        levels = [list(map(self._level, column)) for column in columns[self._first :]]
+        # Where one row is a constant, a carry passes through one gate at each place, and not two.
+        has_two_rows = any(len(x) > 1 and TRUE not in x for x in columns[self._first + 1 :])
+        self._final = FinalAdder(levels, 2 if has_two_rows else 1)
 
     def earliest(self, place: int) -> int:
+        """Return the least level that a bit of the sum can have."""
         if place < self._first:
-            return max(map(self._time, self._columns[place]), default=0)
+            return max(map(self._level, self._columns[place]), default=0)
         return self._final.earliest(place - self._first)
 
     def finished(self, deadlines: Mapping[int, int]) -> Certificate:
+        """Add the last two rows, with some places at a level or as soon after it as can be."""
         first, equation = self._first, self._equation
         adder = self._final.adder({at - first: x for at, x in deadlines.items() if at >= first})
-        inputs = [bit for column in self._columns[first:] for bit in column]
-        bits = [max(column, default=FALSE) for column in self._columns[:first]]
-        bits += self._use(adder, inputs, 1 << first)
+        bits = [column[0] if column else FALSE for column in self._columns[:first]]
+        bits += self._use(adder, [x for column in self._columns[first:] for x in column], 1 << first)
         tree = Gates(self._aig, bits)
         return Certificate(equation.word, equation.merges, self._leaves, tree, self._steps)
 
-    def _time(self, literal: int) -> int:
+    def _level(self, literal: int) -> int:
         return self._aig.levels[literal >> 1]
 
     def _use(self, adder: Adder, inputs: Sequence[int], weight: int) -> list[int]:
         self._steps.append(Step(adder, inputs, weight))
         return self._aig.copy_from(*adder.gates, inputs)
 
-    def _partial_products(self, product: Product) -> list[Bit]:
-        words = ([self._literals[x >> 1] ^ x & 1 for x in word] for word in product[1:])
-        a, b = sorted(words, key=len, reverse=True)
-        method = booth if self._style.booth and a != b and len(b) > 4 else and_array
-        return [(bit, weight * product.weight) for bit, weight in method(self._aig, a, b)]
+    def _weighted_bits(self, recodes: bool) -> Iterator[Bit]:
+        weights, inputs = self._equation.weights, dict(zip(self._leaves, self._aig.inputs))
+        yield TRUE, weights.get(0, 0)
+        yield from ((literal, weights.get(leaf, 0)) for leaf, literal in inputs.items())
+        for times, *factors in self._equation.products:
+            words = ([inputs.get(x >> 1, FALSE) ^ x & 1 for x in word] for word in factors)
+            a, b = sorted(words, key=len, reverse=True)
+            method = booth if recodes and a != b else and_array
+            yield from ((bit, weight * times) for bit, weight in method(self._aig, a, b))
 
-    def _with_factors_last(self, bits: Iterable[Bit]) -> list[Bit]:
+    def _with_factors_last(self, bits: Iterable[Bit], ripples: bool) -> Iterator[Bit]:
         """Add the bits that share a constant factor before it is applied: 3a + 3b is 3(a + b)."""
         groups = defaultdict[int, Columns](lambda: [[] for _ in range(self._width)])
-        found = []
         for literal, weight in _by_node(bits):
             place = (weight & -weight).bit_length() - 1
-            factor = abs(weight) >> place
-            if literal == TRUE or factor == 1:
-                found.append((literal, weight))
+            if literal == TRUE or (factor := abs(weight) >> place) == 1:
+                yield literal, weight
             elif place < self._width:
                 groups[factor][place].append(literal ^ (weight < 0))
-                found.append((TRUE, min(weight, 0)))
+                yield TRUE, min(weight, 0)
         for factor, columns in groups.items():
-            rows = self._style.pre_rows if sum(len(x) > 1 for x in columns) * 2 > sum(map(bool, columns)) else 2
-            for place, column in enumerate(self._compressed(columns, factor, rows, False, False)):
-                found += ((bit, factor << place) for bit in column)
-        return found
+            carries: list[int] = []
+            for place, column in enumerate(columns):
+                most = 1 if ripples else 2
+                left, carries = self._reduced([*column, *carries], factor << place, most, 3)
+                yield from ((bit, factor << place) for bit in left)
 
     def _in_columns(self, bits: Iterable[Bit]) -> Columns:
         """Recode each weight in few powers of two. A negative bit is its inverse less 1."""
@@ -100,29 +99,32 @@ class Tree:
                 constant += weight
                 continue
             for power in signed_powers((weight + modulus // 2) % modulus - modulus // 2):
-                if abs(power) < modulus:
-                    columns[abs(power).bit_length() - 1].append(literal ^ (power < 0))
-                    constant += min(power, 0)
-        for place, column in enumerate(columns):
-            column += [TRUE] * (constant >> place & 1)
-        return columns
+                columns[abs(power).bit_length() - 1].append(literal ^ (power < 0))
+                constant += min(power, 0)
+        return [column + [TRUE] * (constant >> at & 1) for at, column in enumerate(columns)]
 
-    def _compressed(self, columns: Columns, weight: int, rows: int, half_adders: bool, takes_carry: bool) -> Columns:
-        found, carries = [], list[int]()
+    def _compressed(self, columns: Columns) -> Columns:
+        """Leave two bits in each column. The first that needs an adder may keep a carry as well."""
+        found, carries, most = Columns(), list[int](), 3
         for place, column in enumerate(columns):
-            heap, carries = [(self._time(bit), bit) for bit in (*column, *carries)], []
-            heapify(heap)
-            most = rows + takes_carry
-            size = 2 if (half_adders or heap[:1] == [(0, TRUE)]) and (len(heap) - most) % 2 else 3
-            while len(heap) > most:
-                inputs = [heappop(heap)[1] for _ in range(min(size, len(heap)))]
-                total, carry = self._use(counter(len(inputs), self._style.form), inputs, weight << place)
-                heappush(heap, (self._time(total), total))
-                carries += [carry] * (carry != FALSE)
-                size = 3
-            found.append([bit for _, bit in heap])
-            takes_carry &= len(heap) < 2
+            bits = [*column, *carries]
+            left, carries = self._reduced(bits, 1 << place, most, 3 - (len(bits) - most) % 2)
+            found.append(left)
+            most = 2 if len(left) > 1 else most
         return found
+
+    def _reduced(
+        self, bits: Sequence[int], weight: int, most: int, first_size: int
+    ) -> tuple[list[int], list[int]]:
+        """Return at most so many bits of a column, the earliest first, and its carries."""
+        heap, carries, size = sorted((self._level(bit), bit) for bit in bits), [], first_size
+        while len(heap) > most:
+            inputs = [heappop(heap)[1] for _ in range(min(size, len(heap)))]
+            total, carry = self._use(COUNTERS[len(inputs)], inputs, weight)
+            heappush(heap, (self._level(total), total))
+            carries += [carry] * (carry != FALSE)
+            size = 3
+        return [bit for _, bit in sorted(heap)], carries
 
 
 def _by_node(bits: Iterable[Bit]) -> list[Bit]:
