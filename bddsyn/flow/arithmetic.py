@@ -1,4 +1,4 @@
-"""The passes that build sums, products and parities for the time there is."""
+"""The passes that build sums, products and networks of XORs for the time there is."""
 
 import math, os, sys
 from collections.abc import Iterator, Sequence
@@ -11,16 +11,14 @@ from bddsyn.arithmetic.merging import merged_sums
 from bddsyn.arithmetic.parity import faster_xors, xor_networks
 from bddsyn.arithmetic.trees import Tree
 from bddsyn.flow.job import EachLink, Job
+from bddsyn.flow.levels import clock_in_levels
 from bddsyn.network.aig import FALSE, Aig
 from bddsyn.network.circuit import Circuit
-from bddsyn.network.controls import control_outputs
-from bddsyn.network.mapped import ZERO, Network
 from bddsyn.network.registers import stands_for
 from bddsyn.network.words import Sum
 from bddsyn.proof.arithmetic import is_rebuilt
 from bddsyn.proof.chain import Gates, Link
 from bddsyn.proof.replacements import replaced
-from bddsyn.timing.tables import tables_of
 E = os.environ.get
 
 
@@ -28,71 +26,100 @@ E = os.environ.get
 class BuildArithmetic(EachLink):
     """Merge the sums of words, and build each as a tree and an adder that are just fast enough."""
 
-    ticks_per_level: float = 1.6
     leeway: int = 2
+    """The levels that a late sum may take over its least; the last few cost many gates."""
+    usual_stretch: float = 1.3
+    """The depth over the least possible, where the user sets no bound."""
+    stretches: tuple[float, ...] = (4, 2, 1.5, 1.25, 1)
+    """Those that are mapped on trial against a bound on depth or delay."""
+    fewest_booth_rows: int = 8
 
     def apply(self, job: Job, link: Link) -> Link:
-        circuit = link.circuit
-        if not job.spec.circuit.words or job.options.effort == "paper":
+        if not (job.mapper and job.spec.circuit.words):
             return link
+        circuit, count = link.circuit, len(link.ports.outputs)
         old = Gates(circuit.aig.copy(), [*circuit.on, *circuit.dont_care])
-        equations = merged_sums(old, _words_in(old.aig, circuit.ports.inputs, job.spec.circuit))
-        arrivals, required = _schedule(job, link, float(E("T", self.ticks_per_level)))
-        datapath = Datapath(old, equations, arrivals, equations if E("BOOTH") else ())
-        built = datapath.in_time([*required, *[AMPLE] * len(required)], int(E("L", self.leeway)))
-        if E("V"): print("ARITH", len(equations), "eq; required", min(required), max(required), "fast", datapath.fastest.gates.size, datapath.fastest.gates.depth, "built", built.gates.size, built.gates.depth, file=sys.stderr)
-        aig = Aig(len(arrivals))
-        roots, count = aig.copy_from(*built.gates, aig.inputs), len(circuit.on)
+        if not (equations := merged_sums(old, _words_in(old.aig, job, link))):
+            return link
+        built = self._built(job, link, old, equations)
+        aig = Aig(len(link.ports.inputs))
+        roots = aig.copy_from(*built.gates, aig.inputs)
         new = Circuit(circuit.ports, aig, roots[:count], roots[count:], circuit.order)
         return link.changed(new, lambda: is_rebuilt(old, Gates(aig, roots), built.certificates))
 
+    def _built(self, job: Job, link: Link, old: Gates, equations: Sequence[Equation]) -> Built:
+        count, goal = len(link.ports.outputs), job.goal
+        clock = clock_in_levels(job, link) if job.clock else None
+        arrivals = clock.arrivals if clock else [0] * len(link.ports.inputs)
+        datapath = Datapath(old, equations, arrivals)
+        depth = datapath.fastest.gates.depth
+
+        def in_time(required: Sequence[int]) -> Built:
+            required = [*required, *[AMPLE] * count]  # The don't cares are never built.
+            recoded = self._recoded(job, datapath.with_slack(required))
+            if E("BOOTH"): recoded = equations if E("BOOTH")=="1" else ()
+            chosen = Datapath(old, equations, arrivals, recoded) if recoded else datapath
+            built = chosen.in_time(required, int(E("L", self.leeway)))
+            if E("V"): print("ARITH", len(equations), "eq; required", min(required), max(required[:count]), "fast", datapath.fastest.gates.size, depth, "built", built.gates.size, built.gates.depth, "booth", len(recoded), file=sys.stderr)
+            return built
+
+        if clock:
+            return in_time(clock.required)
+        if goal.is_default or not goal.is_bounded:
+            return in_time([int(self.usual_stretch * depth) if goal.is_default else AMPLE] * count)
+        for stretch in self.stretches:
+            (aig, roots), *_ = built = in_time([int(stretch * depth)] * count)
+            assert job.mapper
+            cover = job.mapper.cover(aig, roots[:count], goal.model(job.target).bound.time)
+            if goal.time_of(cover.network, job.target) <= goal.bound:
+                break
+        return built
+
+    def _recoded(self, job: Job, equations: Sequence[Equation]) -> list[Equation]:
+        """Return those whose products map to less area in Booth's form. Like ones are tried once."""
+        pays: dict[object, bool] = {}
+        found = []
+        for equation in equations:
+            sizes = [(len(a), len(b)) for _, a, b in equation.products]
+            if max(map(min, sizes), default=0) >= self.fewest_booth_rows:
+                if (shape := (len(equation.bits), len(equation.leaves), *sizes)) not in pays:
+                    pays[shape] = _area(job, equation, True) < _area(job, equation, False)
+                found += [equation] * pays[shape]
+        return found
+
 
 @dataclass(frozen=True)
-class BalanceXors(EachLink):
-    """Under a clock, rewire the trees of XORs that are late."""
-
-    ticks_per_level: float = 1.6
+class BuildXors(EachLink):
+    """Build the networks of XORs again, where that makes them smaller or brings them in time."""
 
     def apply(self, job: Job, link: Link) -> Link:
-        if not (job.clock and job.mapper and (networks := xor_networks(link.gates))):
+        is_wanted = job.mapper and (job.clock or job.spec.circuit.words)
+        if not (is_wanted and (networks := xor_networks(gates := link.gates))):
             return link
-        schedule = _schedule(job, link, float(E("XT", self.ticks_per_level)))
-        if not (trees := faster_xors(link.gates, networks, schedule)):
+        as_it_is = Schedule([0] * len(gates.aig.inputs), [gates.depth] * len(gates.roots))
+        schedule = clock_in_levels(job, link) if job.clock else as_it_is
+        if not (trees := faster_xors(gates, networks, schedule)):
             return link
         link = replaced(link, trees)
-        link.prove()
+        link.prove(job.progress)
         return link.replaced(link.circuit)
 
 
-def _words_in(aig: Aig, inputs: Sequence[str], source: Circuit) -> list[Sum[int]]:
-    """Find the sums of a design again, in a graph that was made from its own."""
+def _area(job: Job, equation: Equation, recodes: bool) -> float:
+    assert job.mapper
+    tree = Tree(equation, [0] * len(equation.leaves), recodes)
+    covers = job.mapper.covers(*tree.finished({}).tree)
+    return min(float(job.target.area_of(cover.network.counts)) for cover in covers)
+
+
+def _words_in(aig: Aig, job: Job, link: Link) -> list[Sum[int]]:
+    """Find the design's sums again, in a graph that the passes on registers have made of its own."""
+    source = job.spec.circuit
     literals = {}
-    for (name, is_inverted), literal in zip(map(stands_for, inputs), aig.inputs):
+    for (name, is_inverted), literal in zip(map(stands_for, link.ports.inputs), aig.inputs):
         literals[name] = literal ^ is_inverted
     image = {0: FALSE}
     for node, (name, is_inverted) in enumerate(map(stands_for, source.ports.inputs), 1):
         image[node] = literals.get(name, FALSE) ^ is_inverted
     aig.copy_onto(source.aig, [bit for word in source.words for bit in word.operands], image)
     return [word.on(lambda bit: image[bit >> 1] ^ bit & 1) for word in source.words]
-
-
-def _schedule(job: Job, link: Link, ticks_per_level: float) -> Schedule:
-    """Time the design with wires in the place of its logic, and count that in levels."""
-    assert job.clock
-    (aig, roots), count = link.gates, len(link.ports.inputs)
-    level = ticks_per_level * job.search.technology.tick * tables_of(job.target).time_unit
-    controls = set(control_outputs(link.circuit))
-    bare = tuple((root >> 1) + 1 if at in controls and root > 1 and not aig.is_and(root >> 1) else ZERO for at, root in enumerate(roots))
-    starts = job.clock.times(link.ports, Network(count, (), bare)).surroundings.arrivals[:count].max(axis=1).tolist()
-    fanouts = aig.fanouts(roots)
-    sources = [(math.inf, ZERO)] + [(math.inf if math.isnan(x) else fanouts[node], node + 1) for node, x in enumerate(starts, 1)]
-    for a, b in aig.fanins[len(sources) :]:
-        sources.append(min(sources[a >> 1], sources[b >> 1]))
-    wires = tuple(sources[root >> 1][1] for root in roots)
-    around = job.clock.times(link.ports, Network(count, (), wires)).surroundings
-    ends = [float((slack + around.arrivals[wire - 2]).min()) for wire, slack in zip(wires, around.slacks)]
-    last = max(filter(math.isfinite, ends), default=AMPLE * level)
-    return Schedule(
-        [0 if math.isnan(x) else max(0, round(x / level)) for x in starts],
-        [int((x if math.isfinite(x) else last) / level) for x in ends],
-    )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from bddsyn.flow import annealing, bounds, clocked, initial, modules, registers, restructuring
-from bddsyn.flow.arithmetic import BalanceXors, BuildArithmetic
+from bddsyn.flow.arithmetic import BuildArithmetic, BuildXors
 from bddsyn.flow.job import Job, Pass
 from bddsyn.flow.result import MappedNetlist
 from bddsyn.flow.tables import EncodeStates
@@ -20,7 +20,7 @@ def schedule(job: Job) -> Iterator[Pass]:
     yield from (registers.SeparatePins(), registers.HoldControlCones(), clocked.ReadClock())
 
     # Initial networks.
-    yield from (BuildArithmetic(), BalanceXors())
+    yield from (BuildArithmetic(), BuildXors())
     yield from (initial.Pack(), initial.TakeOwnCells(), initial.Expand(), initial.Map())
     if not job.can_search:
         return
