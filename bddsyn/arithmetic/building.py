@@ -35,13 +35,6 @@ class Datapath:
         self._arrivals, self._recoded = arrivals, recoded
         self.fastest = self._built(self._at_once)
 
-    def with_slack(self, required: Sequence[int]) -> list[Equation]:
-        """Return the equations that can be in time for outputs that must come by some levels."""
-        (aig, _), _, words = self.fastest
-        due = deadlines_in(self.fastest.gates, required)
-        late = {node for node, level in due.items() if aig.levels[node] > level}
-        return [x for x, bits in words.items() if late.isdisjoint(bit >> 1 for bit in bits)]
-
     def in_time(self, required: Sequence[int], leeway: int = 0) -> Built:
         """Return small gates whose outputs come by some levels.
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from bddsyn.network.aig import FALSE, Aig
 
@@ -23,11 +24,11 @@ def booth(aig: Aig, a: Sequence[int], b: Sequence[int]) -> Iterator[Bit]:
         low, middle, is_negative = padded[place : place + 3]
         is_one = aig.xor(low, middle)
         is_two = aig.mux(is_negative, aig.and_(low, middle), aig.and_(low ^ 1, middle ^ 1))
-        pairs = zip([*a, a[-1]], [FALSE, *a])
-        row = [aig.or_(aig.and_(is_one, once), aig.and_(is_two, twice)) for once, twice in pairs]
-        # A negative row is inverted, and gains 1.
-        row = [aig.xor(bit, is_negative) for bit in row]
-        yield from ((bit, weight << place) for bit, weight in [*_bits(row), (is_negative, 1)])
+        # A negative row is inverted, and gains 1. Inverting first takes no longer than recoding.
+        flipped = [aig.xor(bit, is_negative) for bit in (FALSE, *a, a[-1])]
+        row = [aig.or_(aig.and_(is_one, x), aig.and_(is_two, y)) for y, x in pairwise(flipped)]
+        gain = aig.and_(is_negative, aig.and_(low, middle) ^ 1)
+        yield from ((bit, weight << place) for bit, weight in [*_bits(row), (gain, 1)])
 
 
 def _bits(word: Sequence[int]) -> list[Bit]:

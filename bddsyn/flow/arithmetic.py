@@ -26,7 +26,7 @@ E = os.environ.get
 class BuildArithmetic(EachLink):
     """Merge the sums of words, and build each as a tree and an adder that are just fast enough."""
 
-    leeway: int = 2
+    leeway: int = 3
     """The levels that a late sum may take over its least; the last few cost many gates."""
     usual_stretch: float = 1.3
     """The depth over the least possible, where the user sets no bound."""
@@ -51,15 +51,13 @@ class BuildArithmetic(EachLink):
         count, goal = len(link.ports.outputs), job.goal
         clock = clock_in_levels(job, link) if job.clock else None
         arrivals = clock.arrivals if clock else [0] * len(link.ports.inputs)
-        datapath = Datapath(old, equations, arrivals)
+        recoded = self._recoded(job, equations)
+        datapath = Datapath(old, equations, arrivals, recoded)
         depth = datapath.fastest.gates.depth
 
         def in_time(required: Sequence[int]) -> Built:
             required = [*required, *[AMPLE] * count]  # The don't cares are never built.
-            recoded = self._recoded(job, datapath.with_slack(required))
-            if E("BOOTH"): recoded = equations if E("BOOTH")=="1" else ()
-            chosen = Datapath(old, equations, arrivals, recoded) if recoded else datapath
-            built = chosen.in_time(required, int(E("L", self.leeway)))
+            built = datapath.in_time(required, int(E("L", self.leeway)))
             if E("V"): print("ARITH", len(equations), "eq; required", min(required), max(required[:count]), "fast", datapath.fastest.gates.size, depth, "built", built.gates.size, built.gates.depth, "booth", len(recoded), file=sys.stderr)
             return built
 
