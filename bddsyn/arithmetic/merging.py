@@ -81,7 +81,9 @@ class _Merger:
                 if place >= (done := self._widths[equation]):
                     self._widths[equation] = place + 1
                     factors = (x for term in equation.word.terms for x in term.factors)
-                    stack += ((x >> 1, equation) for bits in factors for x in bits[done : place + 1])
+                    stack += (
+                        (x >> 1, equation) for bits in factors for x in bits[done : place + 1]
+                    )
             elif node not in seen and aig.is_and(node):
                 seen.add(node)
                 stack += ((fanin >> 1, None) for fanin in aig.fanins[node])
@@ -106,7 +108,11 @@ class _Merger:
             while trial and (gone := [x for x in self._sums_in(trial) if x in self.absorbed]):
                 trial = self._substituted(trial, gone[0])
             width = len(equation.bits)
-            if trial and len(trial.bits) == width and trial.size <= equation.size + spare_rows * width:
+            if (
+                trial
+                and len(trial.bits) == width
+                and trial.size <= equation.size + spare_rows * width
+            ):
                 equation = trial
         return equation
 
@@ -116,7 +122,9 @@ class _Merger:
         shared = {node: at for node, at in own.items() if not self._readers[node] <= inside}
         if any(place >= shift for place in shared.values()):
             return False
-        return not shared or shared.keys().isdisjoint(self._gates.aig.cone(2 * x for x in merged.leaves))
+        return not shared or shared.keys().isdisjoint(
+            self._gates.aig.cone(2 * x for x in merged.leaves)
+        )
 
     def _sums_in(self, equation: Equation) -> list[Equation]:
         return list(dict.fromkeys(self._owners[x][0] for x in equation.leaves if x in self._owners))
@@ -126,7 +134,7 @@ class _Merger:
         return {node: owner[1] for node, owner in owned if owner and owner[0] is equation}
 
     def _substituted(self, outer: Equation, inner: Equation) -> Equation | None:
-        """Return the outer equation with the inner one's terms, if none of that one's bits stays."""
+        """Return the outer equation with the inner one's terms, if none of its bits is left."""
         own, modulus = self._own(inner), 1 << len(outer.bits)
         places = [at for node, at in own.items() if outer.weights.get(node, 0) % modulus]
         if not places or not outer.factors.isdisjoint(own):

@@ -55,24 +55,35 @@ def xor_networks(gates: Gates) -> list[Xors]:
                 xors[node] = select, high
     # Two XORs of one input are connected too, as they may share gates.
     graph = nx.Graph((node, x >> 1) for node, pair in xors.items() for x in pair)
-    parts = ({x: xors[x] for x in sorted(part) if x in xors} for part in nx.connected_components(graph))
+    parts = (
+        {x: xors[x] for x in sorted(part) if x in xors} for part in nx.connected_components(graph)
+    )
     return [part for part in parts if len(part) >= _FEWEST_XORS]
 
 
-def faster_xors(gates: Gates, networks: Sequence[Xors], schedule: Schedule) -> dict[int, Replacement]:
+def faster_xors(
+    gates: Gates, networks: Sequence[Xors], schedule: Schedule
+) -> dict[int, Replacement]:
     """Return trees for the networks that are late: the smallest in time, or else the fastest."""
     (aig, roots), levels = gates, [0, *schedule.arrivals]
     for a, b in aig.fanins[len(levels) :]:
         levels.append(1 + max(levels[a >> 1], levels[b >> 1]))
     inner = {x >> 1 for xors in networks for node in xors for x in aig.fanins[node]}
     due, outside = deadlines_in(gates, schedule.required), defaultdict[int, int](lambda: AMPLE)
-    reads = [(x >> 1, due[node] - 1) for node in aig.cone(roots) if node not in inner for x in aig.fanins[node]]
+    reads = [
+        (x >> 1, due[node] - 1)
+        for node in aig.cone(roots)
+        if node not in inner
+        for x in aig.fanins[node]
+    ]
     for node, level in (*reads, *zip((root >> 1 for root in roots), schedule.required)):
         outside[node] = min(level, outside[node])
     found: dict[int, Replacement] = {}
     for xors in networks:
         outputs = {node: outside[node] for node in xors if node in outside}
-        own = _Form(max(0, *(levels[node] - level for node, level in outputs.items())), len(xors), {})
+        own = _Form(
+            max(0, *(levels[node] - level for node, level in outputs.items())), len(xors), {}
+        )
         found |= min([own, *_forms(xors, outputs, levels)], key=lambda form: form[:2]).trees
     return found
 
@@ -88,8 +99,6 @@ def _forms(xors: Xors, outputs: Mapping[int, int], levels: Sequence[int]) -> Ite
         rows = _rows(xors, stages, _MOST_TERMS_PER_XOR * len(xors))
         if rows is not None and rows != tried:
             yield (form := _form(tried := rows, stages, outputs, levels))
-            import os,sys
-            if os.environ.get("V"): print("  form", len(xors), count, form[:2], file=sys.stderr)
             if not form.lateness:
                 return
 

@@ -30,7 +30,9 @@ def earliest_carries(arrivals: Sequence[int], step: int) -> list[int]:
     return times
 
 
-def prefix_graph(arrivals: Sequence[int], deadlines: Mapping[int, int], step: int) -> dict[Group, int]:
+def prefix_graph(
+    arrivals: Sequence[int], deadlines: Mapping[int, int], step: int
+) -> dict[Group, int]:
     """Return the groups to build, low ones first, and the place at which each is split.
 
     `deadlines` has the places whose carries are wanted. None may be before its earliest time.

@@ -53,7 +53,9 @@ class Tree:
         first, equation = self._first, self._equation
         adder = self._final.adder({at - first: x for at, x in deadlines.items() if at >= first})
         bits = [column[0] if column else FALSE for column in self._columns[:first]]
-        bits += self._use(adder, [x for column in self._columns[first:] for x in column], 1 << first)
+        bits += self._use(
+            adder, [x for column in self._columns[first:] for x in column], 1 << first
+        )
         tree = Gates(self._aig, bits)
         return Certificate(equation.word, equation.merges, self._leaves, tree, self._steps)
 

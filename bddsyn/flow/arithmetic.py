@@ -1,7 +1,6 @@
 """The passes that build sums, products and networks of XORs for the time there is."""
 
-import math, os, sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from bddsyn.arithmetic.building import Built, Datapath
@@ -19,13 +18,14 @@ from bddsyn.network.words import Sum
 from bddsyn.proof.arithmetic import is_rebuilt
 from bddsyn.proof.chain import Gates, Link
 from bddsyn.proof.replacements import replaced
-E = os.environ.get
 
 
 @dataclass(frozen=True)
 class BuildArithmetic(EachLink):
     """Merge the sums of words, and build each as a tree and an adder that are just fast enough."""
 
+    ticks_per_level: float = 2.2
+    """Annealing can reach 1.25, but a faster adder is the cheaper way to gain time."""
     leeway: int = 3
     """The levels that a late sum may take over its least; the last few cost many gates."""
     usual_stretch: float = 1.3
@@ -33,6 +33,7 @@ class BuildArithmetic(EachLink):
     stretches: tuple[float, ...] = (4, 2, 1.5, 1.25, 1)
     """Those that are mapped on trial against a bound on depth or delay."""
     fewest_booth_rows: int = 8
+    """With fewer, the recoding costs more than the rows that it saves."""
 
     def apply(self, job: Job, link: Link) -> Link:
         if not (job.mapper and job.spec.circuit.words):
@@ -48,33 +49,27 @@ class BuildArithmetic(EachLink):
         return link.changed(new, lambda: is_rebuilt(old, Gates(aig, roots), built.certificates))
 
     def _built(self, job: Job, link: Link, old: Gates, equations: Sequence[Equation]) -> Built:
-        count, goal = len(link.ports.outputs), job.goal
-        clock = clock_in_levels(job, link) if job.clock else None
+        goal, count = job.goal, len(link.ports.outputs)
+        clock = clock_in_levels(job, link, self.ticks_per_level) if job.clock else None
         arrivals = clock.arrivals if clock else [0] * len(link.ports.inputs)
-        recoded = self._recoded(job, equations)
-        datapath = Datapath(old, equations, arrivals, recoded)
+        datapath = Datapath(old, equations, arrivals, self._recoded(job, equations))
         depth = datapath.fastest.gates.depth
 
         def in_time(required: Sequence[int]) -> Built:
-            required = [*required, *[AMPLE] * count]  # The don't cares are never built.
-            built = datapath.in_time(required, int(E("L", self.leeway)))
-            if E("V"): print("ARITH", len(equations), "eq; required", min(required), max(required[:count]), "fast", datapath.fastest.gates.size, depth, "built", built.gates.size, built.gates.depth, "booth", len(recoded), file=sys.stderr)
-            return built
+            return datapath.in_time([*required, *[AMPLE] * count], self.leeway)
 
         if clock:
             return in_time(clock.required)
         if goal.is_default or not goal.is_bounded:
             return in_time([int(self.usual_stretch * depth) if goal.is_default else AMPLE] * count)
         for stretch in self.stretches:
-            (aig, roots), *_ = built = in_time([int(stretch * depth)] * count)
-            assert job.mapper
-            cover = job.mapper.cover(aig, roots[:count], goal.model(job.target).bound.time)
-            if goal.time_of(cover.network, job.target) <= goal.bound:
-                break
-        return built
+            built = in_time([int(stretch * depth)] * count)
+            if _meets_bound(job, Gates(built.gates.aig, built.gates.roots[:count])):
+                return built
+        return datapath.fastest
 
     def _recoded(self, job: Job, equations: Sequence[Equation]) -> list[Equation]:
-        """Return those whose products map to less area in Booth's form. Like ones are tried once."""
+        """Return those that map to less area in Booth's form. Like ones are tried once."""
         pays: dict[object, bool] = {}
         found = []
         for equation in equations:
@@ -90,17 +85,26 @@ class BuildArithmetic(EachLink):
 class BuildXors(EachLink):
     """Build the networks of XORs again, where that makes them smaller or brings them in time."""
 
+    ticks_per_level: float = 1.6
+    """An XOR with its buffer takes about 3.2, and counts as two levels."""
+
     def apply(self, job: Job, link: Link) -> Link:
         is_wanted = job.mapper and (job.clock or job.spec.circuit.words)
         if not (is_wanted and (networks := xor_networks(gates := link.gates))):
             return link
         as_it_is = Schedule([0] * len(gates.aig.inputs), [gates.depth] * len(gates.roots))
-        schedule = clock_in_levels(job, link) if job.clock else as_it_is
+        schedule = clock_in_levels(job, link, self.ticks_per_level) if job.clock else as_it_is
         if not (trees := faster_xors(gates, networks, schedule)):
             return link
         link = replaced(link, trees)
         link.prove(job.progress)
         return link.replaced(link.circuit)
+
+
+def _meets_bound(job: Job, gates: Gates) -> bool:
+    assert job.mapper
+    cover = job.mapper.cover(*gates, job.goal.model(job.target).bound.time)
+    return job.goal.time_of(cover.network, job.target) <= job.goal.bound
 
 
 def _area(job: Job, equation: Equation, recodes: bool) -> float:
@@ -111,8 +115,11 @@ def _area(job: Job, equation: Equation, recodes: bool) -> float:
 
 
 def _words_in(aig: Aig, job: Job, link: Link) -> list[Sum[int]]:
-    """Find the design's sums again, in a graph that the passes on registers have made of its own."""
-    source = job.spec.circuit
+    """Find the design's sums again, in the graph that the passes on registers have made."""
+    source, sheets = job.spec.circuit, link.ports.library.sheets
+    kept = {(x.own_name, x.kind) for x in link.ports.boundary.instances if x.is_kept}
+    if job.spec.reread and (cells := frozenset(x for x in kept if x[1] in sheets)):
+        source = job.spec.reread(kept_cells=cells)  # As `KeepPlacedCells` has.
     literals = {}
     for (name, is_inverted), literal in zip(map(stands_for, link.ports.inputs), aig.inputs):
         literals[name] = literal ^ is_inverted

@@ -1,7 +1,6 @@
 """The clock as levels of ANDs, for the passes that build gates before anything is mapped."""
 
 import math
-import os
 
 import numpy as np
 
@@ -13,15 +12,15 @@ from bddsyn.proof.chain import Link
 from bddsyn.timing.surroundings import Surroundings
 from bddsyn.timing.tables import tables_of
 
-_TICKS_PER_LEVEL = 1.6
-"""In delays of the library's smallest gates. Annealing can reach 1.25, but that costs area."""
 
+def clock_in_levels(job: Job, link: Link, ticks_per_level: float) -> Schedule:
+    """Time the design with mere wires for its logic, which shows the time that is left for that.
 
-def clock_in_levels(job: Job, link: Link) -> Schedule:
-    """Time the design with mere wires for its logic, which shows the time that is left for that."""
-    (aig, roots), count, clock = link.gates, len(link.ports.inputs), job.clock
+    A tick is the usual delay of the library's smallest gates.
+    """
+    roots, count, clock = link.gates.roots, len(link.ports.inputs), job.clock
     assert clock
-    level = float(os.environ.get("T", _TICKS_PER_LEVEL)) * job.search.technology.tick * tables_of(job.target).time_unit
+    level = ticks_per_level * job.search.technology.tick * tables_of(job.target).time_unit
 
     def around(wires: list[int]) -> Surroundings:
         return clock.times(link.ports, Network(count, (), tuple(wires))).surroundings

@@ -31,7 +31,9 @@ class Sum(NamedTuple, Generic[T]):
 
     def cut_to(self, width: int) -> "Sum[T]":
         """Return the sum that has only the low bits of this one."""
-        return Sum(tuple(x._replace(factors=tuple(f[:width] for f in x.factors)) for x in self.terms))
+        return Sum(
+            tuple(x._replace(factors=tuple(f[:width] for f in x.factors)) for x in self.terms)
+        )
 
     def on(self, convert: Callable[[T], U]) -> "Sum[U]":
         """Return the sum with each bit converted."""

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from bddsyn.formats.source import quoted
 from bddsyn.formats.structure.modules import LOW, OPERATORS, Module, Net, Operator, Use
 from bddsyn.formats.yosys import word_arithmetic, word_logic
+from bddsyn.formats.yosys.spare_registers import needed_registers
 from bddsyn.formats.yosys.word_cell import Cell, LogicCell, extended
 from bddsyn.formats.yosys.word_registers import (
     REGISTERS,
@@ -34,10 +35,18 @@ def add_cells(module: Module, uses: Sequence[Use]) -> None:
     """Add all of a module's cells, unless their gates would pass the limit."""
     cells = [Cell(module, use) for use in uses]
     module.source.enforce("gates", sum(_least_gates(x) for x in cells if x.use.model in _LOGIC))
+    registers: dict[Net, Use] = {}
     for cell in cells:
         use = cell.use
-        if use.model in REGISTERS or is_three_state(cell):
-            for bit in (register_bits if use.model in REGISTERS else three_state_bits)(cell):
+        if use.model in REGISTERS:
+            for bit in register_bits(cell):
+                [net] = bit.pins["Q"]
+                if protections(use.attributes) or net in registers or isinstance(net, int):
+                    module.add_use(bit)  # Linking refuses the last two.
+                else:
+                    registers[net] = bit
+        elif is_three_state(cell):
+            for bit in three_state_bits(cell):
                 module.add_use(bit)
         elif use.model not in _LOGIC:
             module.add_use(use)
@@ -48,6 +57,8 @@ def add_cells(module: Module, uses: Sequence[Use]) -> None:
             module.add_use(use)
         else:
             _add_gates(LogicCell(module, use))
+    for bit in needed_registers(module, registers):
+        module.add_use(bit)
 
 
 def _least_gates(cell: Cell) -> int:
