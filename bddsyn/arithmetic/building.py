@@ -38,20 +38,19 @@ class Datapath:
     def in_time(self, required: Sequence[int], leeway: int = 0) -> Built:
         """Return small gates whose outputs come by some levels.
 
-        A sum that cannot be in time takes `leeway` more levels than it must.
+        Each sum may take `leeway` more levels than it must, even if it is then late.
         """
         due, later = deadlines_in(self.fastest.gates, required), self._sums_after()
 
         def build(equation: Equation, arrivals: Sequence[int]) -> Certificate:
             nodes = [bit >> 1 for bit in self.fastest.bits[equation]]
             deadlines = {place: due[x] for place, x in enumerate(nodes) if x and x in due}
-            others = max(later[node] for node in nodes)
-            for ripples in (True, False):
-                tree = Tree(equation, arrivals, equation in self._recoded, ripples)
-                slack = min((x - tree.earliest(at) for at, x in deadlines.items()), default=0)
-                if slack > len(nodes):
-                    break
+            tree = Tree(equation, arrivals, recodes := equation in self._recoded)
+            if tree.slack(deadlines) > len(nodes):  # A ripple may fit in.
+                rippled = Tree(equation, arrivals, recodes, ripples=True)
+                tree = rippled if rippled.size < tree.size and rippled.slack(deadlines) > 0 else tree
             # The sums that follow each get as much of the slack as this one.
+            slack, others = tree.slack(deadlines), max(later[node] for node in nodes)
             spared = slack - max(leeway, slack // (others + 1))
             return tree.finished({place: level - spared for place, level in deadlines.items()})
 

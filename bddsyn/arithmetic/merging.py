@@ -22,7 +22,7 @@ def merged_sums(gates: Gates, words: Iterable[Sum[int]], spare_rows: float = 0) 
     whole = [Equation.of(word, plain_gates(gates.aig, word)) for word in dict.fromkeys(words)]
     merger, merged = _Merger(gates, whole), []
     for equation in reversed(_needed(gates, whole)):
-        if equation not in merger.absorbed:
+        if merger.widths[equation] and equation not in merger.absorbed:
             merged.append(merger.with_private_sums(equation))
     return _needed(gates, [merger.with_shared_sums(x, spare_rows) for x in merged])
 
@@ -64,7 +64,7 @@ class _Merger:
         self._gates, self._owners = gates, _owners(gates, equations)
         self._readers = defaultdict[int, set[Equation | None]](set)
         """Of each node that is a bit of a sum; None stands for any other logic."""
-        self._widths = defaultdict[Equation, int](int)
+        self.widths = defaultdict[Equation, int](int)
         """How many bits of each sum are needed."""
         self.absorbed: set[Equation] = set()
         """The sums that are now parts of others."""
@@ -78,8 +78,8 @@ class _Merger:
             if node in self._owners:
                 equation, place = self._owners[node]
                 self._readers[node].add(reader)
-                if place >= (done := self._widths[equation]):
-                    self._widths[equation] = place + 1
+                if place >= (done := self.widths[equation]):
+                    self.widths[equation] = place + 1
                     factors = (x for term in equation.word.terms for x in term.factors)
                     stack += (
                         (x >> 1, equation) for bits in factors for x in bits[done : place + 1]
@@ -90,7 +90,7 @@ class _Merger:
 
     def with_private_sums(self, outer: Equation) -> Equation:
         """Merge the sums that nothing else reads."""
-        width, inside, count = self._widths[outer], {outer}, 0
+        width, inside, count = self.widths[outer], {outer}, 0
         equation = Equation.of(outer.word.cut_to(width), outer.bits[:width])
         while count < (count := len(inside)):
             for inner in self._sums_in(equation):

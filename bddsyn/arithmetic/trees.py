@@ -42,11 +42,14 @@ class Tree:
         has_two_rows = any(len(x) > 1 and TRUE not in x for x in columns[self._first + 1 :])
         self._final = FinalAdder(levels, 2 if has_two_rows else 1)
 
-    def earliest(self, place: int) -> int:
-        """Return the least level that a bit of the sum can have."""
-        if place < self._first:
-            return max(map(self._level, self._columns[place]), default=0)
-        return self._final.earliest(place - self._first)
+    @property
+    def size(self) -> int:
+        """The gates before the final adder."""
+        return len(self._aig)
+
+    def slack(self, deadlines: Mapping[int, int]) -> int:
+        """Return the levels that the fastest final adder would leave before some places are due."""
+        return min((level - self._earliest(at) for at, level in deadlines.items()), default=0)
 
     def finished(self, deadlines: Mapping[int, int]) -> Certificate:
         """Add the last two rows, with some places at a level or as soon after it as can be."""
@@ -58,6 +61,11 @@ class Tree:
         )
         tree = Gates(self._aig, bits)
         return Certificate(equation.word, equation.merges, self._leaves, tree, self._steps)
+
+    def _earliest(self, place: int) -> int:
+        if place < self._first:
+            return max(map(self._level, self._columns[place]), default=0)
+        return self._final.earliest(place - self._first)
 
     def _level(self, literal: int) -> int:
         return self._aig.levels[literal >> 1]

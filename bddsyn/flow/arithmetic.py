@@ -1,7 +1,7 @@
 """The passes that build sums, products and networks of XORs for the time there is."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bddsyn.arithmetic.building import Built, Datapath
 from bddsyn.arithmetic.equations import Equation
@@ -89,16 +89,20 @@ class BuildXors(EachLink):
     """An XOR with its buffer takes about 3.2, and counts as two levels."""
 
     def apply(self, job: Job, link: Link) -> Link:
-        is_wanted = job.mapper and (job.clock or job.spec.circuit.words)
-        if not (is_wanted and (networks := xor_networks(gates := link.gates))):
+        if not (job.mapper and job.spec.has_own_gates):
+            return link
+        given, gates = job.spec.circuit, link.gates
+        # A netlist in the library's cells is itself a start, which other gates would lose.
+        is_wanted = (job.clock or given.words) and not given.has_library_cells
+        if not (is_wanted and (networks := xor_networks(gates))):
             return link
         as_it_is = Schedule([0] * len(gates.aig.inputs), [gates.depth] * len(gates.roots))
         schedule = clock_in_levels(job, link, self.ticks_per_level) if job.clock else as_it_is
         if not (trees := faster_xors(gates, networks, schedule)):
             return link
-        link = replaced(link, trees)
-        link.prove(job.progress)
-        return link.replaced(link.circuit)
+        rebuilt = replaced(link, trees)
+        rebuilt.prove(job.progress)
+        return rebuilt.replaced(replace(rebuilt.circuit, order=link.circuit.order))
 
 
 def _meets_bound(job: Job, gates: Gates) -> bool:

@@ -29,6 +29,12 @@ class Sum(NamedTuple, Generic[T]):
     def operands(self) -> list[T]:
         return [bit for term in self.terms for factor in term.factors for bit in factor]
 
+    @property
+    def rows(self) -> int:
+        """How many different bits the narrower factor of its largest product has, or else 0."""
+        products = (term.factors for term in self.terms if len(term.factors) > 1)
+        return max((min(len({*x} - {FALSE, TRUE}) for x in pair) for pair in products), default=0)
+
     def cut_to(self, width: int) -> "Sum[T]":
         """Return the sum that has only the low bits of this one."""
         return Sum(

@@ -75,6 +75,9 @@ def is_rebuilt(old: Gates, new: Gates, certificates: Iterable[Certificate]) -> b
 
 def _equation(aig: Aig, certificate: Certificate) -> tuple[list[int], Polynomial] | None:
     """Return some literals of the old graph, and what they add up to, modulo 2^their number."""
+    for word in (certificate.word, *(merge.word for merge in certificate.merges)):
+        if any([*map(len, x.factors)] not in ([word.width], [word.width] * 2) for x in word.terms):
+            return None
     bits, total = plain_gates(aig, certificate.word), _of_sum(certificate.word)
     for word, weight, is_signed, shift in certificate.merges:
         inner = plain_gates(aig, word)

@@ -16,6 +16,7 @@ from bddsyn.network import truth
 from bddsyn.network.aig import FALSE, Aig
 from bddsyn.network.circuit import Circuit
 from bddsyn.network.mapped import Network
+from bddsyn.network.words import Sum
 from bddsyn.reporting import Progress, silent
 
 _LARGE_TREE = 2000
@@ -26,6 +27,8 @@ _PATTERNS = 1024
 """Random ones, which find most differences before any solver is loaded."""
 _MOST_BDD_INPUTS = 10_000
 """With more, even declaring and sifting the variables is slower than SAT."""
+_MOST_ROWS = 12
+"""Of a multiplier whose BDDs are within the usual limit on nodes."""
 
 # BDDs stall on multipliers and SAT on circuits shaped like large BDDs, so they take turns:
 # BDD nodes, conflicts for a pair of inner gates, conflicts for an output.
@@ -120,10 +123,12 @@ def find_witness(
     limits: Limits,
     where: str,
     progress: Progress = silent,
+    words: Sequence[Sum[int]] = (),
 ) -> Witness | None:
     """Return inputs that make a root true, or None if there are none; else raise `LimitError`.
 
-    `order` is a variable order that is known to suit the graph.
+    `order` is a variable order that is known to suit the graph. If one of the `words` behind it is a
+    wide product, only the quick rounds are tried: they prove like structures, and no round others.
     """
     count = len(aig.inputs)
     if all(root == FALSE for root in roots):
@@ -139,8 +144,8 @@ def find_witness(
     patterns = [rng.getrandbits(_PATTERNS) for _ in range(count)]
     if witness := _simulate(aig, roots, patterns, (1 << _PATTERNS) - 1):
         return witness
-    roots = list(roots)
-    for nodes, inner, outer in _ROUNDS:
+    roots, rows = list(roots), max((word.rows for word in words), default=0)
+    for nodes, inner, outer in _ROUNDS[:2] if rows > _MOST_ROWS else _ROUNDS:
         if nodes and count <= _MOST_BDD_INPUTS:
             progress(0, "proving by BDDs")
             with suppress(LimitError):
@@ -157,6 +162,9 @@ def find_witness(
             roots[position] = FALSE
         else:
             return None
+    if rows > _MOST_ROWS:
+        cause = f"no difference was found, but BDDs and SAT cannot prove a {rows}-bit multiplier"
+        raise LimitError(f"{where}: {cause}; map proves its own by algebra")
     raise LimitError(f"{where}: neither BDDs nor SAT could decide equivalence within their limits")
 
 

@@ -231,7 +231,8 @@ class _Miter:
             wrong.setdefault(aig.and_(a_free ^ 1, aig.or_(b_free, aig.xor(a, b))), check.verdict)
         has_same_inputs = len(aig.inputs) == len(ours.names) and tuple(ours.names) == wanted.inputs
         order = wanted.known_order if has_same_inputs else None
-        if not (witness := find_witness(aig, list(wrong), order, wanted.limits, wanted.name)):
+        limits, words = wanted.limits, wanted.circuit.words
+        if not (witness := find_witness(aig, list(wrong), order, limits, wanted.name, words=words)):
             return Verdict(True)
         point = [int(value) for value in witness.values[: len(ours.names)]]
         values = ours.aig.evaluate(map(ours.literal, wanted.inputs), point, 1)
