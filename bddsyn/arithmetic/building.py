@@ -48,7 +48,9 @@ class Datapath:
             tree = Tree(equation, arrivals, recodes := equation in self._recoded)
             if tree.slack(deadlines) > len(nodes):  # A ripple may fit in.
                 rippled = Tree(equation, arrivals, recodes, ripples=True)
-                tree = rippled if rippled.size < tree.size and rippled.slack(deadlines) > 0 else tree
+                tree = (
+                    rippled if rippled.size < tree.size and rippled.slack(deadlines) > 0 else tree
+                )
             # The sums that follow each get as much of the slack as this one.
             slack, others = tree.slack(deadlines), max(later[node] for node in nodes)
             spared = slack - max(leeway, slack // (others + 1))

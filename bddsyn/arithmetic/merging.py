@@ -117,14 +117,11 @@ class _Merger:
         return equation
 
     def _is_private(self, inner: Equation, merged: Equation, inside: set[Equation]) -> bool:
-        """Others may read the low bits that the merged sum gives too, unless it depends on them."""
-        own, shift = self._own(inner), merged.merges[-1].shift
-        shared = {node: at for node, at in own.items() if not self._readers[node] <= inside}
-        if any(place >= shift for place in shared.values()):
+        """Others may read the bits that the merged sum gives too, unless it depends on those."""
+        shared = {node for node in self._own(inner) if not self._readers[node] <= inside}
+        if not shared <= {bit >> 1 for bit in merged.bits}:
             return False
-        return not shared or shared.keys().isdisjoint(
-            self._gates.aig.cone(2 * x for x in merged.leaves)
-        )
+        return not shared or shared.isdisjoint(self._gates.aig.cone(2 * x for x in merged.leaves))
 
     def _sums_in(self, equation: Equation) -> list[Equation]:
         return list(dict.fromkeys(self._owners[x][0] for x in equation.leaves if x in self._owners))

@@ -50,11 +50,13 @@ def prefix_graph(
             first = max(low + 1, high + 1 - _reach(reversed(places), time, step))
             last = min(high, low + _reach(places, time, step))
             # A half that is needed anyway is free, and any other takes a node for each place.
-            _, at = min(
-                ((high - at) * (at not in column) + (at - 1 - low) * (low not in due[at - 1]), at)
+            # That is three gates, or two from place 0 on, where there is no carry to propagate.
+            costs = {
+                at: 3 * (high - at) * (at not in column)
+                + (3 if low else 2) * (at - 1 - low) * (low not in due[at - 1])
                 for at in range(first, last + 1)
-            )
-            splits[low, high] = at
+            }
+            splits[low, high] = at = min(costs, key=costs.__getitem__)
             column[at] = min(time, column.get(at, time))
             due[at - 1][low] = min(time, due[at - 1].get(low, time))
     return dict(reversed(splits.items()))

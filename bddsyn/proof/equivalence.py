@@ -127,8 +127,8 @@ def find_witness(
 ) -> Witness | None:
     """Return inputs that make a root true, or None if there are none; else raise `LimitError`.
 
-    `order` is a variable order that is known to suit the graph. If one of the `words` behind it is a
-    wide product, only the quick rounds are tried: they prove like structures, and no round others.
+    `order` is a variable order that is known to suit the graph. If one of its `words` is a wide
+    product, only the quick rounds are tried, as the others could not prove that either.
     """
     count = len(aig.inputs)
     if all(root == FALSE for root in roots):

@@ -146,11 +146,13 @@ def test_powers_are_those_of_python(tmp_path, signs, width):
 def test_each_register_is_what_techmap_makes_of_it(tmp_path, kind):
     design, rng = Design(INPUTS), Random(kind)
     controls = REGISTERS[kind][1].split()
-    for _ in range(6):
-        width = rng.randint(1, 4)
+    for first in range(0, INPUTS, 3):
+        width = rng.randint(1, 3)
+        data = design.inputs[first : first + width]  # No bit is a copy of another.
         wide = [*["D"] * (kind != "$sr"), *["AD"] * ("ALOAD" in controls), "SET", "CLR"]
         pins = {x: rng.sample(design.inputs, 1) for x in controls}
         pins |= {x: rng.sample(design.inputs, width) for x in wide if x in pins or "D" in x}
+        pins |= {"SET" if kind == "$sr" else "D": data}
         parameters = {"WIDTH": width} | {f"{x}_POLARITY": rng.randint(0, 1) for x in controls}
         for reset in {"ARST", "SRST"}.intersection(controls):
             parameters[f"{reset}_VALUE"] = "".join(rng.choices("01", k=width))
@@ -250,3 +252,18 @@ def test_a_malformed_cell_is_named(cli, tmp_path, kind, pins, parameters, cause)
     design.show(*design.cell(kind, inputs, {"Y": 2}, parameters))
     ran = cli("info", design.write(tmp_path / "bad.json"))
     assert ran.code == 2 and cause in ran.err and f"the {kind} 'cell0'" in ran.err
+
+
+def test_register_bits_that_hold_nothing_go_as_they_do_in_yosys(tmp_path):
+    (tmp_path / "top.v").write_text(
+        "module top(input clk, en, input [2:0] a, output [5:0] y);"
+        "reg [7:0] first; reg [7:0] second = 8'b00xx_x1xx; always @(posedge clk) if (en) begin "
+        "first <= {a[2], 1'b0, a[1] & a[0], a[0] & a[1], a[0], a[0], a[1:0]}; second <= first; end "
+        "assign y = {second[6:1]}; endmodule"
+    )
+    words = "read_verilog top.v; proc; opt_dff; write_json words.json"
+    yosys(tmp_path, f"{words}; techmap; write_json all.json; opt; write_json gates.json")
+    words, every, gates = (bddsyn.read(tmp_path / f"{x}.json") for x in ("words", "all", "gates"))
+    counts = [len(spec_of(design).ports.boundary.instances) for design in (words, gates, every)]
+    assert counts[0] == counts[1] < counts[2] - 5
+    assert bddsyn.verify(every, words, sequential=True, initial=0)
