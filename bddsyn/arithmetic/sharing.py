@@ -1,11 +1,16 @@
 """XORs of many sets of literals, from few gates and in time."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from heapq import heappop, heappush
+from itertools import combinations
+from math import comb
 
 from bddsyn.arithmetic.adders import XOR_LEVELS
 from bddsyn.network.aig import FALSE, Aig
+
+_MOST_PAIRS = 200_000
+"""They take a few seconds. With more, nothing is shared."""
 
 
 def shared_xors(aig: Aig, sets: Sequence[set[int]], deadlines: Sequence[int]) -> list[int]:
@@ -19,9 +24,12 @@ def shared_xors(aig: Aig, sets: Sequence[set[int]], deadlines: Sequence[int]) ->
     3
     """
     sharing = _Sharing(aig, sets, deadlines)
-    for a, b in sorted({(a, b) for literals in sets for a in literals for b in literals if a < b}):
-        sharing.offer(a, b)
-    sharing.share()
+    counts = Counter(literal for literals in sets for literal in literals)
+    common = [sorted(x for x in literals if counts[x] > 1) for literals in sets]
+    if sum(comb(len(literals), 2) for literals in common) <= _MOST_PAIRS:
+        for a, b in sorted({pair for literals in common for pair in combinations(literals, 2)}):
+            sharing.offer(a, b)
+        sharing.share()
     return [_joined(aig, literals) for literals in sets]
 
 

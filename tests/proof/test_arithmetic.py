@@ -18,11 +18,11 @@ from tests.words import Design, constant, rebuilt
 WIDTH = 10
 
 
-def datapath(folder, recodes, number=19, sign=1, kind="$sub"):
+def datapath(folder, recodes, number=19, kind="$sub"):
     """a b - c + 19, with signs."""
     design = Design(12)
     a, b, c = (design.inputs[at : at + 4] for at in (0, 4, 8))
-    less = design.operation(kind, 9, 1, design.operation("$mul", 9, sign, a, b), c)
+    less = design.operation(kind, 9, 1, design.operation("$mul", 8, 1, a, b), c)
     design.show(design.operation("$add", WIDTH, 1, less, constant(number, 8)))
     circuit = design.circuit(folder)
     old, built = rebuilt(circuit, recodes)
@@ -114,11 +114,24 @@ def test_a_wrong_final_adder_is_rejected_though_its_tree_is_made_of_it(tmp_path,
     assert wrong > 10
 
 
-@pytest.mark.parametrize("fault", [{"number": 18}, {"number": 83}, {"sign": 0}, {"kind": "$add"}])
+@pytest.mark.parametrize("fault", [{"number": 18}, {"number": 83}, {"kind": "$add"}])
 def test_a_tree_with_a_wrong_constant_or_sign_is_rejected(tmp_path, fault):
     _, old, right = datapath(tmp_path, False)
     _, _, other = datapath(tmp_path, False, **fault)
     certificate = right._replace(tree=other.tree, steps=other.steps)
+    assert not is_rebuilt(old, with_tree(old, certificate), [certificate])
+
+
+def test_a_tree_that_takes_a_sign_bit_as_positive_is_rejected(tmp_path):
+    pairs = []
+    for sign in (0, 1):
+        design = Design(12)
+        design.show(design.operation("$mul", 12, sign, design.inputs[:6], design.inputs[6:]))
+        old, built = rebuilt(design.circuit(tmp_path))
+        pairs.append((old, *built.certificates))
+    (_, unsigned), (old, signed) = pairs
+    certificate = signed._replace(tree=unsigned.tree, steps=unsigned.steps)
+    assert is_rebuilt(old, with_tree(old, signed), [signed])
     assert not is_rebuilt(old, with_tree(old, certificate), [certificate])
 
 
