@@ -52,7 +52,7 @@ class Cells:
         self.path.write_text(text)
         pieces = re.split(r'\bcell\s*\(\s*"(\w+)"\s*\)', text)
         self.areas = {
-            name: float(re.findall(r"\barea : ([\d.]+)", body)[0])
+            name: float(re.findall(r"\barea :\s*([\d.]+)", body)[0])
             for name, body in zip(pieces[1::2], pieces[2::2])
         }
 
