@@ -35,6 +35,7 @@ _COMMANDS = [
     "draw",
     "examples",
     "compile",
+    "orfs",
 ]
 # What a shell reports for a process that SIGINT or SIGPIPE ended.
 _INTERRUPTED, _PIPE_CLOSED = 130, 141

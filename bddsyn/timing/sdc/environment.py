@@ -26,6 +26,8 @@ _DELAY = (
     "-source_latency_included -network_latency_included delay ports"
 )
 _NO_DELAY = f"{_CORNERS} -clock= -clock_fall ports"
+_USUAL_UNITS = 1e-9, 1e-12
+"""Of time and capacitance, for a library that names none."""
 _UNITS = "-time= -capacitance= -resistance= -voltage= -current= -power= -distance= -digits="
 _UNIT = re.compile(r"(?i)([0-9.]*)\s*([fpnum]?)[sf]")
 _PREFIXES = {"f": 1e-15, "p": 1e-12, "n": 1e-9, "u": 1e-6, "m": 1e-3, "": 1.0}
@@ -132,7 +134,7 @@ def _set_input_transition(reader: Reader, given: Arguments) -> None:
 
 @command("set_load", f"{_CORNERS} -pin_load -wire_load -subtract_pin_load load objects")
 def _set_load(reader: Reader, given: Arguments) -> None:
-    load = number(given["load"], 0) * reader.load_scale
+    load = _load(reader, given["load"])
     loads = reader.wire_loads if "-wire_load" in given else reader.pin_loads
     ports = reader.only(given["objects"], "port", may_be_empty=not reader.objects.outputs)
     for port in ports if given.is_for_setup else ():
@@ -190,11 +192,19 @@ def _set_wire_load_model(reader: Reader, given: Arguments) -> None:
 @command("set_units", _UNITS)
 @command("set_cmd_units", _UNITS)
 def _set_units(reader: Reader, given: Arguments) -> None:
-    seconds, farads = reader.library.units or (1e-9, 1e-12)
+    seconds, farads = reader.library.units or _USUAL_UNITS
     if "-time" in given:
         reader.time_scale = _unit(given["-time"], seconds)
     if "-capacitance" in given:
         reader.load_scale = _unit(given["-capacitance"], farads)
+
+
+def _load(reader: Reader, text: str) -> float:
+    """Flows give their load in fF, whatever the library's unit; so it may say so, as in `5fF`."""
+    if text.endswith("fF"):
+        _, farads = reader.library.units or _USUAL_UNITS
+        return number(text.removesuffix("fF"), 0) * _unit("fF", farads)
+    return number(text, 0) * reader.load_scale
 
 
 def _unit(text: str, own: float) -> float:
