@@ -34,7 +34,7 @@ def sdc_text(config: Mapping[str, Any]) -> str:
         for name, value in _variables(config, path.read_text(errors="replace")).items()
         if value is not None
     ]
-    lines.append("proc set_propagated_clock args {} ;# There is no clock tree yet.")
+    lines.append("bddsyn_within_flow")
     if not config["CLOCK_PORT"]:
         lines.append(_DRIVE_ONLY_PORTS)
     return "\n".join([*lines, *_defaults(config), TclUtils.join(["source", str(path)]), ""])

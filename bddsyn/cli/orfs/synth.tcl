@@ -32,14 +32,14 @@ namespace eval bddsyn {
         }
         map_design
       }
-      default { plain_yosys $pass {*}$args }
+      default { uplevel #0 [list plain_yosys $pass {*}$args] }
     }
   }
 
   # The flow's driver and load come first, so that the design's own file may replace them.
   proc write_constraints {path} {
     set file [open $path w]
-    puts $file "proc set_propagated_clock args {} ;# There is no clock tree yet."
+    puts $file bddsyn_within_flow
     puts $file "set_driving_cell -lib_cell [list $::env(ABC_DRIVER_CELL)] \[all_inputs\]"
     puts $file "set_load $::env(ABC_LOAD_IN_FF)fF \[all_outputs\]"
     puts $file [list source [file normalize $::env(SDC_FILE)]]

@@ -83,7 +83,9 @@ def _define(reader: Reader, given: Arguments) -> str:
 
 @command("set_propagated_clock", "objects")
 def _set_propagated_clock(reader: Reader, given: Arguments) -> None:
-    raise InputError("clocks are ideal until there is a clock tree; use set_clock_latency instead")
+    if not reader.is_within_flow:
+        cause = "clocks are ideal until there is a clock tree"
+        raise InputError(f"{cause}; use set_clock_latency instead")
 
 
 @command("set_clock_latency", "-source -min -max -early -late -rise -fall -clock=! delay objects")

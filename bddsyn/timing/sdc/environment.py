@@ -189,6 +189,12 @@ def _set_wire_load_model(reader: Reader, given: Arguments) -> None:
         reader.settings["wire_load"] = name
 
 
+@command("bddsyn_within_flow", "", never)
+def _within_flow(reader: Reader, given: Arguments) -> None:
+    """The scripts for LibreLane and OpenROAD-flow-scripts say this before the design's own file."""
+    reader.is_within_flow = True
+
+
 @command("set_units", _UNITS)
 @command("set_cmd_units", _UNITS)
 def _set_units(reader: Reader, given: Arguments) -> None:

@@ -113,6 +113,8 @@ class Reader:
         """The fields that are single values."""
         self.time_scale = self.load_scale = 1.0
         """The file's units, in the library's."""
+        self.is_within_flow = False
+        """Whether the file is a flow's, which serves its later steps too, as OpenSTA reads it."""
         self._command, self._tightens = "", False
         self._gaps = _Gaps()
 
@@ -169,7 +171,7 @@ class Reader:
         if gap := self._gaps.behind(text, self.tcl.statement, self._command):
             self.leave_out(gap.cause, gap.matters and not (may_be_empty and not found))
         elif not found and not may_be_empty and not self._gaps.is_design_empty:
-            self.leave_out("its list of objects is empty")
+            self.leave_out("its list of objects is empty", not self.is_within_flow)
         return found
 
     def only(self, text: str, kinds: str, may_be_empty: bool = False) -> list[Target]:
