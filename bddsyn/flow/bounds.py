@@ -7,15 +7,12 @@ from itertools import islice
 
 from bddsyn.flow.initial import mappings
 from bddsyn.flow.job import Job, Pool
-from bddsyn.flow.restructuring import mapped_with_choices, rewritten
-from bddsyn.mapper.mapper import Covering, Mapper, Offsets
+from bddsyn.flow.restructuring import rewritten
 from bddsyn.network.mapped import Network
 from bddsyn.optimise.budget import SECOND
 from bddsyn.optimise.multistart import MultiStart
 from bddsyn.proof.chain import Link
 from bddsyn.rewrite import scripts
-from bddsyn.timing.carries import Paths, has_ice40_cells
-from bddsyn.timing.delay_models import Bounded
 
 
 def _in_time(job: Job, link: Link) -> Iterator[Link]:
@@ -92,41 +89,3 @@ class Balance:
             if not missed or gates_left < 0:
                 return
             link = rewritten(job, link, [scripts.SPEED_UP], 0)
-
-
-@dataclass(frozen=True)
-class MapAroundCarries:
-    """On an FPGA, keep by default the clock of the fastest mapping, and add mappings that do.
-
-    A bound on the depth of the logic alone would not do, as a path may run through a carry chain.
-    """
-
-    rounds: int = 3
-    """A mapping moves the times of the chains, to which the next one adapts."""
-
-    def __call__(self, job: Job, pool: Pool) -> Pool:
-        smallest = min(pool, key=job.area)
-        ports = smallest.ports
-        if not (job.goal.is_default and job.target.style == "luts" and has_ice40_cells(ports)):
-            return pool
-        forms = [job.source_of(smallest).link, smallest.then(smallest.gates)]
-        if job.budget.left:
-            forms.append(rewritten(job, forms[-1], (scripts.SPEED_UP, *scripts.COMPRESS), 0))
-        fast = [link for form in forms for link in self._fastest(job, form)]
-        bound = min((Paths(ports, x.network) for x in fast), key=lambda paths: paths.period).bound()
-        job.goal = replace(job.goal, bound=math.inf)
-        job.hold_to(Bounded(bound))
-        assert bound.arrivals is not None
-        after = [bound.time - due for due in bound.required]
-        mapper = Mapper(job.search.technology, offsets=Offsets(list(bound.arrivals[:, 0]), after))
-        in_time = (mapped_with_choices(job, form, bound.time, mapper)[0] for form in forms)
-        return [*pool, *fast, *in_time]
-
-    def _fastest(self, job: Job, form: Link) -> Iterator[Link]:
-        arrivals, technology = [0] * len(form.ports.inputs), job.search.technology
-        for _ in range(self.rounds):
-            mapper = Mapper(technology, parameters=Covering("time"), offsets=Offsets(arrivals))
-            yield (link := mapped_with_choices(job, form, 0, mapper)[0])
-            before, arrivals = arrivals, Paths(form.ports, link.network).arrivals
-            if arrivals == before or job.budget.is_stopped():
-                return

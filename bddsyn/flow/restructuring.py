@@ -15,18 +15,21 @@ from bddsyn.rewrite import scripts
 from bddsyn.rewrite.banks import rebuilt_banks
 from bddsyn.rewrite.graph import ANY_DEPTH, Step
 from bddsyn.technology.targets import resolve
+from bddsyn.timing.offsets import Offsets
 
 _WORK_PER_GATE = SECOND // 150_000
 """Of one pass."""
 
 
-def rewritten(job: Job, link: Link, steps: Iterable[Step], depth: int) -> Link:
+def rewritten(
+    job: Job, link: Link, steps: Iterable[Step], depth: int, offsets: Offsets = Offsets()
+) -> Link:
     """Run some passes on a form's gates, at the budget's expense, until the search is stopped."""
     patterns = job.source_of(link).resets.patterns
 
     def run(step: Step, graph: Packed) -> History:
         job.budget.spend(_WORK_PER_GATE * graph.size)
-        return scripts.run(step, graph, depth, job.search.new_seed(), patterns)
+        return scripts.run(step, graph, depth, job.search.new_seed(), patterns, offsets)
 
     def passes() -> Iterator[Callable[[Packed], History]]:
         for step in steps:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from bddsyn.flow import annealing, bounds, clocked, initial, modules, registers, restructuring
 from bddsyn.flow.arithmetic import BuildArithmetic, BuildXors
+from bddsyn.flow.fpga import MapAroundCarries
 from bddsyn.flow.job import Job, Pass
 from bddsyn.flow.result import MappedNetlist
 from bddsyn.flow.tables import EncodeStates
@@ -30,7 +31,7 @@ def schedule(job: Job) -> Iterator[Pass]:
     is_small = not job.search.is_large(job.leader)
     has_clock = job.goal.has_clock
     if not has_clock:
-        yield from (annealing.KeepResets(), bounds.SetBound(first), bounds.MapAroundCarries())
+        yield from (annealing.KeepResets(), bounds.SetBound(first), MapAroundCarries())
     if is_small:
         yield initial.MapStructures()
         if job.budget.left > _LONG_RUN * quick and not has_clock:

@@ -27,6 +27,7 @@ from bddsyn.optimise.cell_types import tables_on
 from bddsyn.optimise.kernels.records import MATCH_HEADER, MAX_TABLE_PINS, NEVER, NONE, VARIABLES
 from bddsyn.optimise.technology import LEAF_TABLES, MAX_LEAVES, LiveNode, Technology
 from bddsyn.reporting import Progress, silent
+from bddsyn.timing.offsets import Offsets
 
 _MOST_FUNCTIONS = 1 << 17
 """Of cuts, whose matches are remembered. The table starts afresh when it is half full."""
@@ -61,13 +62,6 @@ class Covering:
     large_for_area: str = "area area exact exact"
     large_cuts: int = 10
     large_leaves: int = 6
-
-
-class Offsets(NamedTuple):
-    """Time that passes outside the graph: before each input, and after each output."""
-
-    before: Sequence[int] | int = 0
-    after: Sequence[int] | int = 0
 
 
 class _Selection(NamedTuple):

@@ -14,7 +14,7 @@ from bddsyn.network.circuit import Circuit
 from bddsyn.network.formulas import pins_in
 
 # Where nothing describes a cell, its pins' names are all that there is to go by.
-_CLOCK_PIN = re.compile(r"(?i)c|g|ck\w?|(?!.*en?\Z).*(clk|clock).*")
+CLOCK_PIN = re.compile(r"(?i)c|g|ck\w?|(?!.*en?\Z).*(clk|clock).*")
 _RESET_PIN = re.compile(r"(?i)[rs]n?|clr|pre|lsr|.*(rst|set|clear).*")
 _SYNCHRONOUS = re.compile(r"SB_DFFN?E?S[RS]|FD[RS]E.*")
 """The flip-flops of FPGAs whose set or reset waits for the clock."""
@@ -123,7 +123,7 @@ def _control_pins(ports: Ports, instance: FixedInstance) -> Collection[str]:
     mode = instance.parameters.get("SRMODE")
     is_synchronous = _SYNCHRONOUS.fullmatch(instance.kind) or (mode and mode.other != "ASYNC")
     resets = (x.name for x in single if len(x.bits) == 1 and _RESET_PIN.fullmatch(x.name))
-    clocks = (x.name for x in single if _CLOCK_PIN.fullmatch(x.name))
+    clocks = (x.name for x in single if CLOCK_PIN.fullmatch(x.name))
     return {*clocks, *(() if is_synchronous else resets)}
 
 

@@ -66,6 +66,8 @@ def flatten(graph: Graph, state: Flattening, roots: Ints, depth: int) -> None:
         if node > graph.input_count:
             _merge_cuts(graph, state, node)
             _choose(graph, state, node)
+        else:
+            state.arrivals[node] = graph.levels[node]
     for _ in range(graph.step.recoveries):
         _require(graph, state, roots, depth)
         for node in range(graph.input_count + 1, count):
@@ -82,8 +84,10 @@ def _require(graph: Graph, state: Flattening, roots: Ints, depth: int) -> None:
     for node in range(graph.count):
         graph.required[node], graph.fanouts[node] = ANY_DEPTH, 0
     for index in range(len(roots)):
-        graph.required[roots[index] >> 1] = max(depth, state.arrivals[roots[index] >> 1])
-        graph.fanouts[roots[index] >> 1] += 1
+        root = roots[index] >> 1
+        required = max(depth - graph.after[index], state.arrivals[root])
+        graph.required[root] = min(graph.required[root], required)
+        graph.fanouts[root] += 1
     for node in range(graph.count - 1, graph.input_count, -1):
         state.shares[node] = max(1.0, (state.shares[node] + 2 * graph.fanouts[node]) / 3)
         cut = state.cuts[state.chosen[node] >> 1]

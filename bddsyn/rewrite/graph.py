@@ -55,6 +55,8 @@ class Graph(Record):
     levels: Ints
     required: Ints
     """The highest level that each node may have."""
+    after: Ints
+    """The levels that follow each root, outside the graph."""
     entry_count: int
     entries: IntRows
     """The gates by their fanins, linked for hashing and for each fanin."""

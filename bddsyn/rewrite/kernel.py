@@ -33,9 +33,10 @@ def prepare(graph: Graph, roots: Ints, depth: int) -> None:
         enter(graph, node, graph.fanins[node, 0], graph.fanins[node, 1])
     for index in range(len(roots)):
         graph.fanouts[roots[index] >> 1] += 1
-        depth = max(depth, graph.levels[roots[index] >> 1])
+        depth = max(depth, graph.levels[roots[index] >> 1] + graph.after[index])
     for index in range(len(roots)):
-        graph.required[roots[index] >> 1] = depth
+        root = roots[index] >> 1
+        graph.required[root] = min(graph.required[root], depth - graph.after[index])
     for node in range(graph.count - 1, graph.input_count, -1):
         for side in range(2 if graph.fanouts[node] else 0):
             below = graph.fanins[node, side] >> 1

@@ -24,6 +24,7 @@ from bddsyn.rewrite.graph import (
     Graph,
     Step,
 )
+from bddsyn.timing.offsets import Offsets
 
 _MOST_GATES = 8
 """Such trees give 25,179 of the 32,768 stored functions."""
@@ -72,12 +73,17 @@ def _rails(room: int, ternary: np.ndarray | None) -> np.ndarray:
 
 
 def run(
-    step: Step, packed: Packed, depth: int = 0, seed: int = 0, ternary: np.ndarray | None = None
+    step: Step,
+    packed: Packed,
+    depth: int = 0,
+    seed: int = 0,
+    ternary: np.ndarray | None = None,
+    offsets: Offsets = Offsets(),
 ) -> History:
     """Make one pass. No output gets deeper than `depth`, or than the deepest is.
 
     `SPEED_UP` aims at `depth` even so. No gate turns unknown on the first block of `ternary`,
-    which is as in `Context.ternary`.
+    which is as in `Context.ternary`. Depths include the `offsets`.
     """
     count = len(packed.fanins)
     room = count + 3 * packed.size + 2 * kernel.ROOM_FOR_A_NODE
@@ -90,6 +96,7 @@ def run(
         fanins=fanins,
         forward=np.full(room, NONE),
         required=np.full(room, ANY_DEPTH),
+        after=ints(len(packed.roots)) + np.array(offsets.after, np.int64),
         entries=ints(room + count, NEXT_FANOUT + 2),
         buckets=np.full(2 << count.bit_length(), NONE),
         first_fanout=np.full(room, NONE),
@@ -104,6 +111,7 @@ def run(
         **{name: ints(room) for name in ("fanouts", "levels", "stamps", "places")},
         **{name: ints(room) for name in ("stack", "literals", "divisors")},
     )
+    np.asarray(graph.levels)[1 : packed.input_count + 1] = offsets.before
     kernel.PROGRAM.call(kernel.prepare, graph, packed.roots, depth)
     if step.method == FLATTEN:
         kernel.PROGRAM.call(flattening.flatten, graph, _flattening(count), packed.roots, depth)

@@ -1,9 +1,10 @@
-"""When signals pass the iCE40's carry chains, which lie outside the logic that is mapped.
+"""When signals pass an FPGA's carry chains, which lie outside the logic that is mapped.
 
-Time is counted in LUTs, each with the wire that leads to it: about 1 ns on an HX device.
+Time is counted in LUTs, each with the wire that leads to it: about 1 ns on an iCE40 HX.
 """
 
 import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
@@ -12,31 +13,19 @@ from graphlib import CycleError, TopologicalSorter
 from bddsyn.jit import ints
 from bddsyn.network.boundary import Bit, Ports
 from bddsyn.network.mapped import FIRST_INPUT, Network
+from bddsyn.timing.fpga_cells import arcs_of
 from bddsyn.timing.kernels import EDGE_FIELDS
+from bddsyn.timing.offsets import Offsets
 from bddsyn.timing.shares import Bound
 
-_ONTO_CHAIN, _ALONG_CHAIN, _SUM_OF_CARRY = 0.85, 0.15, 0.55
-"""From nextpnr's delays for an HX device, over that of a LUT with its wire."""
-_CARRY = {("CI", "CO"): _ALONG_CHAIN}
-_DELAYS: dict[str, dict[tuple[str, str], float]] = {
-    "SB_CARRY": _CARRY | {(pin, "CO"): _ONTO_CHAIN for pin in ("I0", "I1")},
-    "SB_LUT4": {(f"I{index}", "O"): 1.0 for index in range(4)},
-    "$__ICE40_CARRY_WRAPPER": _CARRY
-    | {(pin, "CO"): _ONTO_CHAIN for pin in ("A", "B")}
-    | {(pin, "O"): 1.0 for pin in ("A", "B", "I0", "I3")}
-    | {("CI", "O"): _SUM_OF_CARRY},
-}
-"""From a pin to a pin, by kind of cell."""
 _TO_CONTROL_PIN = 0.6
 """A flip-flop's data come from the LUT in its own cell, but its enable and reset over a wire."""
+_CONTROL_PIN = re.compile(r"(?i)CE|EN?A?|L?SR|[RS]|SCLR|(RE)?SET")
+"""What other FPGAs call those pins."""
 _MOST_LOCAL_PINS, _OVER_GLOBAL_NET = 15, 2.6
-"""nextpnr sends an enable or a reset of more flip-flops by way of a buffer at the chip's edge."""
+"""On an iCE40, an enable or a reset of more flip-flops passes a buffer at the chip's edge."""
 _ROUNDING = 0.25
 """The delays are rough, so a path may be this much late for the sake of a whole LUT."""
-
-
-def has_ice40_cells(ports: Ports) -> bool:
-    return any(x.kind.startswith(("SB_", "$__ICE40_")) for x in ports.boundary.instances)
 
 
 class Paths:
@@ -68,24 +57,37 @@ class Paths:
     def _add_instances(self, ports: Ports) -> None:
         points: dict[Bit, int] = dict(zip(ports.outputs, self._outputs))
         points |= zip(ports.inputs, self._inputs)
+        for source, sink, delay in arcs_of(ports):
+            before = self._carries[points[sink]]
+            before[points[source]] = max(delay, before.get(points[source], 0))
         controls = Counter[int]()
         for instance in ports.boundary.instances:
             pins = {pin: points[bit] for pin, bit in instance.first_bits.items() if bit in points}
-            for (source, sink), delay in _DELAYS.get(instance.kind, {}).items():
-                if source in pins and sink in pins:
-                    self._carries[pins[sink]][pins[source]] = delay
             if instance.kind.startswith("SB_DFF"):
                 controls.update(pins[pin] for pin in "ERS" if pin in pins)
+            elif "Q" in pins:
+                for pin in filter(_CONTROL_PIN.fullmatch, pins):
+                    self._setups[pins[pin]] = _TO_CONTROL_PIN
         for point, count in controls.items():
             self._setups[point] = _OVER_GLOBAL_NET if count > _MOST_LOCAL_PINS else _TO_CONTROL_PIN
 
-    def bound(self) -> Bound:
+    def offsets(self, scale: float) -> Offsets:
+        """Return the time before each input and after each output, with `scale` units to a LUT."""
+        arcs, tails = self._luts | self._carries, list(self._setups)
+        for point in reversed(self._order):
+            for before, delay in arcs.get(point, {}).items():
+                tails[before] = max(tails[before], tails[point] + delay)
+        arrivals = [round(scale * self._times[point]) for point in self._inputs]
+        return Offsets(arrivals, [round(scale * tails[point]) for point in self._outputs])
+
+    def bound(self, margin: float = 0) -> Bound:
         """Return times that this network meets, and that keep the period of any other that does.
 
-        What the logic reads of a chain must come as early as it does now.
+        What the logic reads of a chain must come as early as it does now. Paths that allow it
+        are held to a period that is shorter by the share `margin`.
         """
         read = {point for before in self._luts.values() for point in before}
-        due = [self.period - setup for setup in self._setups]
+        due = [(1 - margin) * self.period - setup for setup in self._setups]
         arrivals = list(self.arrivals)
         for index, point in enumerate(self._inputs):
             if point in read:

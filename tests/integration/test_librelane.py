@@ -85,7 +85,9 @@ def test_a_missed_clock_in_the_designs_own_sdc_is_a_warning(folder, library):
     (folder / "own.sdc").write_text(sdc)
     run = Run(folder, PNR_SDC_FILE="dir::own.sdc")
     assert behaves_as_the_uart(folder, run.netlist, library)
-    assert re.search("bddsyn: the constraints are not met", (run.folder / "warning.log").read_text())
+    assert re.search(
+        "bddsyn: the constraints are not met", (run.folder / "warning.log").read_text()
+    )
 
 
 @pytest.mark.parametrize(("mode", "modules"), [("keep", 2), ("deferred_flatten", 1)])
