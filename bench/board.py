@@ -46,17 +46,16 @@ def parse_options() -> argparse.Namespace:
 
 def main() -> None:
     options, rows = parse_options(), []
-    peers = {n: x for n, x in common.reference("board").items() if n in (options.only or [n])}
-    sources = (options.benchmarks / "board").resolve()
-    if not peers or not all((sources / name).is_dir() for name in peers):
-        sys.exit(f"no such designs in {options.benchmarks}; run scripts/fetch_benchmarks.py")
+    board = common.reference("board")
+    peers = {source: board[source.name] for source in common.designs(options, "board", board)}
     common.print_header(COLUMNS)
     with tempfile.TemporaryDirectory() as scratch:
         (folder := Path(options.keep or scratch).resolve()).mkdir(parents=True, exist_ok=True)
         cells = cells_without_wires(options.libraries / LIBRARY, folder)
-        for name, peer in peers.items():
+        for source, peer in peers.items():
+            name = source.name
             try:
-                entry = Entry(sources / name, peer["top"], cells, folder / name)
+                entry = Entry(source, peer["top"], cells, folder / name)
                 rows.append(row := one_run(entry, peer, options))
             except MeasureError as error:
                 print(f"error: {name}: {error}", file=sys.stderr)

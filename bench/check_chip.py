@@ -70,23 +70,24 @@ class Chip:
     def __init__(self, source: Path, cells: Cells, folder: Path) -> None:
         self.name, self.folder, self.gates = source.name, folder, folder / "gates.json"
         self._cells, self._facts = cells, json.loads((source / "design.json").read_text())
-        top, files = self._facts["top"], " ".join(sorted(path.name for path in source.glob("*.v")))
+        self.top = top = self._facts["top"]
+        self.ideal = [self._facts["clock"], *[self._facts["reset"]] * self._facts["asynchronous"]]
+        """An asynchronous reset is left to the placer, as the clock is."""
+        files = "-I include " + " ".join(sorted(path.name for path in source.glob("*.v")))
         folder.mkdir(parents=True, exist_ok=True)
         script = (
             f"read_verilog -sv {files}; synth -flatten -noabc -top {top}; delete t:$scopeinfo; "
             f'setundef -zero -undriven; setattr -unset init; opt -purge; write_json "{self.gates}"'
         )
         run(source, YOSYS, "-q", "-p", script)
-        self._ports = json.loads(self.gates.read_text())["modules"][top]["ports"]
+        self.ports = json.loads(self.gates.read_text())["modules"][top]["ports"]
         self._write_models(folder, "read_json gates.json", "gold")
         (folder / "bench.v").write_text("\n".join(self._bench()))
 
-    def sdc(self, period: object) -> str:
-        """Return the constraints. An asynchronous reset is left to the placer, as the clock is."""
+    def sdc(self, period: object, names_wires: bool = True) -> str:
         clock, is_asynchronous = self._facts["clock"], self._facts["asynchronous"]
-        ideal = [clock, *[self._facts["reset"]] * is_asynchronous]
         inputs = self._widths("input").items()
-        timed = [name + "[*]" * (width > 1) for name, width in inputs if name not in ideal]
+        timed = [name + "[*]" * (width > 1) for name, width in inputs if name not in self.ideal]
         lines = [
             f"create_clock -name clk -period {period} [get_ports {clock}]",
             f"set inputs [get_ports {{{' '.join(timed)}}}]",
@@ -94,7 +95,7 @@ class Chip:
             f"set_driving_cell -lib_cell {DRIVER} $inputs",
             "set_output_delay 0 -clock clk [all_outputs]",
             f"set_load {LOAD} [all_outputs]",
-            "set_wire_load_model -name Small",
+            *["set_wire_load_model -name Small"] * names_wires,
             *["set_false_path -to [all_registers -async_pins]"] * is_asynchronous,
         ]
         return "\n".join([*lines, ""])
@@ -102,33 +103,35 @@ class Chip:
     def measure(self, netlist: Path, period: float) -> dict[str, Any]:
         """Return a netlist's figures, and whether it meets `period`. Its folder is worked in."""
         folder = netlist.parent
-        figures = {"area": self._cells.area_of(netlist.read_text()), **self._timed(netlist, period)}
+        figures = {"area": self._cells.area_of(netlist.read_text()), **self.timed(netlist, period)}
         library = f'read_liberty -ignore_miss_func "{self._cells.path}"'
         self._write_models(folder, f"{library}; read_verilog {netlist.name}", "gate")
         return figures | {"unknown_share": self._unknown(folder), "proof": self._proof(folder)}
 
     def _widths(self, direction: str) -> dict[str, int]:
-        return {n: len(p["bits"]) for n, p in self._ports.items() if p["direction"] == direction}
+        return {n: len(p["bits"]) for n, p in self.ports.items() if p["direction"] == direction}
 
     def _write_models(self, folder: Path, reading: str, side: str) -> None:
         """Write Verilog for Icarus, and an AIG in which clocks are inputs like any other."""
         steps = [
-            f"{reading}; hierarchy -top {self._facts['top']}; proc; flatten; opt_clean -purge",
+            f"{reading}; hierarchy -top {self.top}; proc; flatten; opt_clean -purge",
             f"design -save flat; splitnets; rename -top {side}; write_verilog -noattr {side}.v",
             "design -load flat; setundef -zero -undriven -init; dffunmap; clk2fflogic; techmap",
             f"aigmap; opt_clean; setundef -zero -init; write_aiger -zinit -symbols {side}.aig",
         ]
         run(folder, YOSYS, "-q", "-p", "; ".join(steps))
 
-    def _timed(self, netlist: Path, period: float) -> dict[str, Any]:
+    def timed(self, netlist: Path, period: float, spef: Path | None = None) -> dict[str, Any]:
+        """Return OpenSTA's figures: with the wires in a SPEF file, or else the library's model."""
         folder = netlist.parent
-        (folder / "timing.sdc").write_text(self.sdc("$::period"))
+        (folder / "timing.sdc").write_text(self.sdc("$::period", names_wires=not spef))
         reading = f"read_liberty {{{self._cells.path}}}\nread_verilog {netlist.name}\n"
-        linking = f"link_design {self._facts['top']}\nset asked {period}"
+        linking = f"link_design {self.top}\nset asked {period}"
+        linking += f"\nread_spef {spef.name}" if spef else ""
         (folder / "timing.tcl").write_text(reading + linking + _TIMING)
         report = run(folder, "sta", "-no_splash", "-exit", "timing.tcl")
         found = dict(re.findall(r"(SLACK|PERIOD) (\S+)", report))
-        if "Error" in report or len(found) < 2:
+        if re.search(r"Error|Warning.*\.spef", report) or len(found) < 2:
             raise MeasureError(f"OpenSTA: {report[:300]}")
         return {
             "period": round(float(found["PERIOD"]), 3),

@@ -50,10 +50,7 @@ def one_run(chip: Chip, run: str, options: argparse.Namespace) -> Row:
 
 def all_runs(options: argparse.Namespace, folder: Path) -> Iterator[Row]:
     """Yield each run's figures when it ends. One that fails is reported, and the others go on."""
-    sources = [options.benchmarks / "rtl" / name for name in common.reference("chips")]
-    sources = [path for path in sources if not options.only or path.name in options.only]
-    if not sources or not all(path.is_dir() for path in sources):
-        sys.exit(f"no such designs in {options.benchmarks}; run scripts/fetch_benchmarks.py")
+    sources = common.designs(options, "rtl", common.reference("chips"))
     folder.mkdir(parents=True, exist_ok=True)
     cells = Cells(Path(common.target_of(options, "sky130")), folder)
     pool = ThreadPoolExecutor(options.parallel)

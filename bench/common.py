@@ -33,6 +33,15 @@ def circuits(options: argparse.Namespace, *sets: str) -> list[Path]:
     return paths
 
 
+def designs(options: argparse.Namespace, group: str, names: Iterable[str]) -> list[Path]:
+    """Return the folders of those of the designs that are to be run."""
+    chosen = [name for name in names if not options.only or name in options.only]
+    paths = [(options.benchmarks / group / name).resolve() for name in chosen]
+    if not paths or not all(path.is_dir() for path in paths):
+        sys.exit(f"no such designs in {options.benchmarks}; run scripts/fetch_benchmarks.py")
+    return paths
+
+
 def reference(name: str) -> dict[str, dict[str, str]]:
     """Return the rows of a table in `reference/`, by circuit."""
     with (HERE / "reference" / f"{name}.csv").open() as file:

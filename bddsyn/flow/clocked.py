@@ -1,5 +1,6 @@
 """The passes that hold a whole design to its clock, and to its library's limits."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from bddsyn.flow.annealing import KeepResets
@@ -85,12 +86,14 @@ class MapForClock:
     flatten: tuple[Step, ...] = (scripts.SPEED_UP, scripts.SPEED_UP, *scripts.COMPRESS[:2])
     recover: tuple[Step, ...] = (*scripts.COMPRESS, *scripts.SHUFFLE, *scripts.COMPRESS[:2])
     most_fanouts: int = 24
+    """Of a net in a large netlist; a window can do little for a net with more."""
     buffer_size: float = 2
     """Of the first buffers in a large netlist, over that of the smallest."""
     miss_of_windows: float = 0.04
     """A first round of windows may be so late, though the clock is within its reach."""
     sizing_work_per_cell: int = SECOND // 10_000
     sizing: Style = Style(COLD, Pricing(logic_percent=0, critical_percent=0), is_needed=True)
+    """A round that changes only sizes and buffers."""
     style: Style = Style(
         Cooling(0.25, 0.0, 0.25), Pricing(first=3.0, rate=0.25, last_tau=0.012, logic_percent=20)
     )
@@ -188,6 +191,27 @@ class CloseTiming:
 
 
 @dataclass(frozen=True)
+class Persistence:
+    """How long the default effort goes on while the clock is missed."""
+
+    most_rounds: int = 8
+    least_gain: float = 0.1
+    """The share of the miss that a round must make good."""
+
+    def rounds(self, job: Job) -> Iterator[int]:
+        """Yield for each further round, as long as the last came closer."""
+        if not (job.budget.is_open and job.goal.has_clock and job.goal.minimise == "area"):
+            return
+        before = float("inf")
+        for done in range(self.most_rounds):
+            missed = job.negative_slack
+            if job.budget.is_stopped() or not 0 < missed < (1 - self.least_gain) * before:
+                return
+            before = missed
+            yield done
+
+
+@dataclass(frozen=True)
 class MeetLimits:
     """Where no clock binds, add the buffers and sizes that the limits call for."""
 
@@ -202,7 +226,7 @@ class MeetLimits:
         best = best.with_ports(replace(best.ports, library=job.target.joined(best.ports.library)))
         sdc = constraints_for(best.ports, None, None, job.options.wire_load)
         model = job.clock or Clock(sdc, self.scale * tables_of(job.target).time_unit, resizes=False)
-        if not model.times(best.ports, best.network).violations:
+        if not model.times(best.ports, best.network).is_near_limits:
             return pool
         best.prove(job.progress)
         technology = technology_of(model.sdc.library(job.target))

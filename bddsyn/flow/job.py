@@ -97,6 +97,8 @@ class Job:
         """Those on the design with its registers chosen."""
         self.leader = Network(0, (), ())
         """The best netlist after the last pass."""
+        self.negative_slack = 0.0
+        """How far that is from being in time."""
         self.statistics: list[Statistics] = []
         self._sources: dict[Specification, Source] = {}
         self._keeper, self._least = _Keeper(keep), Score(math.inf, 0)
@@ -177,6 +179,7 @@ class Job:
     def _note(self, name: str, pool: Pool, began: float) -> None:
         if any(link.is_mapped for link in pool):
             self.leader = (best := self.best(pool)).network
+            self.negative_slack = self.search.score(best).negative_slack if self.can_search else 0
             delay = delay_of(self.leader, self.target)
             figures = self.area(best), self.leader.depth if delay is None else delay
         else:

@@ -55,6 +55,12 @@ def schedule(job: Job) -> Iterator[Pass]:
         yield from (annealing.ProbeResets(), annealing.Anneal())
         yield from (annealing.TieIdlePins(), clocked.MeetLimits())
     yield from (clocked.AimAt(1.003), clocked.CloseTiming())
+    for _ in clocked.Persistence().rounds(job):
+        yield from (
+            annealing.PlanEffort(quick),
+            annealing.Anneal(share=0.85),
+            clocked.CloseTiming(),
+        )
 
 
 def synthesise(job: Job) -> MappedNetlist:

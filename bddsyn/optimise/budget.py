@@ -45,6 +45,8 @@ class Budget:
         self._counts_steps, self.jobs = steps is not None, jobs
         self._progress, self._began = progress, time.monotonic()
         self.is_timed = seconds is not None
+        self.is_open = seconds is None and steps is None
+        """Whether the user has left the effort to the flow."""
         self.width = jobs if self.is_timed else 1
         """The fewest runs to have at a time. Only by the clock may a result depend on `jobs`."""
         self._total, self._spent, self.steps = (steps or 0) * STEP, 0, 0
@@ -64,7 +66,7 @@ class Budget:
 
     def allow(self, work: int) -> None:
         """Let so much be left, unless the user has chosen the seconds or the steps."""
-        if not self._counts_steps:
+        if self.is_open:
             self._total = self._spent + work
 
     @property

@@ -69,6 +69,7 @@ class Clock:
     period: float
     """The scale of time, which constraints without a clock need too."""
     margin: float = MARGIN
+    """The share of the period that the annealer keeps free."""
     resizes: bool = True
     """Whether registers may get other sizes."""
     _last: list[tuple[Ports, Network, DesignTimes]] = field(

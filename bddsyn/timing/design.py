@@ -26,7 +26,12 @@ from bddsyn.timing.sdc.model import Sdc, Target
 from bddsyn.timing.search import Search, lengthen_backwards
 from bddsyn.timing.surroundings import SignalTimes, Surroundings
 from bddsyn.timing.tables import Kind
-from bddsyn.timing.violations import count_violations, ideal_signals, pin_slew_limits
+from bddsyn.timing.violations import (
+    count_violations,
+    ideal_signals,
+    limits_on_nets,
+    pin_slew_limits,
+)
 
 _DIGITS = 6
 """Of reported figures; no library has more."""
@@ -121,7 +126,13 @@ class DesignTimes:
     @cached_property
     def violations(self) -> int:
         """How often a net is past a limit on slew, load or fanout, outside the clock networks."""
-        return count_violations(self._nets, self._sdc, self._delays, self._slew_limits, self.ideal)
+        return count_violations(self._delays, self._limits)
+
+    @property
+    def is_near_limits(self) -> bool:
+        """Whether a net is past a limit, or would be if its estimated wire came out long."""
+        share = self._share_of_limits
+        return count_violations(self._delays, self._limits * (share, share, 1)) > 0
 
     @cached_property
     def chip_area(self) -> float:
@@ -243,6 +254,14 @@ class DesignTimes:
         return pin_slew_limits(self._nets)
 
     @cached_property
+    def _limits(self) -> np.ndarray:
+        return limits_on_nets(self._nets, self._sdc, self._slew_limits, self.ideal)
+
+    @property
+    def _share_of_limits(self) -> float:
+        return HEADROOM if self._sdc.wire_load == AUTO else 1.0
+
+    @cached_property
     def surroundings(self) -> Surroundings:
         """What all but the logic means for the logic. The optimiser works from this."""
         nets, sdc = self._nets, self._sdc
@@ -269,7 +288,7 @@ class DesignTimes:
             most_load=sdc.limit("load"),
             most_fanouts=sdc.limit("fanout"),
             wire_scale=sdc.wire_scale or (1.0,),
-            headroom=HEADROOM if sdc.wire_load == AUTO else 1.0,
+            headroom=self._share_of_limits,
         )
 
     @cached_property

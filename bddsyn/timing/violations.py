@@ -54,15 +54,20 @@ def _driver_limits(nets: Nets, sdc: Sdc) -> np.ndarray:
     return np.asarray(np.array(rows)[list(map(numbers.__getitem__, kinds))])
 
 
-def count_violations(
-    nets: Nets, sdc: Sdc, delays: Delays, slew_limits: np.ndarray, exempt: Collection[int]
-) -> int:
-    """Count each net once for each of the three limits that it breaks."""
-    limits = np.minimum(_driver_limits(nets, sdc), [sdc.limit(kind) for kind in _KINDS])
+def limits_on_nets(
+    nets: Nets, sdc: Sdc, slew_limits: np.ndarray, exempt: Collection[int]
+) -> np.ndarray:
+    """Return each signal's limits on slew, load and fanout."""
+    limits: np.ndarray = np.minimum(_driver_limits(nets, sdc), [sdc.limit(kind) for kind in _KINDS])
     limits[:, 0] = np.minimum(limits[:, 0], slew_limits)
     for (kind, target), limit in sdc.limits.items():
         for signal in map(nets.net_of, nets.signals_at([target])):
             limits[signal, _KINDS.index(kind)] = min(limit, limits[signal, _KINDS.index(kind)])
     limits[[*exempt, *nets.shared, *nets.branches]] = math.inf
+    return limits
+
+
+def count_violations(delays: Delays, limits: np.ndarray) -> int:
+    """Count each net once for each of the three limits that it breaks."""
     values = np.column_stack([delays.slews.max(axis=1), delays.loads.max(axis=1), delays.fanouts])
     return int((values > limits).sum())
