@@ -30,6 +30,9 @@ def _run_pass(design: Any, *words: str) -> None:
         case ["techmap"]:
             # The PDK's own maps, which come next, take these one bit at a time.
             _plain_pass(design, "techmap", "t:$tribuf", "t:$dlatch")
+        case ["clockgate", *_]:  # It passes over registers that are whole words.
+            _plain_pass(design, "techmap", "t:$*dff*")
+            _plain_pass(design, *words)
         case ["abc", *options]:
             if "-liberty" in options and not _NETLIST.exists():
                 _map(design)

@@ -25,10 +25,15 @@ namespace eval bddsyn {
         # With other arguments, they do something that the platform asks for.
         if {$args ni {{} -wire}} { plain_yosys $pass {*}$args }
       }
+      clockgate {
+        # It passes over registers that are whole words.
+        plain_yosys techmap {t:$*dff*}
+        plain_yosys clockgate {*}$args
+      }
       extract_fa - dfflegalize - dfflibmap {}
       abc - abc9 - abc_new {
         if {$pass ne "abc" || "-liberty" ni $args} {
-          fail "the flow calls $pass for a job that bddsyn does not do, such as SYNTH_RETIME_MODULES"
+          fail "the flow calls $pass for what bddsyn does not do, such as SYNTH_RETIME_MODULES"
         }
         map_design
       }
