@@ -20,7 +20,7 @@ from bddsyn.cli.example_library import example_library
 from bddsyn.cli.examples import counter, vending_machine
 from tests import circuits
 from tests.flow.test_clocked import HIERARCHY
-from tests.flow.test_ice40 import Design
+from tests.flow.test_fpga import Design
 from tests.oracles import random_table
 from tests.sequential.explicit import random_machine
 from tests.sequential.test_state_tables import random_text

@@ -14,7 +14,7 @@ from bddsyn.network.circuit import Circuit
 from bddsyn.network.formulas import pins_in
 
 # Where nothing describes a cell, its pins' names are all that there is to go by.
-CLOCK_PIN = re.compile(r"(?i)c|g|ck\w?|(?!.*en?\Z).*(clk|clock).*")
+CLOCK_PIN = re.compile(r"(?i)c|g|[rw]?ck\w?|(?!.*en?\Z).*(clk|clock).*")
 _RESET_PIN = re.compile(r"(?i)[rs]n?|clr|pre|lsr|.*(rst|set|clear).*")
 _SYNCHRONOUS = re.compile(r"SB_DFFN?E?S[RS]|FD[RS]E.*")
 """The flip-flops of FPGAs whose set or reset waits for the clock."""

@@ -68,6 +68,10 @@ def test_every_style_gives_the_same_constraints(read, tmp_path, monkeypatch, cap
     assert not caplog.messages
 
 
+def test_a_load_may_be_given_in_femtofarads(read):
+    assert read(f"{CLOCK}\nset_load 250fF y") == read(f"{CLOCK}\nset_load 0.25 y")
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [
@@ -85,6 +89,7 @@ def test_every_style_gives_the_same_constraints(read, tmp_path, monkeypatch, cap
         ("set x [get_ports {a nothing}]; set_input_delay 1 -clock clk $x", ".*no port matches"),
         ("set_load 1 [concat [get_ports nothing] [all_outputs]]", ".*no port matches nothing"),
         ("set_output_delay 1 -clock clk {}", ".*its list of objects is empty"),
+        ("bddsyn_within_flow; set_load 1 [get_ports nothing]", ".*no port matches nothing"),
         ("set_output_delay 1 -clock clk a", ".*a port is no output"),
         ("set_max_delay 1 -to [all_fanout -from a]", ".*all_fanout: it is not supported"),
         ("set_max_delay 1 -from r0_0/Q", ".*no such end of a timed path"),

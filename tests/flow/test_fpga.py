@@ -1,4 +1,4 @@
-"""The default on an iCE40 counts the carry chains."""
+"""The default on an FPGA counts the carry chains."""
 
 import json
 import random
@@ -39,6 +39,15 @@ class Design:
             carry = self.add("SB_CARRY", "CO", I0=other, I1="1", CI=carry)
         return carry
 
+    def unknown_carries(self, first, count):
+        """Return the sums of a chain whose cells and pins have names that say nothing."""
+        carry, sums = "0", []
+        for operand in [first, *self.inputs[1:count]]:
+            sums.append(total := self.add("P", "W", U=operand, V=carry))
+            cell, carry = self.cells[f"c{total}"], total + 1000
+            cell["connections"]["X"], cell["port_directions"]["X"] = [carry], "output"
+        return sums
+
     def read(self, folder, *outputs):
         ports = {"a": {"direction": "input", "bits": self.inputs}}
         ports["y"] = {"direction": "output", "bits": outputs}
@@ -75,6 +84,45 @@ def test_an_enable_is_required_earlier_than_data(flip_flops, required, tmp_path)
     states = [design.add("SB_DFFE", "Q", **pins) for _ in range(flip_flops)]
     paths, _ = paths_of_gates(design.read(tmp_path, *states))
     assert sorted(paths.bound().required[-2:]) == [required, 6]
+
+
+def test_the_chain_of_an_unknown_fpga_is_found_from_its_wiring(tmp_path):
+    design = Design()
+    sums = design.unknown_carries(design.chain("$_AND_", design.inputs[0], design.inputs[1:3]), 12)
+    sums = design.unknown_carries(sums[-1], 2)
+    paths, _ = paths_of_gates(design.read(tmp_path, design.chain("$_AND_", sums[1], sums[:1])))
+    assert paths.period == pytest.approx(2 + (0.85 + 10 * 0.08 + 0.55) + (0.85 + 0.55) + 1)
+
+
+@pytest.mark.parametrize(
+    ("output", "pins", "period"),
+    [
+        ("Q", "C D", 2),  # A flip-flop.
+        ("Q", "CLK CE", 2.6),
+        ("O", "I", 2),  # A pad.
+        ("Z", "C D", 5),  # A LUT.
+        ("DO", "WCK RAD", 5),  # A LUT RAM's read, and its write.
+        ("DO", "WCK WAD", 2),
+        ("DO", "CLKA CLKB ADDRA", 2),  # A block RAM.
+    ],
+)
+def test_which_unknown_cells_pass_a_path_on(output, pins, period, tmp_path):
+    design, (*others, last) = Design(), pins.split()
+    before = design.chain("$_AND_", design.inputs[0], design.inputs[1:3])
+    middle = design.add("P", output, **dict.fromkeys(others, design.inputs[9]), **{last: before})
+    after = design.chain("$_AND_", middle, design.inputs[3:5])
+    assert paths_of_gates(design.read(tmp_path, after))[0].period == pytest.approx(period)
+
+
+def test_the_late_sum_of_an_unknown_chain_passes_one_lut(tmp_path):
+    design = Design()
+    row = design.unknown_carries(design.inputs[0], 20)[-1]
+    for at, other in enumerate(design.inputs[20:29]):
+        row = design.add("$_OR_" if at % 2 else "$_AND_", "Y", A=row, B=other)
+    function = design.read(tmp_path, row)
+    netlist = bddsyn.map_cells(function, "lut4", jobs=1)
+    assert bddsyn.verify(function, netlist)
+    assert Paths(*contents_of(netlist)).period == pytest.approx(0.85 + 18 * 0.08 + 0.55 + 1)
 
 
 @pytest.fixture
