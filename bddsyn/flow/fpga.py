@@ -17,8 +17,9 @@ from bddsyn.timing.fpga_cells import fpga_cells, is_ice40
 from bddsyn.timing.offsets import Offsets
 
 
-def _period(link: Link) -> float:
-    return Paths(link.ports, link.network).period
+def _period(link: Link) -> tuple[float, int]:
+    paths = Paths(link.ports, link.network)
+    return paths.period, paths.lead
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ class MapAroundCarries:
         affordable = job.budget.left // job.budget.width // self.work_per_lut
         for _ in range(min(self.most_speed_ups, affordable // max(1, len(mapped.network.nodes)))):
             paths = Paths(mapped.ports, mapped.network)
-            depth = int(self.aim * self.levels_per_lut * paths.period)
+            depth = int(self.levels_per_lut * (paths.lead + self.aim * paths.period))
             offsets = paths.offsets(self.levels_per_lut)
             form = rewritten(job, mapped.then(mapped.gates), self.script, depth, offsets)
             found.append(mapped := min(self._fastest(job, form), key=_period))

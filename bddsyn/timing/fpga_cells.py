@@ -66,6 +66,15 @@ def arcs_of(ports: Ports) -> Iterator[Arc]:
                 yield Arc(nets[source], nets[sink], delay)
 
 
+def register_nets(ports: Ports) -> tuple[list[str], list[str]]:
+    """Return the nets that clocked cells drive, and those that they read."""
+    cells = [x for x in ports.boundary.instances if _clocks(x)]
+    driven, read = (
+        [net for x in cells for net in _nets(x, way).values()] for way in ("output", "input")
+    )
+    return [*driven, *ports.states], [*read, *(latch.data for latch in ports.latches)]
+
+
 def _nets(cell: FixedInstance, direction: str) -> dict[_PinBit, str]:
     pins = (pin for pin in cell.pins if pin.direction == direction)
     return {
@@ -99,8 +108,6 @@ def _inferred_arcs(cell: FixedInstance, chain: tuple[_PinBit, _PinBit] | None) -
         # With one clock, which writes, a RAM is read as a LUT is.
         is_read = {pin: len(clocks) == 1 and _READ_ADDRESS.fullmatch(pin[0]) for pin in inputs}
         inputs = {pin: net for pin, net in inputs.items() if is_read[pin]}
-    elif sum(pin.direction != "output" for pin in cell.pins) == 1 and len(inputs) == 1:
-        return  # A pad or a clock's buffer, which is on no path between registers.
     carry_in, carry_out = chain or (None, None)
     for (source, before), (sink, after) in product(inputs.items(), outputs.items()):
         if source == carry_in:

@@ -99,7 +99,6 @@ def test_the_chain_of_an_unknown_fpga_is_found_from_its_wiring(tmp_path):
     [
         ("Q", "C D", 2),  # A flip-flop.
         ("Q", "CLK CE", 2.6),
-        ("O", "I", 2),  # A pad.
         ("Z", "C D", 5),  # A LUT.
         ("DO", "WCK RAD", 5),  # A LUT RAM's read, and its write.
         ("DO", "WCK WAD", 2),
@@ -112,6 +111,19 @@ def test_which_unknown_cells_pass_a_path_on(output, pins, period, tmp_path):
     middle = design.add("P", output, **dict.fromkeys(others, design.inputs[9]), **{last: before})
     after = design.chain("$_AND_", middle, design.inputs[3:5])
     assert paths_of_gates(design.read(tmp_path, after))[0].period == pytest.approx(period)
+
+
+def test_long_paths_from_and_to_ports_give_the_registers_no_slack(tmp_path):
+    design, clock = Design(), Design().inputs[0]
+    state = design.add("P", "Q", CLK=clock, D=design.inputs[1])
+    long = design.chain("$_AND_", design.inputs[2], design.inputs[3:9])
+    last = design.add("P", "Q", CLK=clock, D=design.chain("$_AND_", long, [state]))
+    paths, network = paths_of_gates(
+        design.read(tmp_path, design.chain("$_AND_", last, design.inputs[9:14]))
+    )
+    bound = paths.bound()
+    assert paths.period == 1 and bound.arrivals[-2:, 0].tolist() == [6, 6]
+    assert bound.required == [6 + 5, 6 + 1]
 
 
 def test_the_late_sum_of_an_unknown_chain_passes_one_lut(tmp_path):
