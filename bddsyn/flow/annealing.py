@@ -6,13 +6,14 @@ from random import Random
 
 from bddsyn.flow.job import EachLink, Job, Pool
 from bddsyn.flow.programs import technology_of
+from bddsyn.mapper.both_phases import with_both_phases
 from bddsyn.mapper.mapper import Mapper
 from bddsyn.mapper.phases import TwoInputGates, with_few_inverters
 from bddsyn.optimise.annealer import Score
 from bddsyn.optimise.budget import SECOND
 from bddsyn.optimise.multistart import MultiStart
 from bddsyn.optimise.rounds import Rounds
-from bddsyn.optimise.window import Cooling, Style
+from bddsyn.optimise.window import COLD, Cooling, Style
 from bddsyn.proof.chain import Link
 from bddsyn.technology.targets import named_target
 from bddsyn.timing.delay_models import Bounded
@@ -105,6 +106,23 @@ class AnnealWithFreeInverters:
         starts = [form.mapped(mapper.cover(*form.gates)) for form in forms]
         best = self.starts.shrink(search, starts, int(self.share * job.budget.left))
         return [job.best(pool), phased(best)]
+
+
+@dataclass(frozen=True)
+class ShareInverters:
+    """Put back the AND-ORs that load a word, which heat has turned into dearer multiplexers."""
+
+    share: float = 0.4
+    """Of the work that is left, for a cold run that sizes the new inverters."""
+
+    def __call__(self, job: Job, pool: Pool) -> Pool:
+        search, best = job.search, min(pool, key=job.search.outlook)
+        if not (job.clock and best.ports.boundary.instances) or search.is_large(best.network):
+            return pool
+        if (network := with_both_phases(best.network, job.target)) is best.network:
+            return pool
+        work = int(self.share * job.budget.left) // job.budget.width
+        return [*pool, search.at_once(best.then(network), search.new_seed(), work, Style(COLD))]
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from bddsyn.flow.job import EachLink, Job
 from bddsyn.flow.options import MapOptions
 from bddsyn.flow.placed_cells import cells_to_keep
 from bddsyn.flow.result import MappedNetlist
+from bddsyn.mapper.both_phases import shared_area
 from bddsyn.mapper.control_cones import with_cones_held
 from bddsyn.network.aig import Aig
 from bddsyn.network.boundary import Ports
@@ -64,7 +65,7 @@ class ChooseRegisters(EachLink):
             raise InfeasibleError(f"{job.target.name} cannot be held to a clock: {cause}")
 
         def price(aig: Aig, roots: Sequence[int]) -> float:
-            return float(job.target.area_of(mapper.cover(aig, roots).network.counts))
+            return shared_area(mapper.cover(aig, roots).network, job.target)
 
         _check_first_values(link.circuit, job.options)
         absorbs = job.goal.minimise == "area"

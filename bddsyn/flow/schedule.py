@@ -51,8 +51,9 @@ def schedule(job: Job) -> Iterator[Pass]:
         yield annealing.KeepResets()
     if has_clock:
         yield annealing.Anneal(share=0.92 if job.goal.minimise == "area" else 0.85)
+        yield annealing.ShareInverters()
     else:
-        yield from (annealing.ProbeResets(), annealing.Anneal())
+        yield from (annealing.ProbeResets(), annealing.Anneal(), annealing.ShareInverters())
         yield from (annealing.TieIdlePins(), clocked.MeetLimits())
     yield from (clocked.AimAt(1.003), clocked.CloseTiming())
     for _ in clocked.Persistence().rounds(job):

@@ -50,7 +50,7 @@ class Pricing:
     """The most that the logarithm of a price changes in one sweep."""
     spread: float = 2.5
     """How far the logarithm of one output's price may stray from the others'."""
-    logic_percent: int = 30
+    logic_percent: int = 70
     critical_percent: int = 60
     fast_every: int = 3
     """One sweep in so many rebuilds only critical cells, and with quick cells alone."""

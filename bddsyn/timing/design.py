@@ -21,7 +21,6 @@ from bddsyn.timing.detours import Detours
 from bddsyn.timing.endpoints import Endpoints
 from bddsyn.timing.nets import NO_OUTPUT, Nets
 from bddsyn.timing.path_kernels import PROGRAM, lengthen
-from bddsyn.timing.placed_wires import AUTO, HEADROOM
 from bddsyn.timing.sdc.model import Sdc, Target
 from bddsyn.timing.search import Search, lengthen_backwards
 from bddsyn.timing.surroundings import SignalTimes, Surroundings
@@ -131,7 +130,7 @@ class DesignTimes:
     @property
     def is_near_limits(self) -> bool:
         """Whether a net is past a limit, or would be if its estimated wire came out long."""
-        share = self._share_of_limits
+        share = self._sdc.share_of_limits
         return count_violations(self._delays, self._limits * (share, share, 1)) > 0
 
     @cached_property
@@ -257,10 +256,6 @@ class DesignTimes:
     def _limits(self) -> np.ndarray:
         return limits_on_nets(self._nets, self._sdc, self._slew_limits, self.ideal)
 
-    @property
-    def _share_of_limits(self) -> float:
-        return HEADROOM if self._sdc.wire_load == AUTO else 1.0
-
     @cached_property
     def surroundings(self) -> Surroundings:
         """What all but the logic means for the logic. The optimiser works from this."""
@@ -288,7 +283,7 @@ class DesignTimes:
             most_load=sdc.limit("load"),
             most_fanouts=sdc.limit("fanout"),
             wire_scale=sdc.wire_scale or (1.0,),
-            headroom=self._share_of_limits,
+            headroom=sdc.share_of_limits,
         )
 
     @cached_property

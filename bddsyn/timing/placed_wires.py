@@ -12,13 +12,13 @@ import numpy as np
 from bddsyn.network.library import Library, WireModel
 
 AUTO = "auto"
-HEADROOM = 0.5
-"""The share of each limit on slew and load that a search uses: some nets come out twice as long."""
 _SIDES_PER_FANOUT, _GATES = 3.4, 500
 """In a design with the area of so many gates."""
 _LOCAL_GROWTH, _GLOBAL_GROWTH = 0.13, 0.4
 """The exponents of the area. Few pins stay close together, while many are spread over the die."""
 _LOCAL_FANOUTS, _GLOBAL_FANOUTS = 4, 12
+_LEAST_SHARE, _GATES_AT_LEAST_SHARE = 0.5, 18_000
+"""Of a limit. From that size on, some nets come out with twice their estimated load."""
 _FARADS_PER_MICRON, _OHMS_PER_MICRON = 0.172e-15, 1.2
 """Of sky130's first metal. The capacitance of a length of wire is much the same in any process."""
 _SIDE_OVER_PIN = 0.04, 0.3
@@ -49,3 +49,12 @@ def growth(library: Library, area: float) -> tuple[float, ...]:
     fanouts = _LOCAL_FANOUTS, _GLOBAL_FANOUTS
     exponents = np.interp(range(_GLOBAL_FANOUTS + 2), fanouts, (_LOCAL_GROWTH, _GLOBAL_GROWTH))
     return tuple(((area / _small_gate(library)[0] / _GATES) ** exponents).tolist())
+
+
+def share_of_limits(library: Library, area: float) -> float:
+    """Return how much of each limit on slew and load a search may use.
+
+    The rest is for the nets that come out long, which can be as long as the die is wide.
+    """
+    width = (area / _small_gate(library)[0] / _GATES_AT_LEAST_SHARE) ** 0.5
+    return max(_LEAST_SHARE, 1 / (1 + float(width)))

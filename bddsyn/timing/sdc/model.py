@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from bddsyn.errors import check_choice
 from bddsyn.network.library import FALL, RISE, Library, WireModel
-from bddsyn.timing.placed_wires import AUTO, growth, placed_model
+from bddsyn.timing.placed_wires import AUTO, growth, placed_model, share_of_limits
 from bddsyn.timing.tables import Kind
 
 Pair = tuple[float, float]
@@ -140,6 +140,8 @@ class Sdc:
     """The name of a model; None for the library's default."""
     wire_scale: tuple[float, ...] | None = None
     """What the model's loads are multiplied by. By default `auto` follows the netlist's area."""
+    share_of_limits: float = 1.0
+    """What a search may use of those on slew and load, as estimated wires can come out longer."""
     clockless_delay: str = field(default="", compare=False)
     """The file and line of the first delay of a port that names no clock."""
     dont_use: frozenset[str] = frozenset()
@@ -185,7 +187,10 @@ class Sdc:
 
     def for_area(self, library: Library, area: float) -> "Sdc":
         """Fix the wires at those of a design of this area."""
-        return replace(self, wire_scale=growth(library, area) if self.wire_load == AUTO else (1.0,))
+        if self.wire_load != AUTO:
+            return replace(self, wire_scale=(1.0,))
+        share = share_of_limits(library, area)
+        return replace(self, wire_scale=growth(library, area), share_of_limits=share)
 
     def limit(self, kind: LimitKind) -> float:
         """Return a limit that holds on the whole design."""
