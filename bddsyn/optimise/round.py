@@ -1,5 +1,6 @@
 """One round over a large netlist: each of its windows is annealed and proved by some worker."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -42,6 +43,15 @@ class Windows:
     behind_share: float = 0.5
     neighbour_share: float = 0.25
     """How many cells behind it, and beside it, a window sees for each of its own."""
+
+    def size(self, cells: int) -> int:
+        """Return that of an even number of windows, with which two workers end together."""
+        count = max(self.fewest, 2 * math.ceil(cells / self.cells / 2))
+        return math.ceil(cells / count)
+
+
+UNDER_A_CLOCK = Windows(most_at_once=4000, fewest=2)
+"""The search is longer there, so a second core pays for the seams sooner."""
 
 
 class DontCares:
@@ -91,7 +101,7 @@ class Round:
         seed: int,
     ) -> None:
         self._link, self._free, self._rng, network = link, free, Random(seed), link.network
-        size = min(windows.cells, len(network.nodes) // windows.fewest)
+        size = windows.size(len(network.nodes))
         self._partition = Partition(network, max(3, size), self._rng, free.ports)
         self.shares = model.shares(link.ports, network, self._partition.home)
         # Under a clock, the kernels time each input of a window as a driver with no logic behind.

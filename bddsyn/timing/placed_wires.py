@@ -17,8 +17,10 @@ _SIDES_PER_FANOUT, _GATES = 3.4, 500
 _LOCAL_GROWTH, _GLOBAL_GROWTH = 0.13, 0.4
 """The exponents of the area. Few pins stay close together, while many are spread over the die."""
 _LOCAL_FANOUTS, _GLOBAL_FANOUTS = 4, 12
-_LEAST_SHARE, _GATES_AT_LEAST_SHARE = 0.5, 18_000
-"""Of a limit. From that size on, some nets come out with twice their estimated load."""
+_GATES_AT_HALF = 11_000
+"""In a design of that size, some nets come out with twice their estimated load."""
+_LEAST_SHARE = 0.4
+"""Of a limit. Beyond that, buffers are better left to the placer, which knows the long nets."""
 _FARADS_PER_MICRON, _OHMS_PER_MICRON = 0.172e-15, 1.2
 """Of sky130's first metal. The capacitance of a length of wire is much the same in any process."""
 _SIDE_OVER_PIN = 0.04, 0.3
@@ -56,5 +58,5 @@ def share_of_limits(library: Library, area: float) -> float:
 
     The rest is for the nets that come out long, which can be as long as the die is wide.
     """
-    width = (area / _small_gate(library)[0] / _GATES_AT_LEAST_SHARE) ** 0.5
+    width = (area / _small_gate(library)[0] / _GATES_AT_HALF) ** 0.5
     return max(_LEAST_SHARE, 1 / (1 + float(width)))
