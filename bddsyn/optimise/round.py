@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from random import Random
 from typing import NamedTuple
@@ -30,9 +30,9 @@ _MOST_EXHAUSTIVE_LEAVES = 12
 class Windows:
     """How a large netlist is cut up."""
 
-    most_at_once: int = 8000
+    most_at_once: int = 6000
     """A netlist of more cells is annealed in windows, whose steps stay cheap."""
-    cells: int = 2500
+    cells: int = 2000
     fewest: int = 4
     """A smaller netlist gets smaller windows, so that several workers are kept busy."""
     first_price: float = 0.1
@@ -50,8 +50,10 @@ class Windows:
         return math.ceil(cells / count)
 
 
-UNDER_A_CLOCK = Windows(most_at_once=4000, fewest=2)
+UNDER_A_CLOCK = Windows(most_at_once=4000, cells=2500, fewest=2)
 """The search is longer there, so a second core pays for the seams sooner."""
+ON_ONE_CORE = replace(UNDER_A_CLOCK, most_at_once=8000)
+"""Seams cost more under a clock than without. Only a timed search may go by the cores."""
 
 
 class DontCares:
