@@ -30,7 +30,7 @@ from bddsyn.network.mapped import Network
 from bddsyn.optimise.annealer import Score
 from bddsyn.optimise.budget import Budget
 from bddsyn.optimise.cell_types import family_of
-from bddsyn.optimise.round import ON_ONE_CORE, UNDER_A_CLOCK
+from bddsyn.optimise.round import windows_for
 from bddsyn.optimise.search import Search
 from bddsyn.optimise.workers import Workers
 from bddsyn.proof.chain import Link
@@ -121,10 +121,7 @@ class Job:
         """The annealer's runs, which no time bounds until `hold_to` is called."""
         technology, rng = technology_of(self.target, self.progress), Random(self.options.seed)
         search = Search(technology, self.budget, rng, self.workers, self.source_of, self.watch)
-        if self.options.is_clocked:
-            is_alone = self.budget.is_timed and self.budget.jobs == 1
-            search.windows = ON_ONE_CORE if is_alone else UNDER_A_CLOCK
-        return search
+        return replace(search, windows=windows_for(self.options.is_clocked, self.budget))
 
     def use(self, target: Library) -> None:
         """Go on with fewer cells, or with other wires."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from random import Random
 from typing import NamedTuple
@@ -50,10 +50,15 @@ class Windows:
         return math.ceil(cells / count)
 
 
-UNDER_A_CLOCK = Windows(most_at_once=4000, cells=2500, fewest=2)
-"""The search is longer there, so a second core pays for the seams sooner."""
-ON_ONE_CORE = replace(UNDER_A_CLOCK, most_at_once=8000)
-"""Seams cost more under a clock than without. Only a timed search may go by the cores."""
+def windows_for(is_clocked: bool, budget: Budget) -> Windows:
+    """Under a clock the search is longer, so a second core pays for the seams sooner.
+
+    Only a search by the clock may know that it has no second core.
+    """
+    if not is_clocked:
+        return Windows()
+    is_alone = budget.is_timed and budget.jobs == 1
+    return Windows(most_at_once=8000 if is_alone else 4000, cells=2500, fewest=2)
 
 
 class DontCares:

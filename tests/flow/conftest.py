@@ -1,5 +1,3 @@
-from functools import partial
-
 import pytest
 
 from bddsyn.flow import job
@@ -10,4 +8,4 @@ from bddsyn.optimise.round import Windows
 def small_windows(monkeypatch):
     """Makes the flow treat a small netlist as it does a large one."""
     windows = Windows(most_at_once=20, cells=90, fewest=2)
-    monkeypatch.setattr(job, "Search", partial(job.Search, windows=windows))
+    monkeypatch.setattr(job, "windows_for", lambda *_: windows)

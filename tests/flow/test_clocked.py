@@ -4,12 +4,17 @@ import random
 import re
 import subprocess
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
 import bddsyn
 from bddsyn.cli.example_library import example_library
 from bddsyn.cli.examples import counter
+from bddsyn.flow.clocked import Persistence
+from bddsyn.flow.job import Job
+from bddsyn.flow.options import MapOptions
+from bddsyn.technology.targets import resolve
 from tests.circuits import multiplier
 from tests.timing.designs import library_text
 
@@ -157,3 +162,40 @@ def test_a_path_through_a_latch_that_is_always_open_is_held_to_the_clock(tmp_pat
     for factor in 1.05, 1.2:
         period = factor * fastest.period
         assert bddsyn.map_cells(design, tmp_path / "cells.lib", period=period, steps=2000).is_met
+
+
+@pytest.mark.parametrize(
+    ("misses", "options", "rounds"),
+    [
+        ([0.2, 0.1, 0.05, 0], {}, 3),
+        ([0.2, 0.1, 0.099, 0], {}, 2),
+        ([0], {}, 0),
+        ([0.2, 0], {"steps": 10}, 0),
+        ([0.2, 0], {"seconds": 10}, 0),
+    ],
+)
+def test_the_default_effort_goes_on_while_the_clock_comes_closer(
+    design, library, misses, options, rounds
+):
+    job = Job(design, resolve(library), MapOptions(period=1, **options))
+    job.goal = replace(job.goal, bound=1)
+    job.negative_slack, done = misses[0], 0
+    for done, _ in enumerate(Persistence().rounds(job), 1):
+        job.negative_slack = misses[done]
+    assert done == rounds
+
+
+def test_a_loose_clock_leaves_a_margin_on_slew_for_estimated_wires(library, tmp_path):
+    function = bddsyn.parse_expression("; ".join(f"y{i} = (a ^ b) & x{i}" for i in range(60)))
+
+    def worst_slew(limit):
+        (tmp_path / "c.sdc").write_text(
+            "create_clock -name clk -period 1000\nset_input_delay 0 -clock clk [all_inputs]\n"
+            "set_output_delay 0 -clock clk [all_outputs]\n"
+            f"set_max_transition {limit} [current_design]"
+        )
+        netlist = bddsyn.map_cells(function, library, sdc=tmp_path / "c.sdc", steps=3000)
+        return max(step.slew for step in netlist.timing.path)
+
+    unbounded = worst_slew(100)
+    assert worst_slew(1.01 * unbounded) < 0.95 * unbounded
