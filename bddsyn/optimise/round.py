@@ -1,5 +1,6 @@
 """One round over a large netlist: each of its windows is annealed and proved by some worker."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -29,9 +30,9 @@ _MOST_EXHAUSTIVE_LEAVES = 12
 class Windows:
     """How a large netlist is cut up."""
 
-    most_at_once: int = 8000
+    most_at_once: int = 6000
     """A netlist of more cells is annealed in windows, whose steps stay cheap."""
-    cells: int = 2500
+    cells: int = 2000
     fewest: int = 4
     """A smaller netlist gets smaller windows, so that several workers are kept busy."""
     first_price: float = 0.1
@@ -42,6 +43,22 @@ class Windows:
     behind_share: float = 0.5
     neighbour_share: float = 0.25
     """How many cells behind it, and beside it, a window sees for each of its own."""
+
+    def size(self, cells: int) -> int:
+        """Return that of an even number of windows, with which two workers end together."""
+        count = max(self.fewest, 2 * math.ceil(cells / self.cells / 2))
+        return math.ceil(cells / count)
+
+
+def windows_for(is_clocked: bool, budget: Budget) -> Windows:
+    """Under a clock the search is longer, so a second core pays for the seams sooner.
+
+    Only a search by the clock may know that it has no second core.
+    """
+    if not is_clocked:
+        return Windows()
+    is_alone = budget.is_timed and budget.jobs == 1
+    return Windows(most_at_once=8000 if is_alone else 4000, cells=2500, fewest=2)
 
 
 class DontCares:
@@ -91,7 +108,7 @@ class Round:
         seed: int,
     ) -> None:
         self._link, self._free, self._rng, network = link, free, Random(seed), link.network
-        size = min(windows.cells, len(network.nodes) // windows.fewest)
+        size = windows.size(len(network.nodes))
         self._partition = Partition(network, max(3, size), self._rng, free.ports)
         self.shares = model.shares(link.ports, network, self._partition.home)
         # Under a clock, the kernels time each input of a window as a driver with no logic behind.

@@ -118,7 +118,7 @@ def test_long_paths_from_and_to_ports_give_the_registers_no_slack(tmp_path):
     state = design.add("P", "Q", CLK=clock, D=design.inputs[1])
     long = design.chain("$_AND_", design.inputs[2], design.inputs[3:9])
     last = design.add("P", "Q", CLK=clock, D=design.chain("$_AND_", long, [state]))
-    paths, network = paths_of_gates(
+    paths, _ = paths_of_gates(
         design.read(tmp_path, design.chain("$_AND_", last, design.inputs[9:14]))
     )
     bound = paths.bound()
