@@ -9,7 +9,7 @@ from typing import Any
 from librelane.common import process_list_file
 from librelane.config import Variable
 from librelane.state import DesignFormat, State
-from librelane.steps import OpenROAD, Step, StepError, Yosys
+from librelane.steps import OpenROAD, Step, StepError, pyosys
 from librelane.steps.step import MetricsUpdate, ViewsUpdate
 from rich.markup import escape
 
@@ -17,7 +17,7 @@ from librelane_plugin_bddsyn.constraints import sdc_text
 
 
 @Step.factory.register()
-class Synthesis(Yosys.Synthesis):
+class Synthesis(pyosys.Synthesis):
     """Reads the design with Yosys, and maps all of it with bddsyn, under the flow's constraints.
 
     Its netlist, reports and metrics are those of ``Yosys.Synthesis``.
@@ -27,7 +27,7 @@ class Synthesis(Yosys.Synthesis):
     name = "Synthesis (bddsyn)"
 
     config_vars = [  # noqa: RUF012 (LibreLane declares it)
-        *Yosys.Synthesis.config_vars,
+        *pyosys.Synthesis.config_vars,
         *(x for x in OpenROAD.STAPrePNR.config_vars if x.name == "PNR_SDC_FILE"),
         Variable(
             "BDDSYN_OPTIONS",
