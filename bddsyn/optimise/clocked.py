@@ -46,6 +46,8 @@ class Pricing:
     first: float = 0.1
     lowest: float = 0.001
     highest: float = 20.0
+    cheap: float = 0.08
+    """Up to this price, slack is bought against the doubt in estimated wires."""
     rate: float = 0.1
     """The most that the logarithm of a price changes in one sweep."""
     spread: float = 2.5
@@ -194,7 +196,9 @@ class ClockedAnnealer(Annealer):
     def _steered_weights(self, slacks: np.ndarray, worst: int) -> np.ndarray:
         """Move the price towards the clock, and return the logarithm of each output's part."""
         pricing, tau = self._pricing, self._paths.tau
-        self.price *= math.exp(pricing.rate * np.clip(-2 * worst / tau, -1, 1))
+        doubt = self._around.doubt * self._period
+        spare = worst - doubt * (self.price < pricing.cheap)
+        self.price *= math.exp(pricing.rate * np.clip(-2 * spare / tau, -1, 1))
         self.price = min(max(self.price, pricing.lowest), pricing.highest)
         lateness = (worst - slacks) / tau
         self._biases += pricing.rate * np.clip(lateness + 0.5, -0.5, 0.5)
@@ -202,8 +206,8 @@ class ClockedAnnealer(Annealer):
         weights = self._biases + lateness
         weights -= np.logaddexp.reduce(weights, initial=-pricing.spread)
         # Outputs with slack to spare must still get dear as they near the clock.
-        total = math.log(self.price * max(1, self.net.cost) / self._period) - max(0, worst) / tau
-        return np.asarray(weights + total)
+        total = math.log(self.price * max(1, self.net.cost) / self._period)
+        return np.asarray(weights + total - max(0, worst - doubt) / tau)
 
     def _given_weights(self, slacks: np.ndarray) -> np.ndarray:
         """A window pays the whole design's price, so that time goes where it saves most area."""

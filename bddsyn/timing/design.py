@@ -21,6 +21,7 @@ from bddsyn.timing.detours import Detours
 from bddsyn.timing.endpoints import Endpoints
 from bddsyn.timing.nets import NO_OUTPUT, Nets
 from bddsyn.timing.path_kernels import PROGRAM, lengthen
+from bddsyn.timing.placed_wires import AUTO, DOUBT
 from bddsyn.timing.sdc.model import Sdc, Target
 from bddsyn.timing.search import Search, lengthen_backwards
 from bddsyn.timing.surroundings import SignalTimes, Surroundings
@@ -284,6 +285,7 @@ class DesignTimes:
             most_fanouts=sdc.limit("fanout"),
             wire_scale=sdc.wire_scale or (1.0,),
             headroom=sdc.share_of_limits,
+            doubt=DOUBT if sdc.wire_load == AUTO else 0.0,
         )
 
     @cached_property

@@ -12,6 +12,8 @@ import numpy as np
 from bddsyn.network.library import Library, WireModel
 
 AUTO = "auto"
+DOUBT = 0.08
+"""The share of the period by which the worst path may grow when its own wires are known."""
 _SIDES_PER_FANOUT, _GATES = 3.4, 500
 """In a design with the area of so many gates."""
 _LOCAL_GROWTH, _GLOBAL_GROWTH = 0.13, 0.4

@@ -55,6 +55,8 @@ class Surroundings(NamedTuple):
     """As in `Sdc`."""
     headroom: float = 1.0
     """The share of the limits on slew and load that a search should use."""
+    doubt: float = 0.0
+    """The share of the period by which paths may come out longer than they are timed."""
     period: float = 1.0
     """The scale of time."""
 
