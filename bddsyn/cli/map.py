@@ -115,6 +115,8 @@ def command(
         unused = () if as_json else ("depth_bound", "delay", "delay_bound")
         figures = {key: value for key, value in figures.items() if key not in unused}
         figures |= chip_figures(netlist.timing, as_json)
+    if options["clock_gating"] or (as_json and netlist.timing):
+        figures |= {"clock_gates": netlist.clock_gates, "gated_registers": netlist.gated_registers}
     if encoding := netlist.encoding:
         figures |= {"states": encoding.states, "registers": encoding.registers}
         figures |= {"codes": encoding.codes} if as_json else {}

@@ -1,9 +1,11 @@
 """Mapping a function onto a target's cells."""
 
+from functools import partial
 from typing import Any
 
 from bddsyn.design.base import Design, spec_of
 from bddsyn.flow.job import Job, Keep
+from bddsyn.flow.late_gates import with_gates_in_time
 from bddsyn.flow.options import MapOptions, takes_map_options
 from bddsyn.flow.result import MappedNetlist
 from bddsyn.flow.schedule import synthesise
@@ -47,6 +49,7 @@ def map_cells(
 
     With `sdc` or `period`, a Liberty library's registers are chosen too, and the whole design is
     held to its clock. A missed clock raises nothing: see the result's `is_met` and `timing`.
+    `clock_gating` then puts groups of `gate_at_least` registers or more behind clock gates.
 
     With `reachable`, the states that the design cannot reach are don't cares, and the netlist is
     proved equal to it from its first values on, or from one cycle of `reset` in any state.
@@ -65,4 +68,5 @@ def map_cells(
     chosen.check_target(cells)
     if chosen.wire_load is not None and not chosen.is_clocked:
         cells = Sdc(wire_load=chosen.wire_load).library(cells)
-    return synthesise(Job(function, cells, chosen, progress, keep, scheduler=scheduler))
+    new_job = partial(Job, function, cells, progress=progress, keep=keep, scheduler=scheduler)
+    return with_gates_in_time(new_job, chosen, synthesise)

@@ -5,7 +5,7 @@ import math
 import threading
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import cached_property
@@ -25,6 +25,7 @@ from bddsyn.limits import cores
 from bddsyn.mapper.control_cones import with_cones_back, with_steady_controls
 from bddsyn.mapper.expansion import is_complete
 from bddsyn.mapper.mapper import Mapper
+from bddsyn.network.aig import Aig
 from bddsyn.network.library import Library
 from bddsyn.network.mapped import Network
 from bddsyn.optimise.annealer import Score
@@ -95,6 +96,8 @@ class Job:
         """The constraints on the design as it was read."""
         self.clock: Clock | None = None
         """Those on the design with its registers chosen."""
+        self.ungated: frozenset[str] = frozenset()
+        """The instances of registers that must not get a clock gate."""
         self.leader = Network(0, (), ())
         """The best netlist after the last pass."""
         self.statistics: list[Statistics] = []
@@ -147,6 +150,11 @@ class Job:
     def area(self, link: Link) -> float:
         """Return that of the logic alone."""
         return float(self.target.area_of(link.network.counts))
+
+    def price(self, aig: Aig, roots: Sequence[int]) -> float:
+        """Return the area that some gates map to."""
+        assert self.mapper
+        return float(self.target.area_of(self.mapper.cover(aig, roots).network.counts))
 
     def times(self, link: Link) -> DesignTimes:
         """Return the timing of a netlist under the clock, as it would be written."""

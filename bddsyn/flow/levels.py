@@ -13,14 +13,16 @@ from bddsyn.timing.surroundings import Surroundings
 from bddsyn.timing.tables import tables_of
 
 
-def clock_in_levels(job: Job, link: Link, ticks_per_level: float) -> Schedule:
-    """Time the design with mere wires for its logic, which shows the time that is left for that.
+def level_time(job: Job, ticks_per_level: float) -> float:
+    """A tick is the usual delay of the library's smallest gates."""
+    return float(ticks_per_level * job.search.technology.tick * tables_of(job.target).time_unit)
 
-    A tick is the usual delay of the library's smallest gates.
-    """
+
+def clock_in_levels(job: Job, link: Link, ticks_per_level: float) -> Schedule:
+    """Time the design with mere wires for its logic, which shows the time that is left for it."""
     roots, count, clock = link.gates.roots, len(link.ports.inputs), job.clock
     assert clock
-    level = ticks_per_level * job.search.technology.tick * tables_of(job.target).time_unit
+    level = level_time(job, ticks_per_level)
 
     def around(wires: list[int]) -> Surroundings:
         return clock.times(link.ports, Network(count, (), tuple(wires))).surroundings

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from bddsyn.design.function import function_from
 from bddsyn.design.netlist import contents_of
+from bddsyn.flow.gating import constrained_registers
 from bddsyn.flow.job import EachLink, Job, Pool
 from bddsyn.flow.options import MapOptions, Period
 from bddsyn.flow.result import MappedNetlist
@@ -12,6 +13,7 @@ from bddsyn.network.circuit import Circuit
 from bddsyn.network.controls import controls_of
 from bddsyn.proof.chain import Link
 from bddsyn.reporting import without_notes
+from bddsyn.timing.inlining import with_parts_opened
 
 Synthesise = Callable[[Job], MappedNetlist]
 
@@ -60,6 +62,10 @@ def _mapped(
     options: MapOptions = replace(job.options, levels=None, reset=(), reachable=False)
     if options.is_clocked:  # Each output needs its own cell, for the timer to follow paths.
         options = replace(options, sdc=None, period=period, buffer_ports=True)
+    if options.clock_gating:  # A module's own job does not see what must stay ungated in it.
+        own_instances = {instance.name for instance in around.ports.boundary.instances}
+        barred = constrained_registers(with_parts_opened(around.ports), job.sdc) | job.ungated
+        options = replace(options, clock_gating=barred <= own_instances)
     modules, controls = dict(around.ports.boundary.modules), controls_of(around).in_parts
     gates = sum(len(circuit.aig) for circuit in (around, *modules.values()))
     seconds_per_gate = job.budget.seconds_left() / gates

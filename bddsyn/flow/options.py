@@ -140,6 +140,15 @@ class MapOptions:
         "flip-flops lack; the chip then starts in any state.",
         is_flag=True,
     )
+    clock_gating: bool = _option(
+        False,
+        "Under a clock, put registers behind the library's clock gates where that saves area; "
+        "their hold times are left to the placer.",
+        is_flag=True,
+    )
+    gate_at_least: int = _option(
+        4, "The fewest registers for one clock gate.", type=int, metavar="N", show_default=True
+    )
 
     def __post_init__(self) -> None:
         check_choice("effort", self.effort, get_args(Effort))
@@ -183,6 +192,14 @@ class MapOptions:
             raise InputError(f"sdc is the path of a file, not {self.sdc!r}")
         if self.is_clocked and {self.max_delay, self.max_depth} - {None, "any"}:
             raise InputError("--sdc and --period take the place of --max-delay and --max-depth")
+        if self.clock_gating and (not self.is_clocked or self.effort == "paper"):
+            raise InputError(
+                "--clock-gating needs --sdc or --period, and another effort than paper"
+            )
+        if not isinstance(self.gate_at_least, int) or self.gate_at_least < 1:
+            raise InputError(
+                f"--gate-at-least is a whole number from 1 up, not {self.gate_at_least!r}"
+            )
         reset_levels(self.reset)
         if not isinstance(self.wire_load, str | None):
             raise InputError(

@@ -1,6 +1,6 @@
 """The passes that settle what surrounds the logic: registers, and cells that must stay."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from bddsyn.bdd.specification import Specification
@@ -11,7 +11,6 @@ from bddsyn.flow.options import MapOptions
 from bddsyn.flow.placed_cells import cells_to_keep
 from bddsyn.flow.result import MappedNetlist
 from bddsyn.mapper.control_cones import with_cones_held
-from bddsyn.network.aig import Aig
 from bddsyn.network.boundary import Ports
 from bddsyn.network.circuit import Circuit
 from bddsyn.network.controls import control_outputs
@@ -59,16 +58,13 @@ class ChooseRegisters(EachLink):
     def apply(self, job: Job, link: Link) -> Link:
         if not (job.options.is_clocked and job.can_search):
             return link
-        if not (mapper := job.mapper):
+        if not job.mapper:
             cause = "it lacks an inverter or a gate, which timing closure needs"
             raise InfeasibleError(f"{job.target.name} cannot be held to a clock: {cause}")
 
-        def price(aig: Aig, roots: Sequence[int]) -> float:
-            return float(job.target.area_of(mapper.cover(aig, roots).network.counts))
-
         _check_first_values(link.circuit, job.options)
         absorbs = job.goal.minimise == "area"
-        circuit = with_library_registers(link.circuit, job.target, price, absorbs)
+        circuit = with_library_registers(link.circuit, job.target, job.price, absorbs)
         circuit = with_separate_pins(circuit, self.most_pins)
         if circuit.on is not link.circuit.on:
             link = link.changed(circuit)

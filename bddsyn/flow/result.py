@@ -11,6 +11,7 @@ from bddsyn.flow.goal import Goal
 from bddsyn.flow.packing_rules import explained
 from bddsyn.network.boundary import Ports
 from bddsyn.network.cells import Cell
+from bddsyn.network.gated_clocks import added_gates
 from bddsyn.network.library import Library
 from bddsyn.network.mapped import FIRST_INPUT, Builder, Network, constants_of
 from bddsyn.proof.loops import without_new_loops
@@ -104,6 +105,16 @@ class MappedNetlist(Netlist):
     def is_met(self) -> bool:
         """Whether it meets its clock and the limits on slew, load and fanout, if it had a clock."""
         return self._timing is None or self._timing.is_met
+
+    @property
+    def clock_gates(self) -> int:
+        """How many clock gates `clock_gating` has put in."""
+        return len(added_gates(self._ports))
+
+    @property
+    def gated_registers(self) -> int:
+        """How many registers those clock."""
+        return sum(map(len, added_gates(self._ports).values()))
 
     @property
     def steps(self) -> int:

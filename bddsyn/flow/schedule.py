@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from bddsyn.flow import annealing, bounds, clocked, initial, modules, registers, restructuring
 from bddsyn.flow.arithmetic import BuildArithmetic, BuildXors
+from bddsyn.flow.gating import GateClocks
 from bddsyn.flow.job import Job, Pass
 from bddsyn.flow.result import MappedNetlist
 from bddsyn.flow.tables import EncodeStates
@@ -17,6 +18,7 @@ def schedule(job: Job) -> Iterator[Pass]:
     # Registers, and what else surrounds the logic.
     yield from (EncodeStates(), registers.KeepPlacedCells(), modules.MapModules(synthesise))
     yield from (registers.ChooseRegisters(), registers.FreeUnreachableStates())
+    yield GateClocks()
     yield from (registers.SeparatePins(), registers.HoldControlCones(), clocked.ReadClock())
 
     # Initial networks.

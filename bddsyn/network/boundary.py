@@ -11,7 +11,7 @@ from enum import Enum
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from bddsyn.network.cells import Cell
-from bddsyn.network.library import NO_LIBRARY, Library
+from bddsyn.network.library import NO_LIBRARY, ClockGate, Library
 from bddsyn.network.registers import Register, RegisterCell, yosys_register
 
 if TYPE_CHECKING:
@@ -103,6 +103,8 @@ class FixedInstance(NamedTuple):
     """The instances of modules that it lies in, from the top down. Its name begins with them."""
     cell: Cell | None = None
     """Its function, if it is logic that synthesis has set aside for a while."""
+    is_added_gate: bool = False
+    """Whether it is a clock gate that synthesis has put in."""
 
     @property
     def own_name(self) -> str:
@@ -248,7 +250,17 @@ class Ports:
         """Return the ports with other values for some fields of their `Boundary`."""
         return replace(self, boundary=replace(self.boundary, **changes))
 
+    def supplies_of(self, kind: str) -> list[Pin]:
+        """Return the power pins of a new instance of a library's cell, if the design wires them."""
+        nets, pins = self.boundary.supplies, self.library.sheets[kind].supplies
+        return [Pin(pin, "input", [nets[pin]]) for pin in pins if pin in nets]
+
     def register_in(self, instance: FixedInstance) -> RegisterCell | None:
         """Return what an instance does, if it is a flip-flop or latch of Yosys or the library."""
         sheet = self.library.sheets.get(instance.kind)
         return sheet.register if sheet else yosys_register(instance.kind)
+
+    def clock_gate_in(self, instance: FixedInstance) -> ClockGate | None:
+        """Return an instance's pins by their roles, if it is one of the library's clock gates."""
+        sheet = self.library.sheets.get(instance.kind)
+        return sheet.clock_gate if sheet else None

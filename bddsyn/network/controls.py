@@ -67,12 +67,14 @@ def control_outputs(circuit: Circuit) -> list[int]:
 
 
 def flip_flop_clocks(ports: Ports) -> set[str]:
-    """Return the nets on the clock pins of flip-flops."""
+    """Return the nets on the clock pins of flip-flops, and of the gates added before them."""
     found = {latch.clock for latch in ports.latches if latch.clock and not latch.is_latch}
     for instance in ports.boundary.instances:
         if (cell := ports.register_in(instance)) and not cell.register.is_latch:
             pins = {cell.pins[index] for index in pins_in(cell.register.clock)}
             found.update(_nets(pin for pin in instance.pins if pin.name in pins))
+        elif instance.is_added_gate and (gate := ports.clock_gate_in(instance)):
+            found.update(_nets(pin for pin in instance.pins if pin.name == gate.clock))
     return found
 
 

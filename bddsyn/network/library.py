@@ -107,6 +107,19 @@ class WireModel(NamedTuple):
         return WireModel([load * x for x in self.loads], self.resistance * time / load**2)
 
 
+class ClockGate(NamedTuple):
+    """The pins of a cell that passes a clock's edge on if the enable was 1 just before it."""
+
+    clock: str
+    enable: str
+    output: str
+    tests: tuple[str, ...] = ()
+    """Each acts as a further enable."""
+    is_falling: bool = False
+    """Whether that edge is the falling one, so that the output rests at 1."""
+    is_barred: bool = False
+
+
 class Datasheet(NamedTuple):
     """What a library says of one cell."""
 
@@ -123,6 +136,7 @@ class Datasheet(NamedTuple):
     supplies: tuple[str, ...] = ()
     """The power pins."""
     register: RegisterCell | None = None
+    clock_gate: ClockGate | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,15 +13,16 @@ from typing import NamedTuple
 
 from bddsyn.bdd.specification import Specification
 from bddsyn.network.aig import FALSE, Aig
-from bddsyn.network.boundary import NO_BOUNDARY, Bit, FixedInstance, Level
+from bddsyn.network.boundary import NO_BOUNDARY, Bit, FixedInstance, Level, Ports
 from bddsyn.network.circuit import Circuit
+from bddsyn.network.gated_clocks import open_gates
 from bddsyn.network.registers import Register, instance_name_for, stands_for
 from bddsyn.network.sequential import Sequential, forced, inverse_of
 from bddsyn.proof import instances
 from bddsyn.proof.equivalence import find_witness
 from bddsyn.proof.instances import Group, Match, MatchedBy, Matcher, Names, check_complete
 from bddsyn.proof.resets import lost_first_values
-from bddsyn.reporting import note
+from bddsyn.reporting import note, without_notes
 
 _INITIAL = ("starts as 0", "starts as 1", "has no initial value", "has no initial value")
 _TRIGGERS = {
@@ -79,14 +80,30 @@ def verify_by_registers(
                 instance = next(x.name for x in boundary.instances if x.kind == name)
                 reason = f"its module {name} differs at {inner.output}"
                 return replace(inner, latch=None, instance=instance, reason=reason)
-    ours, theirs = _opened(wanted.circuit, given.circuit), _opened(given.circuit, wanted.circuit)
-    matcher = Matcher(match)
-    has_cells = any(_library_cell(theirs, name) for name in theirs.registers)
-    needed = (
-        lost_first_values(wanted.circuit, reset) if has_cells and not drop_initial_values else []
-    )
-    verdict = _Miter(ours, theirs, matcher, set(needed)).decide(wanted)
-    return replace(verdict, matched_by=matcher.matched_by)
+
+    def compared(closed_gates: Container[str]) -> Verdict:
+        sides = wanted.circuit, given.circuit
+        ours, theirs = (_opened(*pair, closed_gates) for pair in permutations(sides))
+        has_cells = any(_library_cell(theirs, name) for name in theirs.registers)
+        is_strict, matcher = has_cells and not drop_initial_values, Matcher(match)
+        needed = lost_first_values(wanted.circuit, reset) if is_strict else []
+        verdict = _Miter(ours, theirs, matcher, set(needed)).decide(wanted)
+        return replace(verdict, matched_by=matcher.matched_by)
+
+    # Clock gates of one name are compared as instances first; but they may serve other registers.
+    library = wanted.ports.library.joined(given.ports.library)
+    a, b = (_clock_gates(replace(side.ports, library=library)) for side in (wanted, given))
+    protected = {name for name, gate in a.items() if not gate.is_resizable}
+    namesakes = (a.keys() & b.keys()) - protected
+    verdict = compared(protected | namesakes)
+    if verdict or not namesakes:
+        return verdict
+    with without_notes():
+        return compared(protected) or verdict
+
+
+def _clock_gates(ports: Ports) -> dict[str, FixedInstance]:
+    return {x.name: x for x in ports.boundary.instances if ports.clock_gate_in(x)}
 
 
 def _keeping_the_same(
@@ -118,13 +135,15 @@ def _read_again(spec: Specification, kept: Mapping[str, bool]) -> Specification:
     return Specification.of_gates(spec.reread(kept=kept), spec.limits)
 
 
-def _opened(circuit: Circuit, other: Circuit) -> Sequential:
+def _opened(circuit: Circuit, other: Circuit, closed_gates: Container[str]) -> Sequential:
     """Return a design as gates and registers, as far as the other's format can follow."""
     ports = replace(circuit.ports, library=circuit.ports.library.joined(other.ports.library))
     if (ports.latches or ports.boundary.instances) and not other.ports.may_have_latches:
         note("one side cannot hold latches, so only the logic between them is compared")
         ports = replace(ports, latches=(), boundary=NO_BOUNDARY)
-    return Sequential(replace(circuit, ports=ports))
+    design = Sequential(replace(circuit, ports=ports))
+    open_gates(design, [x for x in design.instances if x.name not in closed_gates])
+    return design
 
 
 def _pure_clocks(design: Sequential) -> set[str]:

@@ -16,6 +16,7 @@ from bddsyn.network.aig import FALSE, TRUE, Aig
 from bddsyn.network.cells import Cell, formulas_of, packaging_of
 from bddsyn.network.circuit import Circuit
 from bddsyn.network.formulas import Formula, Gate
+from bddsyn.network.gated_clocks import open_gates
 from bddsyn.network.mapped import Network
 from bddsyn.network.sequential import Sequential, forced
 
@@ -67,10 +68,11 @@ class Simulator:
 
 
 class TernaryMachine:
-    """A design from one cycle to the next. Every flip-flop is taken to be clocked in each cycle."""
+    """A design from one cycle to the next. Only the gates that synthesis adds stop a clock."""
 
     def __init__(self, circuit: Circuit) -> None:
         design = self.design = Sequential(circuit, opens_cells=True)
+        open_gates(design, [x for x in design.instances if x.is_added_gate])
         aig, ports = design.aig, circuit.ports
         self.free_count = len(design.inputs) + len(design.nets)
         """How many signals come from outside: the primary inputs, and then those of macros."""

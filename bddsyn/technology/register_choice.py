@@ -89,8 +89,8 @@ class Chooser:
         for choice, own, shared, leaves in options:
             if choice.usage.area >= least:
                 break
-            cost = choice.usage.area + self._area(own, leaves)
-            cost += sum(self._area([literal], leaves) / sharers[literal] for literal in shared)
+            cost = choice.usage.area + self.area(own, leaves)
+            cost += sum(self.area([literal], leaves) / sharers[literal] for literal in shared)
             # An inverter on a clock is charged in full, since it also costs skew.
             if (register.trigger in ("fe", "al")) != choice.usage.clock.is_active_low:
                 cost += self._inverter
@@ -203,7 +203,7 @@ class Chooser:
     def _is_private(self, literal: int) -> bool:
         return self._aig.is_and(literal >> 1) and self._readers[literal >> 1] == 1
 
-    def _area(self, roots: Sequence[int], leaves: Sequence[int]) -> float:
+    def area(self, roots: Sequence[int], leaves: Sequence[int]) -> float:
         """Return the price of the logic from `leaves` to `roots`.
 
         A leaf that is a gate can be had in either phase, so two opposite sets of phases are tried.

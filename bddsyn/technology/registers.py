@@ -158,8 +158,7 @@ class _Rewiring:
         ports, usage = self.design.ports, choice.usage
         pins = [Pin(p, "input", [self._bit(x, f"{name}_{p}")]) for p, x in choice.pins.items()]
         pins.append(Pin(usage.output, "output", [self._inverted.get(name, name)]))
-        nets, supplies = ports.boundary.supplies, ports.library.sheets[usage.kind].supplies
-        pins += (Pin(pin, "input", [nets[pin]]) for pin in supplies if pin in nets)
+        pins += ports.supplies_of(usage.kind)
         old = self.design.holders.get(name)
         is_named = bool(old and _has_name(old))
         label = old.name if old and is_named else fresh_name(instance_name_for(name), self._labels)

@@ -119,6 +119,12 @@ class DesignTimes:
         return math.fsum(missed.values())
 
     @cached_property
+    def late_instances(self) -> set[str]:
+        """The registers, macros and clock gates with a pin that is late."""
+        ends = (self._points.ends[self._search.ends[x]] for x in np.flatnonzero(self._slacks < 0))
+        return {end.target.name for end in ends if end.target.pin}
+
+    @cached_property
     def violations(self) -> int:
         """How often a net is past a limit on slew, load or fanout, outside the clock networks."""
         return count_violations(self._nets, self._sdc, self._delays, self._slew_limits, self.ideal)

@@ -11,6 +11,7 @@ from bddsyn.network.library import FALL, RISE, Check
 from bddsyn.timing.clocks import ClockTree, Pulse
 from bddsyn.timing.constants import restricted
 from bddsyn.timing.delays import Delays
+from bddsyn.timing.models import gate_delay
 from bddsyn.timing.nets import NO_OUTPUT, Nets, Placed
 from bddsyn.timing.rules import Place, Rules, Tag
 from bddsyn.timing.sdc.model import PortDelay, Sdc, Target
@@ -198,7 +199,17 @@ class Endpoints:
         for (placed, pulse), signal, margin, slope in figures:
             target, output = Target("pin", placed.name, pin), placed.outputs.get(pin, NO_OUTPUT)
             tag = self._end_tag(pulse, "register", target, edge)
+            margin += self._lead(placed, pulse) if placed.added_gate else 0.0
             yield End(tag, 2 * signal + edge, margin, target, output, slope)
+
+    def _lead(self, placed: Placed, pulse: Pulse | None) -> float:
+        """Return how much earlier a gate is clocked than its registers, in a balanced tree."""
+        gate = placed.added_gate
+        assert gate
+        edge = FALL if gate.is_falling else RISE
+        slew = self._sdc.clocks[pulse.edge.clock].slews[edge] if pulse else 0.0
+        load = self._delays.loads[placed.signals[gate.output], edge]
+        return gate_delay(placed.model.timing, gate, slew, load) * self._sdc.derate
 
     def _gating_ends(self) -> Iterator[End]:
         """What gates a clock in plain logic must settle while that clock holds the gate shut."""

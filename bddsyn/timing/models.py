@@ -5,8 +5,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from bddsyn.network.boundary import Pin
-from bddsyn.network.library import Check, Timing
-from bddsyn.timing.tables import Kind
+from bddsyn.network.library import FALL, RISE, Check, ClockGate, Timing
+from bddsyn.timing.tables import Kind, values_at
 
 
 class Drive(NamedTuple):
@@ -51,6 +51,13 @@ def model_of(name: str, timing: Timing) -> Model:
         clock_pins.update(clocks)
         latched |= {pin: setups[pin] for pin in data}
     return Model(timing, drives, frozenset(clock_pins), latched)
+
+
+def gate_delay(timing: Timing, gate: ClockGate, slew: float, load: float) -> float:
+    """Return the time that a clock gate takes to pass on the edge which loads its registers."""
+    way = gate.clock, gate.output, FALL if gate.is_falling else RISE
+    arcs = (arc for arc in timing.arcs if (arc.source, arc.sink, arc.edge) == way)
+    return max((float(values_at(arc.delay, [slew], [load])[0]) for arc in arcs), default=0.0)
 
 
 def labels_of(pin: Pin, buses: Mapping[str, range]) -> list[str]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from bddsyn.network.boundary import FixedInstance, Level, Ports
 from bddsyn.network.cells import Cell
-from bddsyn.network.library import Library, Timing
+from bddsyn.network.library import ClockGate, Library, Timing
 from bddsyn.network.mapped import FIRST_INPUT, ONE, ZERO, Network
 from bddsyn.timing.models import Drive, Model, labels_of, model_of
 from bddsyn.timing.sdc.model import Target
@@ -26,6 +26,8 @@ class Placed(NamedTuple):
     signals: dict[str, int]
     outputs: dict[str, int]
     """The logic's output, for each pin that is on one."""
+    added_gate: ClockGate | None = None
+    """Its pins, if it is a clock gate that synthesis has put in."""
 
 
 class Nets:
@@ -104,7 +106,8 @@ class Nets:
         model = model_of(instance.kind, self.timing_of(instance.kind))
         for label in [label for label in signals if label not in model.drives]:
             signals[label] = self._branch(Target("pin", instance.name, label), signals[label])
-        return Placed(instance.name, instance.kind, model, signals, outputs)
+        gate = sheet.clock_gate if sheet and instance.is_added_gate else None
+        return Placed(instance.name, instance.kind, model, signals, outputs, gate)
 
     def _add_drivers(self, placed: Placed) -> None:
         drives = placed.model.drives

@@ -5,6 +5,7 @@ import re
 from functools import reduce
 
 from bddsyn.formats.libraries.cell_functions import area_in, names_in, tables_of, use_by_name
+from bddsyn.formats.libraries.liberty_gates import clock_gate_of
 from bddsyn.formats.libraries.liberty_syntax import Group, parse_groups
 from bddsyn.formats.libraries.liberty_timing import TimingReader, number_of, wire_model_of
 from bddsyn.formats.names import span
@@ -54,10 +55,6 @@ def _direction(pin: Group) -> str:
 def _supplies(cell: Group) -> tuple[str, ...]:
     pins = cell.named("pg_pin")
     return tuple(pin.name for pin in pins if not pin.get("pg_type").startswith("internal"))
-
-
-def _has(group: Group, key: str) -> bool:
-    return group.get(key, "false").lower() != "false"
 
 
 def _is_scan_register(cell: Group) -> bool:
@@ -172,12 +169,12 @@ class _Reader:
 
     def _sheet(self, group: Group, has_areas: bool) -> Datasheet:
         cell, register, buses = _logic_of(group), _register_of(group), self._buses(group)
-        is_barred = _has(group, "dont_use") or bool(register and _is_scan_register(group))
+        is_barred = group.has("dont_use") or bool(register and _is_scan_register(group))
         if (cell or register) and has_areas and not group.get("area"):
             group.source.note(group.line, f"{quoted(group.name)} has no area, so it is not used")
             is_barred = True
         use = use_by_name(group.name, cell)
-        if any(_has(group, key) for key in _SPECIAL):
+        if any(group.has(key) for key in _SPECIAL):
             use = "special"
         return Datasheet(
             cell,
@@ -188,6 +185,7 @@ class _Reader:
             buses,
             _supplies(group),
             register,
+            clock_gate_of(group, _pins(group)),
         )
 
     def _unit(self, key: str, default: str) -> float:

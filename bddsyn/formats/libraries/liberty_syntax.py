@@ -41,6 +41,10 @@ class Group:
     def named(self, kind: str) -> Iterator["Group"]:
         return (group for group in self.groups if group.kind == kind)
 
+    def has(self, key: str) -> bool:
+        """Tell whether an attribute is given, and is not false."""
+        return self.get(key, "false").lower() != "false"
+
     def every(self, key: str) -> list[str]:
         """Return the values of an attribute, without quotes."""
         return [_plain(value) for name, value in self.attributes if name == key]

@@ -1,0 +1,205 @@
+"""The pass that stops the clock of registers, in place of feeding their values back."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from bddsyn.errors import InfeasibleError
+from bddsyn.flow.clocked import ReadClock
+from bddsyn.flow.gate_timing import GateTimer
+from bddsyn.flow.job import EachLink, Job
+from bddsyn.flow.registers import ChooseRegisters
+from bddsyn.network.aig import FALSE, TRUE
+from bddsyn.network.boundary import Ports
+from bddsyn.network.formulas import pins_in
+from bddsyn.network.gated_clocks import loading_edge
+from bddsyn.network.registers import Register
+from bddsyn.network.sequential import Sequential
+from bddsyn.proof import power_up
+from bddsyn.proof.chain import Link
+from bddsyn.proof.resets import find_resets, named_resets
+from bddsyn.proof.unknowns import Simulator, TernaryMachine, known
+from bddsyn.reporting import without_notes
+from bddsyn.sequential.gating.groups import Offer, best_groups, common_holds
+from bddsyn.sequential.gating.holds import Hold, find_holds
+from bddsyn.sequential.gating.loads import Loads
+from bddsyn.technology.clock_gates import Gated, usable_gates, with_gates
+from bddsyn.technology.register_choice import Chooser
+from bddsyn.technology.register_pins import with_separate_pins
+from bddsyn.timing.sdc import Sdc
+
+
+@dataclass(frozen=True)
+class GateClocks(EachLink):
+    """With `clock_gating`, put registers that hold at the same times behind one clock gate."""
+
+    trusted_share: float = 0.8
+    """Of the area that a register's holding logic maps to. Annealing would have saved the rest."""
+    ticks_per_level: float = 1.6
+    flattest: float = 0.3
+    """The least share of its depth that an enable is expected to be flattened to."""
+
+    def apply(self, job: Job, link: Link) -> Link:
+        if not (job.options.clock_gating and job.can_search):
+            return link
+        usable_gates(job.target)
+        with without_notes():  # They come when the constraints are read for the finished design.
+            ReadClock()(job, [link])
+        design = Sequential(link.circuit)
+        if not (design.holders and (groups := list(_Planner(self, job, link, design).groups()))):
+            return link
+        circuit = with_separate_pins(with_gates(design, groups), ChooseRegisters.most_pins)
+        return link.changed(circuit)
+
+
+def constrained_registers(ports: Ports, sdc: Sdc) -> set[str]:
+    """Return the instances whose constraints would mean something else behind a clock gate.
+
+    An exception that ends at a register would no longer cover its enable, and a latency on its
+    clock pin would not hold at the gate.
+    """
+    ends = {target for rule in sdc.rules for target, _ in rule.ends if target.kind != "clock"}
+    instances, found = {x.name: x for x in ports.boundary.instances}, set(sdc.needed_instances)
+    for kind, name, pin in ends:
+        if kind != "port" and name in instances and (cell := ports.register_in(instances[name])):
+            resets = (pins_in(when) for when, _ in cell.register.resets)
+            if pin not in (cell.pins[index] for pins in resets for index in pins):
+                found.add(name)
+    return found & instances.keys()
+
+
+class _Planner:
+    """Finds the gates for one design, whose graph gets their enables and their registers' data."""
+
+    def __init__(self, tuning: GateClocks, job: Job, link: Link, design: Sequential) -> None:
+        assert job.clock
+        self._tuning, self._job, self._link, self._design = tuning, job, link, design
+        self._sdc, self._fewest = job.clock.sdc, job.options.gate_at_least
+        self._timer = GateTimer(job, link, design, tuning.ticks_per_level, tuning.flattest)
+        self._chooser = Chooser(design.aig, [], job.target, job.price, absorbs=False)
+        self._loads = Loads(design.aig)
+        self._named_pins = defaultdict[str, set[str]](set)
+        """By instance, those that exceptions name, and that another cell must have too."""
+        for target, _ in (x for rule in self._sdc.rules for x in (*rule.starts, *rule.ends)):
+            self._named_pins[target.name].update([target.pin] * (target.kind == "pin"))
+        self._data: dict[tuple[int, str], int] = {}
+        """What a register would load, by the enable and its name."""
+
+    def groups(self) -> Iterator[Gated]:
+        design, registers = self._design, self._free_registers()
+        holds = find_holds(design.aig, registers, list(self._other_logic(registers)))
+        domains = defaultdict[tuple[int, bool], dict[str, Hold]](dict)
+        for name, hold in holds.items():
+            if (is_falling := self._gate_edge(name)) is not None:
+                domains[loading_edge(registers[name]) or FALSE, is_falling][name] = hold
+        offers = {key: list(self._offers(found, key[1])) for key, found in domains.items()}
+        unsafe = self._left_unknown()
+        for (edge, is_falling), found in offers.items():
+            safe = [
+                x._replace(
+                    savings={n: s for n, s in x.savings.items() if (x.enable, n) not in unsafe}
+                )
+                for x in found
+            ]
+            for (enable, _, _), names in best_groups(safe, self._fewest):
+                fit = self._timer.fit(enable, names, is_falling)
+                for part in np.array_split(np.array(names), fit.gates) if fit else ():
+                    assert fit
+                    behind = {
+                        x: self._behind(x, self._data[enable, x], is_falling) for x in part.tolist()
+                    }
+                    yield Gated(fit.kind, edge, enable, self._chooser.choose(behind))
+
+    def _free_registers(self) -> dict[str, Register[int]]:
+        """Return the flip-flops whose cells and clocks are for synthesis to choose."""
+        design, ports, target = self._design, self._design.ports, self._job.target
+        barred = constrained_registers(ports, self._sdc) | self._job.ungated
+        edges = {name: loading_edge(x) or FALSE for name, x in design.registers.items()}
+        found = {}
+        for name, instance in design.holders.items():
+            register, outputs = (
+                design.registers[name],
+                (x for x in instance.pins if x.direction == "output"),
+            )
+            is_free = instance.kind in target.sheets and target.is_free(instance.kind)
+            is_free &= instance.is_resizable and instance.name not in barred
+            shows_state = [bit for pin in outputs if not pin.is_open for bit in pin.bits] == [name]
+            if is_free and shows_state and edges[name] > TRUE:
+                found[name] = register
+        return found
+
+    def _other_logic(self, registers: Mapping[str, Register[int]]) -> Iterator[int]:
+        """Yield what the logic makes, but for the data of these registers."""
+        design, ports = self._design, self._design.ports
+        yield from (design.outputs[name][0] for name in ports.primary_outputs)
+        bits = [bit for x in design.instances for pin in x.pins for bit in pin.bits]
+        bits += (bit for wire in ports.boundary.wires if wire.is_kept for bit in wire.bits if bit)
+        yield from map(design.literal, bits)
+        for name, register in design.registers.items():
+            yield from (register.clock or FALSE, FALSE if name in registers else register.data)
+            yield from (literal for reset in register.resets for literal in reset)
+
+    def _behind(self, name: str, data: int, is_falling: bool) -> Register[int]:
+        """Return a register as it is behind a gate for one edge."""
+        return self._design.registers[name]._replace(
+            data=data, trigger="fe" if is_falling else "re"
+        )
+
+    def _gate_edge(self, name: str) -> bool | None:
+        """Tell whether a register's gate is one for the falling edge; None if none will do.
+
+        Its own edge comes first, as the other takes an inverter before the gate.
+        """
+        register, holder = self._design.registers[name], self._design.holders[name]
+        own, gates = register.trigger == "fe", usable_gates(self._job.target).values()
+        for is_falling in (own, not own):
+            if any(gate.is_falling == is_falling for gate in gates):
+                try:
+                    [choice] = self._chooser.choose(
+                        {name: self._behind(name, FALSE, is_falling)}
+                    ).values()
+                except InfeasibleError:
+                    continue
+                fits = choice.usage.clock.is_active_low == is_falling and not choice.is_inverted
+                if fits and self._named_pins[holder.name] <= {*choice.pins, choice.usage.output}:
+                    return is_falling
+        return None
+
+    def _offers(self, holds: Mapping[str, Hold], is_falling: bool) -> Iterator[Offer]:
+        aig, area = self._design.aig, self._chooser.area
+        for cubes, names in common_holds(holds, self._fewest):
+            enable = aig.any_of(sorted(aig.all_of(sorted(cube)) for cube in cubes)) ^ 1
+            if enable > TRUE and (fit := self._timer.fit(enable, names, is_falling)):
+                savings = {}
+                for name in names:
+                    register = self._design.registers[name]
+                    data, leaves = self._loads(register, holds[name], enable)
+                    self._data[enable, name] = data
+                    saved = area([register.data], leaves) - area([data], leaves)
+                    if saved >= 0:
+                        savings[name] = self._tuning.trusted_share * saved
+                selects = [literal for cube in cubes for literal in cube]
+                yield Offer(enable, fit.area + area([enable], selects), savings)
+
+    def _left_unknown(self) -> set[tuple[int, str]]:
+        """Return the enables and registers that would stay x under a reset which clears them now."""
+        if not self._data:
+            return set()
+        circuit, design = self._link.circuit, self._design
+        machine = TernaryMachine(circuit)
+        resets = find_resets(machine, named_resets(circuit, self._job.options.reset))
+        free = power_up.stimulus(machine, resets, np.random.default_rng(0))
+        trace = power_up.run(machine, free[: power_up.RESET_CYCLES])
+        roots = []
+        for (enable, name), data in self._data.items():
+            register = design.registers[name]
+            roots += (register.state, register.data, enable, data)
+        simulate, is_lost = Simulator(design.aig, roots), np.zeros(len(self._data), bool)
+        for inputs, state in zip(trace.free, trace.states):
+            rows = simulate(np.concatenate([inputs, state]))
+            before, wanted, _, loaded = (known(rows)[place::4] for place in range(4))
+            is_open = rows[5::8]
+            is_lost |= (wanted & ~before & ~(is_open & loaded)).any(axis=1)
+        return {key for key, lost in zip(self._data, is_lost) if lost}
