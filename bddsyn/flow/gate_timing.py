@@ -36,10 +36,10 @@ class GateTimer:
         """`flattest` is the least that an AND counts for."""
         assert job.clock
         self._design, self._sdc, self._gates = design, job.clock.sdc, usable_gates(job.target)
-        self._library, self._fewest = (
-            self._sdc.library(link.ports.library),
-            job.options.gate_at_least,
-        )
+        self._library = self._sdc.library(link.ports.library)
+        self._fewest = job.options.gate_at_least
+        self.edges = {gate.is_falling for gate in self._gates.values()}
+        """Those that the library has gates for; true for the falling one."""
         self._level = level_time(job, ticks_per_level)
         arrivals, required = clock_in_levels(job, link, ticks_per_level)
         self._times = [0.0] * (1 + len(design.aig.inputs))

@@ -1,10 +1,10 @@
 """The pass that stops the clock of registers, in place of feeding their values back."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-
-import numpy as np
+from itertools import pairwise
 
 from bddsyn.errors import InfeasibleError
 from bddsyn.flow.clocked import ReadClock
@@ -17,14 +17,12 @@ from bddsyn.network.formulas import pins_in
 from bddsyn.network.gated_clocks import loading_edge
 from bddsyn.network.registers import Register
 from bddsyn.network.sequential import Sequential
-from bddsyn.proof import power_up
 from bddsyn.proof.chain import Link
-from bddsyn.proof.resets import find_resets, named_resets
-from bddsyn.proof.unknowns import Simulator, TernaryMachine, known
 from bddsyn.reporting import without_notes
 from bddsyn.sequential.gating.groups import Offer, best_groups, common_holds
 from bddsyn.sequential.gating.holds import Hold, find_holds
 from bddsyn.sequential.gating.loads import Loads
+from bddsyn.sequential.gating.start_up import StartUp
 from bddsyn.technology.clock_gates import Gated, usable_gates, with_gates
 from bddsyn.technology.register_choice import Chooser
 from bddsyn.technology.register_pins import with_separate_pins
@@ -75,11 +73,12 @@ class _Planner:
 
     def __init__(self, tuning: GateClocks, job: Job, link: Link, design: Sequential) -> None:
         assert job.clock
-        self._tuning, self._job, self._link, self._design = tuning, job, link, design
+        self._tuning, self._job, self._design = tuning, job, design
         self._sdc, self._fewest = job.clock.sdc, job.options.gate_at_least
         self._timer = GateTimer(job, link, design, tuning.ticks_per_level, tuning.flattest)
         self._chooser = Chooser(design.aig, [], job.target, job.price, absorbs=False)
         self._loads = Loads(design.aig)
+        self._start_up = StartUp(link.circuit, design.aig, job.options.reset)
         self._named_pins = defaultdict[str, set[str]](set)
         """By instance, those that exceptions name, and that another cell must have too."""
         for target, _ in (x for rule in self._sdc.rules for x in (*rule.starts, *rule.ends)):
@@ -94,40 +93,31 @@ class _Planner:
         for name, hold in holds.items():
             if (is_falling := self._gate_edge(name)) is not None:
                 domains[loading_edge(registers[name]) or FALSE, is_falling][name] = hold
-        offers = {key: list(self._offers(found, key[1])) for key, found in domains.items()}
-        unsafe = self._left_unknown()
-        for (edge, is_falling), found in offers.items():
-            safe = [
-                x._replace(
-                    savings={n: s for n, s in x.savings.items() if (x.enable, n) not in unsafe}
-                )
-                for x in found
-            ]
-            for (enable, _, _), names in best_groups(safe, self._fewest):
-                fit = self._timer.fit(enable, names, is_falling)
-                for part in np.array_split(np.array(names), fit.gates) if fit else ():
-                    assert fit
-                    behind = {
-                        x: self._behind(x, self._data[enable, x], is_falling) for x in part.tolist()
-                    }
-                    yield Gated(fit.kind, edge, enable, self._chooser.choose(behind))
+        for (edge, is_falling), alike in domains.items():
+            offers = list(self._offers(alike, is_falling))
+            for offer, names in best_groups(offers, self._fewest):
+                yield from self._gates_for(offer.enable, names, edge, is_falling)
+
+    def _gates_for(
+        self, enable: int, names: Sequence[str], edge: int, is_falling: bool
+    ) -> Iterator[Gated]:
+        if not (fit := self._timer.fit(enable, names, is_falling)):
+            return
+        for start, end in pairwise(len(names) * i // fit.gates for i in range(fit.gates + 1)):
+            part = {x: self._behind(x, self._data[enable, x], is_falling) for x in names[start:end]}
+            yield Gated(fit.kind, edge, enable, self._chooser.choose(part))
 
     def _free_registers(self) -> dict[str, Register[int]]:
         """Return the flip-flops whose cells and clocks are for synthesis to choose."""
-        design, ports, target = self._design, self._design.ports, self._job.target
-        barred = constrained_registers(ports, self._sdc) | self._job.ungated
-        edges = {name: loading_edge(x) or FALSE for name, x in design.registers.items()}
-        found = {}
+        design, target, found = self._design, self._job.target, {}
+        barred = constrained_registers(design.ports, self._sdc) | self._job.ungated
         for name, instance in design.holders.items():
-            register, outputs = (
-                design.registers[name],
-                (x for x in instance.pins if x.direction == "output"),
-            )
             is_free = instance.kind in target.sheets and target.is_free(instance.kind)
             is_free &= instance.is_resizable and instance.name not in barred
-            shows_state = [bit for pin in outputs if not pin.is_open for bit in pin.bits] == [name]
-            if is_free and shows_state and edges[name] > TRUE:
-                found[name] = register
+            shown = [x.bits[0] for x in instance.pins if x.direction == "output" and not x.is_open]
+            has_clock = loading_edge(design.registers[name]) not in (None, FALSE, TRUE)
+            if is_free and has_clock and shown == [name]:
+                found[name] = design.registers[name]
         return found
 
     def _other_logic(self, registers: Mapping[str, Register[int]]) -> Iterator[int]:
@@ -143,63 +133,37 @@ class _Planner:
 
     def _behind(self, name: str, data: int, is_falling: bool) -> Register[int]:
         """Return a register as it is behind a gate for one edge."""
-        return self._design.registers[name]._replace(
-            data=data, trigger="fe" if is_falling else "re"
-        )
+        trigger = "fe" if is_falling else "re"
+        return self._design.registers[name]._replace(data=data, trigger=trigger)
 
     def _gate_edge(self, name: str) -> bool | None:
         """Tell whether a register's gate is one for the falling edge; None if none will do.
 
         Its own edge comes first, as the other takes an inverter before the gate.
         """
-        register, holder = self._design.registers[name], self._design.holders[name]
-        own, gates = register.trigger == "fe", usable_gates(self._job.target).values()
-        for is_falling in (own, not own):
-            if any(gate.is_falling == is_falling for gate in gates):
-                try:
-                    [choice] = self._chooser.choose(
-                        {name: self._behind(name, FALSE, is_falling)}
-                    ).values()
-                except InfeasibleError:
-                    continue
-                fits = choice.usage.clock.is_active_low == is_falling and not choice.is_inverted
-                if fits and self._named_pins[holder.name] <= {*choice.pins, choice.usage.output}:
+        own = self._design.registers[name].trigger == "fe"
+        named = self._named_pins[self._design.holders[name].name]
+        for is_falling in (edge for edge in (own, not own) if edge in self._timer.edges):
+            with suppress(InfeasibleError):
+                behind = {name: self._behind(name, FALSE, is_falling)}
+                usage, pins, is_inverted = self._chooser.choose(behind)[name]
+                has_pins = named <= {*pins, usage.output}
+                if usage.clock.is_active_low == is_falling and has_pins and not is_inverted:
                     return is_falling
         return None
 
     def _offers(self, holds: Mapping[str, Hold], is_falling: bool) -> Iterator[Offer]:
-        aig, area = self._design.aig, self._chooser.area
+        aig, registers, area = self._design.aig, self._design.registers, self._chooser.area
         for cubes, names in common_holds(holds, self._fewest):
             enable = aig.any_of(sorted(aig.all_of(sorted(cube)) for cube in cubes)) ^ 1
-            if enable > TRUE and (fit := self._timer.fit(enable, names, is_falling)):
-                savings = {}
-                for name in names:
-                    register = self._design.registers[name]
-                    data, leaves = self._loads(register, holds[name], enable)
+            if enable <= TRUE or not (fit := self._timer.fit(enable, names, is_falling)):
+                continue
+            loads, savings = self._loads({registers[x].data: holds[x] for x in names}, enable), {}
+            for name in names:
+                data, leaves = loads[registers[name].data]
+                saved = area([registers[name].data], leaves) - area([data], leaves)
+                if saved >= 0 and self._start_up.is_kept(registers[name], enable, data):
+                    savings[name] = self._tuning.trusted_share * saved
                     self._data[enable, name] = data
-                    saved = area([register.data], leaves) - area([data], leaves)
-                    if saved >= 0:
-                        savings[name] = self._tuning.trusted_share * saved
-                selects = [literal for cube in cubes for literal in cube]
-                yield Offer(enable, fit.area + area([enable], selects), savings)
-
-    def _left_unknown(self) -> set[tuple[int, str]]:
-        """Return the enables and registers that would stay x under a reset which clears them now."""
-        if not self._data:
-            return set()
-        circuit, design = self._link.circuit, self._design
-        machine = TernaryMachine(circuit)
-        resets = find_resets(machine, named_resets(circuit, self._job.options.reset))
-        free = power_up.stimulus(machine, resets, np.random.default_rng(0))
-        trace = power_up.run(machine, free[: power_up.RESET_CYCLES])
-        roots = []
-        for (enable, name), data in self._data.items():
-            register = design.registers[name]
-            roots += (register.state, register.data, enable, data)
-        simulate, is_lost = Simulator(design.aig, roots), np.zeros(len(self._data), bool)
-        for inputs, state in zip(trace.free, trace.states):
-            rows = simulate(np.concatenate([inputs, state]))
-            before, wanted, _, loaded = (known(rows)[place::4] for place in range(4))
-            is_open = rows[5::8]
-            is_lost |= (wanted & ~before & ~(is_open & loaded)).any(axis=1)
-        return {key for key, lost in zip(self._data, is_lost) if lost}
+            selects = [literal for cube in cubes for literal in cube]
+            yield Offer(enable, fit.area + area([enable], selects), savings)

@@ -192,14 +192,11 @@ class MapOptions:
             raise InputError(f"sdc is the path of a file, not {self.sdc!r}")
         if self.is_clocked and {self.max_delay, self.max_depth} - {None, "any"}:
             raise InputError("--sdc and --period take the place of --max-delay and --max-depth")
-        if self.clock_gating and (not self.is_clocked or self.effort == "paper"):
-            raise InputError(
-                "--clock-gating needs --sdc or --period, and another effort than paper"
-            )
-        if not isinstance(self.gate_at_least, int) or self.gate_at_least < 1:
-            raise InputError(
-                f"--gate-at-least is a whole number from 1 up, not {self.gate_at_least!r}"
-            )
+        if self.clock_gating and not self.is_clocked:
+            raise InputError("--clock-gating needs --sdc or --period, to time the enables")
+        if self.clock_gating and self.effort == "paper":
+            raise InputError("--clock-gating needs the effort quick or best")
+        check_count("--gate-at-least", self.gate_at_least or 0, 1)
         reset_levels(self.reset)
         if not isinstance(self.wire_load, str | None):
             raise InputError(

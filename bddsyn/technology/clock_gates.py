@@ -1,5 +1,7 @@
 """A library's clock gates: which may be used, and putting them before registers."""
 
+import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -45,12 +47,14 @@ def usable_gates(library: Library) -> dict[str, ClockGate]:
 
 def with_gates(design: Sequential, groups: Sequence[Gated]) -> Circuit:
     """Return the design with these gates. Registers and their nets keep their names."""
-    return _Insertion(design).circuit(groups)
+    return _Insertion(design, groups).circuit()
 
 
 class _Insertion:
-    def __init__(self, design: Sequential) -> None:
-        self._design, ports = design, design.ports
+    def __init__(self, design: Sequential, groups: Sequence[Gated]) -> None:
+        self._design, self._groups, ports = design, groups, design.ports
+        choices = (choice for group in groups for choice in group.registers.values())
+        self._uses = Counter(literal for choice in choices for literal in choice.pins.values())
         self._taken = {*ports.names, *(x for wire in ports.boundary.wires for x in wire.labels())}
         self._outputs = dict(design.outputs)
         exact = (x for x, (_, free) in design.outputs.items() if free == FALSE)
@@ -59,14 +63,19 @@ class _Insertion:
         self._bits |= {design.literal(name): name for name in ports.inputs}
         self._bits |= {FALSE: Level.LOW, TRUE: Level.HIGH}
 
-    def circuit(self, groups: Sequence[Gated]) -> Circuit:
+    def circuit(self) -> Circuit:
         design, ports = self._design, self._design.ports
         instances, clocks = {x.name: x for x in ports.boundary.instances}, list[str]()
-        for group in groups:
-            stem = next(iter(group.registers)).replace("[", "_").replace("]", "")
+        for group in self._groups:
+            # The gate lies in its first register's module, but a pattern like `q_reg*` misses it.
+            module, dot, net = next(iter(group.registers)).rpartition(".")
+            stem = re.sub(r"\W+", "_", net).strip("_")
             clocks.append(clock := fresh_name(f"gated_clock_{stem}", self._taken))
-            gate = self._gate(fresh_name(f"clock_gate_{stem}", self._taken), group, clock)
-            behind = [self._register(*item, clock) for item in group.registers.items()]
+            name = fresh_name(f"{module}{dot}clock_gate_{stem}", self._taken)
+            gate = self._gate(name, group, clock)
+            behind = [
+                self._register(*item, clock, group.enable) for item in group.registers.items()
+            ]
             instances |= {x.name: x for x in (gate, *behind)}
         read = {bit for x in instances.values() for pin in x.pins for bit in pin.bits}
         read.update(bit for x in ports.boundary.wires if x.is_kept for bit in x.bits if bit)
@@ -103,15 +112,17 @@ class _Insertion:
         pins += (Pin(gate.output, "output", [clock]), *self._design.ports.supplies_of(group.kind))
         return FixedInstance(name, group.kind, pins, {}, {}, True, True, is_added_gate=True)
 
-    def _register(self, name: str, choice: Choice, clock: str) -> FixedInstance:
-        old, usage = self._design.holders[name], choice.usage
+    def _register(self, name: str, choice: Choice, clock: str, enable: int) -> FixedInstance:
+        design, usage = self._design, choice.usage
         pins = [Pin(usage.clock.pin, "input", [clock])]
         for pin, literal in choice.pins.items():
+            # Data do not matter while the gate is shut, but a net that others share does.
+            is_own = pin in usage.data_pins and self._uses[literal] == 1
+            free = design.aig.or_(design.free[name], enable ^ 1) if is_own else FALSE
             if pin != usage.clock.pin:
-                free = self._design.free[name] if pin in usage.data_pins else FALSE
                 pins.append(Pin(pin, "input", [self._bit(literal, f"{name}_{pin}", free)]))
-        pins += (Pin(usage.output, "output", [name]), *self._design.ports.supplies_of(usage.kind))
-        return old._replace(kind=usage.kind, pins=pins)
+        pins += (Pin(usage.output, "output", [name]), *design.ports.supplies_of(usage.kind))
+        return design.holders[name]._replace(kind=usage.kind, pins=pins)
 
     def _bit(self, literal: int, wanted: str, free: int = FALSE) -> Bit:
         """Return the net of a literal. One that has none becomes an output of the logic."""

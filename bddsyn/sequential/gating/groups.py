@@ -21,7 +21,7 @@ class Offer(NamedTuple):
 def common_holds(
     holds: Mapping[str, Hold], fewest: int
 ) -> Iterator[tuple[frozenset[Cube], list[str]]]:
-    """Yield sets of so many registers or more, each with all the cubes under which they all hold."""
+    """Yield sets of `fewest` registers or more, each after the cubes under which all hold."""
     served = {cube: names for cube, names in _served(holds).items() if len(names) >= fewest}
     cubes_of = defaultdict[str, set[Cube]](set)
     for cube, names in served.items():
@@ -57,7 +57,7 @@ def _served(holds: Mapping[str, Hold]) -> dict[Cube, frozenset[str]]:
 
 
 def best_groups(offers: Sequence[Offer], fewest: int) -> list[tuple[Offer, list[str]]]:
-    """Take the offer that adds most, again and again; then drop those that later ones have spoilt."""
+    """Take the offer that adds most, again and again; then drop those that later ones spoil."""
     saved, taken = dict[str, float](), list[Offer]()
 
     def surplus(offer: Offer) -> float:

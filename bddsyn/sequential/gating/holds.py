@@ -9,24 +9,19 @@ since no others could be saved.
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import reduce
-from operator import and_
-from random import Random
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from functools import cache
+from itertools import product
 from typing import NamedTuple
 
-from bddsyn.network.aig import FALSE, TRUE, Aig
+from bddsyn.network.aig import Aig
 from bddsyn.network.registers import Register
-from bddsyn.proof.sat import Prover
+from bddsyn.sequential.gating.refuter import Refuter
 
 Cube = frozenset[int]
 
-CONFLICTS = 200
-"""The questions are about decoding, which takes hardly any."""
 _MOST_STEPS = 1000
 """Of the search for one register's paths. Holds lie near its data, and are found first."""
-_PATTERNS = 2048
-"""Enough to spare SAT most of the implications that do not hold."""
 
 
 class Hold(NamedTuple):
@@ -52,23 +47,22 @@ class _Path(NamedTuple):
 def find_holds(
     aig: Aig, registers: Mapping[str, Register[int]], others: Sequence[int]
 ) -> dict[str, Hold]:
-    """Return the registers that hold under some cube. `others` are all else that the logic makes."""
+    """Return the registers that hold under some cube. `others` are the logic's other roots."""
     own = _own_gates(aig, {name: x.data for name, x in registers.items()}, others)
     paths = {name: list(_paths(aig, x, own[name])) for name, x in registers.items()}
-    # Of the inputs of an OR, the select is the one that the other bits of the word read too.
-    readers, alike = Counter[int](), Counter[tuple[Cube, int]]()
-    for name in (name for name in registers if paths[name]):
-        leaves = {x >> 1 for gate in own[name] for x in aig.fanins[gate]} - own[name]
-        readers.update(leaves)
-        alike.update((plain, x) for plain in {path.plain for path in paths[name]} for x in leaves)
-    shorten, found = _Shortener(aig, readers), {}
+    cubes, found = _Cubes(aig, {own[name]: x for name, x in paths.items() if x}), {}
     for name, register in registers.items():
-        cubes = {_cube(aig, path, own[name], register.state, alike) for path in paths[name]}
-        possible = [cube for cube in cubes if cube is not None]
-        short = [cube for cube in map(shorten, possible) if cube is not None]
-        if short:
-            found[name] = Hold(without_covered(short), own[name], frozenset().union(*possible))
+        opening = {cubes.opening(path, own[name], register.state) for path in paths[name]}
+        whole = sorted(filter(None, opening), key=sorted)
+        if short := list(filter(None, map(cubes.shortened, whole))):
+            found[name] = Hold(without_covered(short), own[name], frozenset().union(*whole))
     return found
+
+
+def leaves_of(aig: Aig, gates: Collection[int]) -> list[int]:
+    """Return the nodes that some gates read, other than one another."""
+    read = dict.fromkeys(literal >> 1 for gate in sorted(gates) for literal in aig.fanins[gate])
+    return [node for node in read if node not in gates]
 
 
 def without_covered(cubes: Iterable[Cube]) -> frozenset[Cube]:
@@ -118,67 +112,74 @@ def _paths(aig: Aig, register: Register[int], own: frozenset[int]) -> Iterator[_
 
 
 def _split(aig: Aig, beside: Iterable[int], own: frozenset[int]) -> _Path:
-    seen, stack = set(), list(beside)
+    found = _traced(beside, own, lambda x: () if x & 1 else aig.fanins[x >> 1])
+    plain = frozenset(literal for literal in found if literal >> 1 not in own)
+    return _Path(plain, tuple(x for x in sorted(found) if x >> 1 in own and x & 1))
+
+
+def _traced(
+    literals: Iterable[int], own: frozenset[int], below: Callable[[int], Sequence[int]]
+) -> set[int]:
+    """Return some literals, and all that they lead to within a register's own gates."""
+    seen, stack = set(), list(literals)
     while stack:
         if (literal := stack.pop()) not in seen:
             seen.add(literal)
-            stack += aig.fanins[literal >> 1] if literal >> 1 in own and not literal & 1 else ()
-    plain = frozenset(literal for literal in seen if literal >> 1 not in own)
-    return _Path(plain, tuple(x for x in sorted(seen) if x >> 1 in own and x & 1))
+            stack += below(literal) if literal >> 1 in own else ()
+    return seen
 
 
-def _cube(
-    aig: Aig, path: _Path, own: frozenset[int], state: int, alike: Mapping[tuple[Cube, int], int]
-) -> Cube | None:
-    """Return literals that open a path, and that many registers share; None if there are none."""
-    costs: dict[int, float] = {}
+class _Cubes:
+    """Turns paths into cubes that many registers share."""
 
-    def cost(literal: int) -> float:
-        if literal in costs or literal in path.plain:
-            return costs.get(literal, 0)
-        is_barred = literal ^ 1 in path.plain or literal >> 1 == state >> 1
-        return math.inf if is_barred else 1 / alike[path.plain, literal >> 1]
+    def __init__(self, aig: Aig, paths: Mapping[frozenset[int], Sequence[_Path]]) -> None:
+        """`paths` are those of each register, by its own gates."""
+        self._aig, self._refuter = aig, Refuter(aig)
+        self._readers, self._alike = Counter[int](), Counter[tuple[Cube, int]]()
+        """How many registers read a node; and how many of those with a path of this kind."""
+        for own, found in paths.items():
+            self._readers.update(leaves := leaves_of(aig, own))
+            self._alike.update(product({path.plain for path in found}, leaves))
+        self.shortened = cache(self._shortened)
 
-    for gate in sorted(own) if path.either else ():
-        a, b = aig.fanins[gate]
-        costs[2 * gate], costs[2 * gate + 1] = cost(a) + cost(b), min(cost(a ^ 1), cost(b ^ 1))
-    if math.inf in map(cost, path.either):
-        return None
-    seen, stack = set(path.plain), list(path.either)
-    while stack:
-        if (literal := stack.pop()) not in seen:
-            seen.add(literal)
-            if literal >> 1 in own:
-                a, b = aig.fanins[literal >> 1]
-                stack += [min(a ^ 1, b ^ 1, key=cost)] if literal & 1 else [a, b]
-    return frozenset(literal for literal in seen if literal >> 1 not in own)
+    def opening(self, path: _Path, own: frozenset[int], state: int) -> Cube | None:
+        """Return literals of other logic that open a path; None if there are none.
 
+        Of the inputs of an OR, the select is the one that the other bits of the word read too.
+        """
+        aig, costs = self._aig, dict.fromkeys(path.plain, 0.0)
 
-class _Shortener:
-    """Drops the literals of a cube that its others imply, so that equal cubes look alike."""
+        def cost(literal: int) -> float:
+            if literal in costs:
+                return costs[literal]
+            is_barred = literal ^ 1 in path.plain or literal >> 1 == state >> 1
+            return math.inf if is_barred else 1 / self._alike[path.plain, literal >> 1]
 
-    def __init__(self, aig: Aig, readers: Mapping[int, int]) -> None:
-        rng, self._ones = Random(0), (1 << _PATTERNS) - 1
-        self._values = aig.simulate([rng.getrandbits(_PATTERNS) for _ in aig.inputs], self._ones)
-        self._aig, self._readers, self._prover = aig, readers, Prover(aig)
-        self._known: dict[Cube, Cube | None] = {}
+        for gate in sorted(own) if path.either else ():
+            a, b = aig.fanins[gate]
+            costs[2 * gate], costs[2 * gate + 1] = cost(a) + cost(b), min(cost(a ^ 1), cost(b ^ 1))
+        wanted = [x for x in path.either if cost(x) and not self._implies(path.plain, x)]
+        if math.inf in map(cost, wanted):
+            return None
 
-    def __call__(self, cube: Cube) -> Cube | None:
-        """Return None for a cube that is never true."""
-        if cube not in self._known:
-            self._known[cube] = None if self._is_never(cube) else self._shortened(cube)
-        return self._known[cube]
+        def needed(literal: int) -> Sequence[int]:
+            a, b = aig.fanins[literal >> 1]
+            return [min(a ^ 1, b ^ 1, key=cost)] if literal & 1 else [a, b]
 
-    def _shortened(self, cube: Cube) -> Cube:
+        return path.plain.union(x for x in _traced(wanted, own, needed) if x >> 1 not in own)
+
+    def _shortened(self, cube: Cube) -> Cube | None:
+        """Drop the literals that the others imply, so that equal cubes look alike.
+
+        Return None for a cube that is never true.
+        """
+        if self._refuter.is_never(cube):
+            return None
         for literal in sorted(cube, key=lambda x: (self._readers[x >> 1], -x)):
             # An input may be a reset, which has to open the gate while all else is still x.
-            if self._aig.is_and(literal >> 1) and self._is_never(cube - {literal} | {literal ^ 1}):
+            if self._aig.is_and(literal >> 1) and self._implies(cube - {literal}, literal):
                 cube -= {literal}
         return cube
 
-    def _is_never(self, cube: Cube) -> bool:
-        values = (self._values[x >> 1] ^ self._ones * (x & 1) for x in cube)
-        if reduce(and_, values, self._ones):
-            return False
-        every = reduce(self._aig.and_, sorted(cube), TRUE)
-        return self._prover.difference(every, FALSE, CONFLICTS) == "equal"
+    def _implies(self, cube: Cube, literal: int) -> bool:
+        return self._refuter.is_never([*cube, literal ^ 1])
