@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
 
 from bddsyn.flow.job import Job
 from bddsyn.flow.levels import clock_in_levels, level_time
+from bddsyn.network.boundary import FixedInstance
+from bddsyn.network.formulas import pins_in
 from bddsyn.network.library import Timing
 from bddsyn.network.sequential import Sequential
 from bddsyn.proof.chain import Link
@@ -45,38 +48,45 @@ class GateTimer:
         self._times = [0.0] * (1 + len(design.aig.inputs))
         for name, arrival in zip(link.ports.inputs, arrivals):
             self._times[design.literal(name) >> 1] = arrival
-        depths = [design.aig.levels[design.outputs[x][0] >> 1] for x in link.ports.outputs]
+        depth, start = max(1, link.gates.depth), median(arrivals)
         if job.goal.minimise == "period":
-            required = [int(max(arrivals) + flattest * max(depths))] * len(depths)
-        shares = (time / depth for time, depth in zip(required, depths) if depth)
-        self._step = max(flattest, min(1, min(shares, default=1)))
-        self._required, self._latest = dict(zip(link.ports.outputs, required)), max(required)
+            required = [int(start + flattest * depth)] * len(required)
+        self._required = dict(zip(link.ports.outputs, required))
+        self._usual = median(required or [0])
+        self._step = max(flattest, min(1, (self._usual - start) / depth))
 
     def fit(self, enable: int, names: Sequence[str], is_falling: bool) -> Fit | None:
-        """Return the smallest gates for some registers; None if the enable is too late for all."""
+        """Return small gates for some registers; None if the enable is too late for all."""
         holders = [self._design.holders[name] for name in names]
-        timings = [self._library.sheets[x.kind].timing for x in holders]
-        bits = (bit for x in holders for bit in x.first_bits.values())
-        due = min(self._required.get(str(bit), self._latest) for bit in bits)
-        spare = (due - self._arrival(enable)) * self._level + min(map(_setup, timings))
-        pin = max(max(x.loads.get(c.clock, (0, 0))) for x in timings for c in x.checks)
-        slew = max((max(clock.slews) for clock in self._sdc.clocks.values()), default=0)
-        kinds = [name for name, gate in self._gates.items() if gate.is_falling == is_falling]
-        fits = []
-        for kind in kinds:
-            sheet, gate = self._library.sheets[kind], self._gates[kind]
-            limit = sheet.timing.load_limits.get(gate.output, math.inf)
+        timings = {self._library.sheets[x.kind].timing for x in holders}
+        spare = (max(map(self._due, holders)) - self._arrival(enable)) * self._level
+        spare += min(map(_setup, timings))
+        pins = (max(x.loads.get(check.clock, (0, 0))) for x in timings for check in x.checks)
+        pin, fits = max(pins, default=0), dict[Fit, float]()
+        for kind in (x for x, gate in self._gates.items() if gate.is_falling == is_falling):
             for count in range(1, len(names) // self._fewest + 1):
-                load = self._load(math.ceil(len(names) / count), pin)
-                lead = gate_delay(sheet.timing, gate, slew, load) * self._sdc.derate
-                if load <= limit and lead + _setup(sheet.timing) <= spare:
-                    fits.append(Fit(kind, count, count * float(sheet.area)))
+                if (lead := self._lead(kind, math.ceil(len(names) / count), pin)) < spare:
+                    area = count * float(self._library.sheets[kind].area)
+                    # The time that a weak gate takes has to be made up by larger logic.
+                    fits[Fit(kind, count, area)] = area * (1 + lead / spare)
                     break
-        return min(fits, key=lambda fit: fit.area, default=None)
+        return min(fits, key=fits.__getitem__, default=None)
 
-    def _load(self, registers: int, pin: float) -> float:
+    def _due(self, register: FixedInstance) -> float:
+        """Return when a register's data are due. The estimate is too early for a busy pin."""
+        cell, bits = self._design.ports.register_in(register), register.first_bits
+        assert cell
+        pins = (cell.pins[x] for x in pins_in(cell.register.data) if x < len(cell.pins))
+        return max((self._required.get(str(bits[pin]), self._usual) for pin in pins), default=0)
+
+    def _lead(self, kind: str, registers: int, pin: float) -> float:
+        """Return how long before the registers' edge the enable is due; endless if overloaded."""
+        timing, gate = self._library.sheets[kind].timing, self._gates[kind]
         wires = wire_loads(np.array(self._library.wire_loads), np.array([registers]))
-        return registers * pin + float(wires[0])
+        if (load := registers * pin + float(wires[0])) > timing.load_limits.get(gate.output, load):
+            return math.inf
+        slew = max((max(clock.slews) for clock in self._sdc.clocks.values()), default=0)
+        return gate_delay(timing, gate, slew, load) * self._sdc.derate + _setup(timing)
 
     def _arrival(self, literal: int) -> float:
         times = self._times

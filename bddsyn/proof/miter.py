@@ -82,8 +82,8 @@ def verify_by_registers(
                 return replace(inner, latch=None, instance=instance, reason=reason)
 
     def compared(closed_gates: Container[str]) -> Verdict:
-        sides = wanted.circuit, given.circuit
-        ours, theirs = (_opened(*pair, closed_gates) for pair in permutations(sides))
+        ours = _opened(wanted.circuit, given.circuit, closed_gates)
+        theirs = _opened(given.circuit, wanted.circuit, closed_gates)
         has_cells = any(_library_cell(theirs, name) for name in theirs.registers)
         is_strict, matcher = has_cells and not drop_initial_values, Matcher(match)
         needed = lost_first_values(wanted.circuit, reset) if is_strict else []
@@ -92,9 +92,9 @@ def verify_by_registers(
 
     # Clock gates of one name are compared as instances first; but they may serve other registers.
     library = wanted.ports.library.joined(given.ports.library)
-    a, b = (_clock_gates(replace(side.ports, library=library)) for side in (wanted, given))
-    protected = {name for name, gate in a.items() if not gate.is_resizable}
-    namesakes = (a.keys() & b.keys()) - protected
+    gates, others = (_clock_gates(replace(x.ports, library=library)) for x in (wanted, given))
+    protected = {name for name, gate in gates.items() if not gate.is_resizable}
+    namesakes = (gates.keys() & others.keys()) - protected
     verdict = compared(protected | namesakes)
     if verdict or not namesakes:
         return verdict
