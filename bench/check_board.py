@@ -19,13 +19,6 @@ FORMS = {
     "opt -full",
     "gates": "synth -flatten -noabc",
 }
-# The library describes its clock gates by state tables, which Yosys does not read.
-_CLOCK_GATES = "".join(
-    f"module sky130_fd_sc_hd__{name}_{size} (input {', '.join(['CLK', *pins])}, output GCLK); "
-    f"reg on; always @* if (!CLK) on = {' | '.join(pins)}; assign GCLK = CLK & on; endmodule\n"
-    for name, pins in {"dlclkp": ["GATE"], "sdlclkp": ["GATE", "SCE"]}.items()
-    for size in (1, 2, 4)
-)
 
 
 def cells_without_wires(path: Path, folder: Path) -> Cells:
@@ -98,12 +91,7 @@ class Entry:
 
     def _proof(self, netlist: Path) -> str:
         """Return ABC's verdict against the gates. It seldom has one on a multiplier."""
-        (self.folder / "clock_gates.v").write_text(_CLOCK_GATES)
-        library = f'read_liberty -ignore_miss_func "{self._cells.path}"'
-        sides = {
-            "gold": "read_json gates.json",
-            "gate": f'{library}; read_verilog -overwrite clock_gates.v "{netlist}"',
-        }
+        sides = {"gold": "read_json gates.json", "gate": self._cells.reading(netlist)}
         for side, reading in sides.items():
             steps = [
                 f"{reading}; hierarchy -top {self._top}; proc; flatten; opt_clean -purge",

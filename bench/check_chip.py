@@ -31,6 +31,13 @@ while {$high - $low > 0.001} {
 puts "PERIOD $high"
 report_check_types -max_transition -all_violators
 """
+# The library describes its clock gates by state tables, which Yosys does not read.
+_CLOCK_GATES = "".join(
+    f"module sky130_fd_sc_hd__{name}_{size} (input {', '.join(['CLK', *pins])}, output GCLK); "
+    f"reg on; always @* if (!CLK) on = {' | '.join(pins)}; assign GCLK = CLK & on; endmodule\n"
+    for name, pins in {"dlclkp": ["GATE"], "sdlclkp": ["GATE", "SCE"]}.items()
+    for size in (1, 2, 4)
+)
 
 
 class MeasureError(Exception):
@@ -50,11 +57,18 @@ class Cells:
     def __init__(self, path: Path, folder: Path) -> None:
         text, self.path = text_of(path), folder / "cells.lib"
         self.path.write_text(text)
+        self._gates = folder / "clock_gates.v"
+        self._gates.write_text(_CLOCK_GATES)
         pieces = re.split(r'\bcell\s*\(\s*"(\w+)"\s*\)', text)
         self.areas = {
             name: float(re.findall(r"\barea :\s*([\d.]+)", body)[0])
             for name, body in zip(pieces[1::2], pieces[2::2])
         }
+
+    def reading(self, netlist: Path) -> str:
+        """Return the commands with which Yosys reads a netlist, and a model of each cell."""
+        library = f'read_liberty -ignore_miss_func "{self.path}"'
+        return f'{library}; read_verilog -overwrite "{self._gates}" "{netlist}"'
 
     def area_of(self, netlist: str) -> float:
         used = re.findall(r"(?m)^\s*(sky130_\w+)\s", netlist)
@@ -104,8 +118,7 @@ class Chip:
         """Return a netlist's figures, and whether it meets `period`. Its folder is worked in."""
         folder = netlist.parent
         figures = {"area": self._cells.area_of(netlist.read_text()), **self.timed(netlist, period)}
-        library = f'read_liberty -ignore_miss_func "{self._cells.path}"'
-        self._write_models(folder, f"{library}; read_verilog {netlist.name}", "gate")
+        self._write_models(folder, self._cells.reading(netlist), "gate")
         return figures | {"unknown_share": self._unknown(folder), "proof": self._proof(folder)}
 
     def _widths(self, direction: str) -> dict[str, int]:

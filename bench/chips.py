@@ -2,6 +2,7 @@
 
 The run `small` is at the period of ABC's smallest flow, `fast` at that of its fastest, and `min`
 at `--period min`. The first is compared with the smallest flow, and the others with the fastest.
+The run `gated` is `small` with `--clock-gating`. `--seconds 0` leaves the effort at its default.
 `check_chip.py` measures every netlist; see there for what it needs.
 """
 
@@ -18,7 +19,7 @@ from typing import Any
 import common
 from check_chip import Cells, Chip, MeasureError
 
-PEERS = {"small": "small", "fast": "fast", "min": "fast"}
+PEERS = {"small": "small", "fast": "fast", "min": "fast", "gated": "small"}
 """The flow of ABC that each run is compared with."""
 COLUMNS = ("design", "run", "area", "period", "area_ratio", "period_ratio", "met", "violations")
 COLUMNS += ("unknown_share", "proof", "own_period_ratio", "seconds")
@@ -33,7 +34,8 @@ def one_run(chip: Chip, run: str, options: argparse.Namespace) -> Row:
     netlist, sdc, log = folder / "cells.v", folder / "clock.sdc", folder / "notes.txt"
     sdc.write_text(chip.sdc(period))
     flags = ["--target", common.target_of(options, "sky130"), "--sdc", sdc, "-o", netlist]
-    flags += ["--period", "min"] * (run == "min") + ["--seconds", options.seconds, "--jobs", 1]
+    flags += ["--period", "min"] * (run == "min") + ["--clock-gating"] * (run == "gated")
+    flags += ["--seconds", options.seconds] * bool(options.seconds) + ["--jobs", 1]
     with log.open("w") as notes:
         ran = common.run_bddsyn("map", chip.gates, *flags, stderr=notes)
     if "area" not in ran:
