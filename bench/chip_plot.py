@@ -15,7 +15,7 @@ Points = Mapping[str, Mapping[str, Point]]
 
 ABC_LABELS = {"fast": "fastest flow", "small": "smallest flow"}
 OWN_LABELS = {"min": "--period min", "fast": "at ABC's fastest clock", "small": "at its smallest's"}
-OWN_LABELS["gated"] = "with clock gates"
+OWN_LABELS |= {"gated": "with clock gates"}
 
 
 def draw(

@@ -111,6 +111,8 @@ class _Planner:
         """Return the flip-flops whose cells and clocks are for synthesis to choose."""
         design, target, found = self._design, self._job.target, {}
         barred = constrained_registers(design.ports, self._sdc) | self._job.ungated
+        first = self._job.sdc  # Only the reading before any mapping has `set_dont_touch`.
+        barred |= {first.spellings.get(name, name) for name in first.dont_touch}
         for name, instance in design.holders.items():
             is_free = instance.kind in target.sheets and target.is_free(instance.kind)
             is_free &= instance.is_resizable and instance.name not in barred

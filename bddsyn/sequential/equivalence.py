@@ -60,7 +60,7 @@ def verify_over_time(
 def _opened(spec: Specification, other: Specification) -> Machine:
     circuit = flattened(spec)
     ports = replace(circuit.ports, library=circuit.ports.library.joined(other.ports.library))
-    machine = machine_of(replace(circuit, ports=ports))
+    machine = machine_of(replace(circuit, ports=ports), opens_gates=True)
     if machine.boxes:
         raise InputError(
             f"{spec.name}: nothing is known of what the instance {machine.boxes[0]!r} does over "

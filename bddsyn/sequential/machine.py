@@ -8,6 +8,7 @@ from bddsyn.errors import InputError
 from bddsyn.network.aig import FALSE, Aig
 from bddsyn.network.boundary import Ports
 from bddsyn.network.circuit import Circuit
+from bddsyn.network.gated_clocks import open_gates
 from bddsyn.network.registers import stands_for
 from bddsyn.network.sequential import Sequential, forced
 from bddsyn.network.state_logic import binary_codes, encoded
@@ -63,8 +64,11 @@ def flattened(spec: Specification) -> Circuit:
     return spec.reread(kept=kept) if kept and spec.reread else spec.circuit
 
 
-def machine_of(circuit: Circuit) -> Machine:
-    """Raises `InputError` unless all registers are flip-flops on one edge of one input."""
+def machine_of(circuit: Circuit, opens_gates: bool = False) -> Machine:
+    """Raises `InputError` unless all registers are flip-flops on one edge of one input.
+
+    With `opens_gates`, clock gates count as enables. Their nets stay as inputs that nothing reads.
+    """
     if table := circuit.table:
         # Even a lone state needs a register, whose don't cares tell where the table ends.
         codes = {state: code or "0" for state, code in binary_codes(table).items()}
@@ -72,6 +76,7 @@ def machine_of(circuit: Circuit) -> Machine:
         none = [FALSE] * len(machine.registers)
         return replace(machine, ends=machine.unspecified[0], unspecified=none)
     design = Sequential(circuit)
+    open_gates(design, design.instances if opens_gates else ())
     aig, count = design.aig, len(design.inputs) + len(design.nets)
     clock, names = _clock_of(design), design.names[count:]
     registers = [design.registers[name] for name in names]

@@ -16,7 +16,7 @@ def paired_inputs(
     ours: Machine, theirs: Machine, resets: Collection[str], matcher: Matcher
 ) -> dict[str, str]:
     """Return the partner of each of our inputs. Only clocks and resets may lack one."""
-    a, b = list(ours.inputs), list(theirs.inputs)
+    a, b = list(ours.ports.primary_inputs), list(theirs.ports.primary_inputs)
     x, y = ours.pure_clock, theirs.pure_clock
     if x and y and x not in b and y not in a:
         a.remove(x)

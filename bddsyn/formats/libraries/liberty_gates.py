@@ -64,8 +64,8 @@ def _latched(cell: Group, values: _Values) -> _Values:
 
 def _value(cell: Group, function: str, values: _Values) -> bool | None:
     """None if there is no function, or if it reads something else."""
-    names = sorted(set(names_in(function)))
-    if not (names and values.keys() >= set(names)):
+    names = set(names_in(function))
+    if not (names and values.keys() >= names):
         return None
-    table = tables_of(cell.source, cell.name, names, {"": (cell.line, function)})[""]
-    return bool(table >> sum(values[name] << place for place, name in enumerate(names)) & 1)
+    functions = {name: (cell.line, str(int(values[name]))) for name in names}
+    return bool(tables_of(cell.source, cell.name, [], functions | {"": (cell.line, function)})[""])
