@@ -40,7 +40,8 @@ def test_a_chain_of_gates_equals_an_enable_just_if_their_tables_agree(read, sequ
         cell, flop, edge = rng.choice([("ICG", "DFF", "posedge"), ("ICGN", "DFFN", "negedge")])
         pins = ["1'b0" if x == "0" else x for x in (first, test, second, *wanted)]
         gated = f"""{cell} g(.CK(clk), .E({pins[0]}), .TE({pins[1]}), .G(k));
-            {cell} h(.CK(k), .E({pins[2]}), .TE(1'b0), .G(m)); {flop} q_reg(.CK(m), .D(d), .Q(q));"""
+            {cell} h(.CK(k), .E({pins[2]}), .TE(1'b0), .G(m));
+            {flop} q_reg(.CK(m), .D(d), .Q(q));"""
         plain = PLAIN.format(edge=edge, enable="({} | {}) & {}".format(*pins[3:]))
         ours, theirs = (
             (tables[x] | tables[y]) & tables[z] for x, y, z in ((first, test, second), wanted)
