@@ -1,6 +1,6 @@
 """The pass that stops the clock of registers, in place of feeding their values back."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ from bddsyn.proof.chain import Link
 from bddsyn.reporting import without_notes
 from bddsyn.sequential.gating.groups import Offer, best_groups, common_holds
 from bddsyn.sequential.gating.holds import Hold, find_holds
-from bddsyn.sequential.gating.loads import Loads
+from bddsyn.sequential.gating.loads import Load, Loads
 from bddsyn.sequential.gating.start_up import StartUp
 from bddsyn.technology.clock_gates import Gated, usable_gates, with_gates
 from bddsyn.technology.register_choice import Chooser
@@ -33,7 +33,7 @@ from bddsyn.timing.sdc import Sdc
 class GateClocks(EachLink):
     """With `clock_gating`, put registers that hold at the same times behind one clock gate."""
 
-    trusted_share: float = 0.8
+    trusted_share: float = 0.65
     """Of the area that a register's holding logic maps to. Annealing would have saved the rest."""
     ticks_per_level: float = 1.6
     flattest: float = 0.3
@@ -156,16 +156,21 @@ class _Planner:
 
     def _offers(self, holds: Mapping[str, Hold], is_falling: bool) -> Iterator[Offer]:
         aig, registers, area = self._design.aig, self._design.registers, self._chooser.area
+        costs, loads = dict[int, float](), dict[int, dict[str, Load]]()
         for cubes, names in common_holds(holds, self._fewest):
             enable = aig.any_of(sorted(aig.all_of(sorted(cube)) for cube in cubes)) ^ 1
-            if enable <= TRUE or not (fit := self._timer.fit(enable, names, is_falling)):
-                continue
-            loads, savings = self._loads({registers[x].data: holds[x] for x in names}, enable), {}
-            for name in names:
-                data, leaves = loads[registers[name].data]
-                saved = area([registers[name].data], leaves) - area([data], leaves)
+            if enable > TRUE and (fit := self._timer.fit(enable, names, is_falling)):
+                costs[enable] = fit.area + area([enable], [x for cube in cubes for x in cube])
+                found = self._loads({registers[x].data: holds[x] for x in names}, enable)
+                loads[enable] = {name: found[registers[name].data] for name in names}
+        # The words of a register file all load the same gates, which are paid for once.
+        uses = {(load.data, name) for each in loads.values() for name, load in each.items()}
+        sharers = Counter(data for data, _ in uses)
+        for enable, each in loads.items():
+            savings = {}
+            for name, (data, leaves) in each.items():
+                saved = area([registers[name].data], leaves) - area([data], leaves) / sharers[data]
                 if saved >= 0 and self._start_up.is_kept(registers[name], enable, data):
                     savings[name] = self._tuning.trusted_share * saved
                     self._data[enable, name] = data
-            selects = [literal for cube in cubes for literal in cube]
-            yield Offer(enable, fit.area + area([enable], selects), savings)
+            yield Offer(enable, costs[enable], savings)
