@@ -33,7 +33,7 @@ from bddsyn.timing.sdc import Sdc
 class GateClocks(EachLink):
     """With `clock_gating`, put registers that hold at the same times behind one clock gate."""
 
-    trusted_share: float = 0.65
+    trusted_share: float = 0.8
     """Of the area that a register's holding logic maps to. Annealing would have saved the rest."""
     ticks_per_level: float = 1.6
     flattest: float = 0.3

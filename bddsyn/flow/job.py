@@ -22,6 +22,7 @@ from bddsyn.flow.programs import load_together, programs_for, technology_of
 from bddsyn.flow.result import Bounds, MappedNetlist, Statistics, check_bounds, finished
 from bddsyn.flow.source import Source
 from bddsyn.limits import cores
+from bddsyn.mapper.both_phases import shared_area
 from bddsyn.mapper.control_cones import with_cones_back, with_steady_controls
 from bddsyn.mapper.expansion import is_complete
 from bddsyn.mapper.mapper import Mapper
@@ -31,6 +32,7 @@ from bddsyn.network.mapped import Network
 from bddsyn.optimise.annealer import Score
 from bddsyn.optimise.budget import Budget
 from bddsyn.optimise.cell_types import family_of
+from bddsyn.optimise.round import ON_ONE_CORE, UNDER_A_CLOCK
 from bddsyn.optimise.search import Search
 from bddsyn.optimise.workers import Workers
 from bddsyn.proof.chain import Link
@@ -122,7 +124,11 @@ class Job:
     def search(self) -> Search:
         """The annealer's runs, which no time bounds until `hold_to` is called."""
         technology, rng = technology_of(self.target, self.progress), Random(self.options.seed)
-        return Search(technology, self.budget, rng, self.workers, self.source_of, self.watch)
+        search = Search(technology, self.budget, rng, self.workers, self.source_of, self.watch)
+        if self.options.is_clocked:
+            is_alone = self.budget.is_timed and self.budget.jobs == 1
+            search.windows = ON_ONE_CORE if is_alone else UNDER_A_CLOCK
+        return search
 
     def use(self, target: Library) -> None:
         """Go on with fewer cells, or with other wires."""
@@ -154,9 +160,9 @@ class Job:
         return float(self.target.area_of(link.network.counts))
 
     def price(self, aig: Aig, roots: Sequence[int]) -> float:
-        """Return the area that some gates map to."""
+        """Return the area that some gates map to, as those of one bit of a word."""
         assert self.mapper
-        return float(self.target.area_of(self.mapper.cover(aig, roots).network.counts))
+        return shared_area(self.mapper.cover(aig, roots).network, self.target)
 
     def times(self, link: Link) -> DesignTimes:
         """Return the timing of a netlist under the clock, as it would be written."""

@@ -1,7 +1,8 @@
 """One round over a large netlist: each of its windows is annealed and proved by some worker."""
 
+import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from random import Random
 from typing import NamedTuple
@@ -29,9 +30,9 @@ _MOST_EXHAUSTIVE_LEAVES = 12
 class Windows:
     """How a large netlist is cut up."""
 
-    most_at_once: int = 8000
+    most_at_once: int = 6000
     """A netlist of more cells is annealed in windows, whose steps stay cheap."""
-    cells: int = 2500
+    cells: int = 2000
     fewest: int = 4
     """A smaller netlist gets smaller windows, so that several workers are kept busy."""
     first_price: float = 0.1
@@ -42,6 +43,17 @@ class Windows:
     behind_share: float = 0.5
     neighbour_share: float = 0.25
     """How many cells behind it, and beside it, a window sees for each of its own."""
+
+    def size(self, cells: int) -> int:
+        """Return that of an even number of windows, with which two workers end together."""
+        count = max(self.fewest, 2 * math.ceil(cells / self.cells / 2))
+        return math.ceil(cells / count)
+
+
+UNDER_A_CLOCK = Windows(most_at_once=4000, cells=2500, fewest=2)
+"""The search is longer there, so a second core pays for the seams sooner."""
+ON_ONE_CORE = replace(UNDER_A_CLOCK, most_at_once=8000)
+"""Seams cost more under a clock than without. Only a timed search may go by the cores."""
 
 
 class DontCares:
@@ -91,7 +103,7 @@ class Round:
         seed: int,
     ) -> None:
         self._link, self._free, self._rng, network = link, free, Random(seed), link.network
-        size = min(windows.cells, len(network.nodes) // windows.fewest)
+        size = windows.size(len(network.nodes))
         self._partition = Partition(network, max(3, size), self._rng, free.ports)
         self.shares = model.shares(link.ports, network, self._partition.home)
         # Under a clock, the kernels time each input of a window as a driver with no logic behind.
