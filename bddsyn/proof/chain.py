@@ -129,7 +129,8 @@ class Link:
         self.prove()
         if check is None:
             old, new = (self.spec.with_circuit(side) for side in (self.circuit, circuit))
-            if not (verdict := verify_by_registers(old, new, drop_initial_values=True)):
+            verdict = verify_by_registers(old, new, drop_initial_values=True, is_nearly_same=True)
+            if not verdict:
                 raise wrong_result(old, f"at {verdict.output}")
         elif not check():
             raise wrong_result(self.spec, "in its registers or their reachable states")

@@ -69,8 +69,12 @@ def verify_by_registers(
     match: Match | None = None,
     reset: Sequence[str] = (),
     drop_initial_values: bool = False,
+    is_nearly_same: bool = False,
 ) -> Verdict:
-    """Decide whether two designs agree in their ports, registers, instances and kept modules."""
+    """Decide whether two designs agree in their ports, registers, instances and kept modules.
+
+    `is_nearly_same` is a hint that they share all gates but the last few before each pin.
+    """
     wanted, given = _keeping_the_same(spec, netlist)
     boundary = wanted.ports.boundary
     for name, part in boundary.modules.items():
@@ -87,7 +91,7 @@ def verify_by_registers(
         has_cells = any(_library_cell(theirs, name) for name in theirs.registers)
         is_strict, matcher = has_cells and not drop_initial_values, Matcher(match)
         needed = lost_first_values(wanted.circuit, reset) if is_strict else []
-        verdict = _Miter(ours, theirs, matcher, set(needed)).decide(wanted)
+        verdict = _Miter(ours, theirs, matcher, set(needed)).decide(wanted, is_nearly_same)
         return replace(verdict, matched_by=matcher.matched_by)
 
     # Clock gates of one name are compared as instances first; but they may serve other registers.
@@ -219,6 +223,13 @@ def _strays(
             yield _instance_differs(stray.name, f"this {stray.kind} has no partner in the {other}")
 
 
+def _is_plainly_false(aig: Aig, literal: int) -> bool:
+    """The nearest gates spare a search of all that lies before them, such as a multiplier."""
+    from bddsyn.proof.sat import is_equal_nearby, is_equal_on_a_cut  # It is slow to import.
+
+    return any(is_equal(aig, literal, FALSE) for is_equal in (is_equal_on_a_cut, is_equal_nearby))
+
+
 class _Miter:
     """The checks on two designs, and the pairs of inputs that they share."""
 
@@ -230,7 +241,7 @@ class _Miter:
         self._shared: dict[int, int] = {}
         """Our literal for each input of their graph that has a partner."""
 
-    def decide(self, wanted: Specification) -> Verdict:
+    def decide(self, wanted: Specification, is_nearly_same: bool) -> Verdict:
         checks = []
         for check in self._checks():
             if check.ours is None:
@@ -248,6 +259,8 @@ class _Miter:
         ):
             # Where the specification cares, the netlist must be specified too, and agree.
             wrong.setdefault(aig.and_(a_free ^ 1, aig.or_(b_free, aig.xor(a, b))), check.verdict)
+        if is_nearly_same:
+            wrong = {x: verdict for x, verdict in wrong.items() if not _is_plainly_false(aig, x)}
         has_same_inputs = len(aig.inputs) == len(ours.names) and tuple(ours.names) == wanted.inputs
         order = wanted.known_order if has_same_inputs else None
         limits, words = wanted.limits, wanted.circuit.words
