@@ -36,6 +36,7 @@ class GateClocks(EachLink):
     trusted_share: float = 0.8
     """Of the area that a register's holding logic maps to. Annealing would have saved the rest."""
     ticks_per_level: float = 1.6
+    """Near the least that annealing reaches, as a gate that proves late is taken out again."""
     flattest: float = 0.3
     """The least share of its depth that an enable is expected to be flattened to."""
 
@@ -113,9 +114,10 @@ class _Planner:
         barred = constrained_registers(design.ports, self._sdc) | self._job.ungated
         first = self._job.sdc  # Only the reading before any mapping has `set_dont_touch`.
         barred |= {first.spellings.get(name, name) for name in first.dont_touch}
+        kept = {bit for wire in design.ports.boundary.wires if wire.is_kept for bit in wire.bits}
         for name, instance in design.holders.items():
             is_free = instance.kind in target.sheets and target.is_free(instance.kind)
-            is_free &= instance.is_resizable and instance.name not in barred
+            is_free &= instance.is_resizable and instance.name not in barred and name not in kept
             shown = [x.bits[0] for x in instance.pins if x.direction == "output" and not x.is_open]
             has_clock = loading_edge(design.registers[name]) not in (None, FALSE, TRUE)
             if is_free and has_clock and shown == [name]:

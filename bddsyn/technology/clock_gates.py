@@ -1,7 +1,7 @@
 """A library's clock gates: which may be used, and putting them before registers."""
 
 import re
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -37,9 +37,7 @@ def usable_gates(library: Library) -> dict[str, ClockGate]:
     left = {name: gate for name, gate in gates.items() if name not in library.excluded}
     if not left:
         raise InputError(f"--dont-use or set_dont_use leaves {library.name} no clock gate")
-    if usable := {
-        x: gate for x, gate in left.items() if x in library.allowed or not gate.is_barred
-    }:
+    if usable := {x: y for x, y in left.items() if x in library.allowed or not y.is_barred}:
         return usable
     advice = f"let one in with --allow {next(iter(left))}"
     raise InputError(f"{library.name} bars all its clock gates, {some(list(left))}; {advice}")
@@ -53,8 +51,7 @@ def with_gates(design: Sequential, groups: Sequence[Gated]) -> Circuit:
 class _Insertion:
     def __init__(self, design: Sequential, groups: Sequence[Gated]) -> None:
         self._design, self._groups, ports = design, groups, design.ports
-        choices = (choice for group in groups for choice in group.registers.values())
-        self._uses = Counter(literal for choice in choices for literal in choice.pins.values())
+        self._free = _dont_cares(design, groups)
         self._taken = {*ports.names, *(x for wire in ports.boundary.wires for x in wire.labels())}
         self._outputs = dict(design.outputs)
         exact = (x for x, (_, free) in design.outputs.items() if free == FALSE)
@@ -73,9 +70,7 @@ class _Insertion:
             clocks.append(clock := fresh_name(f"gated_clock_{stem}", self._taken))
             name = fresh_name(f"{module}{dot}clock_gate_{stem}", self._taken)
             gate = self._gate(name, group, clock)
-            behind = [
-                self._register(*item, clock, group.enable) for item in group.registers.items()
-            ]
+            behind = [self._register(*item, clock) for item in group.registers.items()]
             instances |= {x.name: x for x in (gate, *behind)}
         read = {bit for x in instances.values() for pin in x.pins for bit in pin.bits}
         read.update(bit for x in ports.boundary.wires if x.is_kept for bit in x.bits if bit)
@@ -112,23 +107,30 @@ class _Insertion:
         pins += (Pin(gate.output, "output", [clock]), *self._design.ports.supplies_of(group.kind))
         return FixedInstance(name, group.kind, pins, {}, {}, True, True, is_added_gate=True)
 
-    def _register(self, name: str, choice: Choice, clock: str, enable: int) -> FixedInstance:
+    def _register(self, name: str, choice: Choice, clock: str) -> FixedInstance:
         design, usage = self._design, choice.usage
+        others = {pin: x for pin, x in choice.pins.items() if pin != usage.clock.pin}
         pins = [Pin(usage.clock.pin, "input", [clock])]
-        for pin, literal in choice.pins.items():
-            # Data do not matter while the gate is shut, but a net that others share does.
-            is_own = pin in usage.data_pins and self._uses[literal] == 1
-            free = design.aig.or_(design.free[name], enable ^ 1) if is_own else FALSE
-            if pin != usage.clock.pin:
-                pins.append(Pin(pin, "input", [self._bit(literal, f"{name}_{pin}", free)]))
+        pins += (Pin(pin, "input", [self._bit(x, f"{name}_{pin}")]) for pin, x in others.items())
         pins += (Pin(usage.output, "output", [name]), *design.ports.supplies_of(usage.kind))
         return design.holders[name]._replace(kind=usage.kind, pins=pins)
 
-    def _bit(self, literal: int, wanted: str, free: int = FALSE) -> Bit:
+    def _bit(self, literal: int, wanted: str) -> Bit:
         """Return the net of a literal. One that has none becomes an output of the logic."""
-        if literal in self._bits:
-            return self._bits[literal]
-        self._outputs[name := fresh_name(wanted, self._taken)] = literal, free
-        if free == FALSE:
-            self._bits[literal] = name
-        return name
+        if literal not in self._bits:
+            self._bits[literal] = name = fresh_name(wanted, self._taken)
+            self._outputs[name] = literal, self._free.get(literal, FALSE)
+        return self._bits[literal]
+
+
+def _dont_cares(design: Sequential, groups: Sequence[Gated]) -> dict[int, int]:
+    """Return where the literal on each pin does not matter: data, while their gates are shut."""
+    aig, uses = design.aig, defaultdict[int, list[int]](list)
+    for group in groups:
+        for literal in (group.enable, group.edge, group.edge ^ 1):
+            uses[literal].append(FALSE)
+        for name, (usage, pins, _) in group.registers.items():
+            free = aig.or_(design.free[name], group.enable ^ 1)
+            for pin, literal in pins.items():
+                uses[literal].append(free if pin in usage.data_pins else FALSE)
+    return {literal: aig.all_of(frees) for literal, frees in uses.items()}

@@ -152,12 +152,13 @@ def test_latches_and_protected_registers_are_left_alone(read, cells, tmp_path):
     kept = "".join(
         f"(* keep *) DFF r{i}(.CK(clk), .D(c[1] ? a[{i}] : y[{i}]), .Q(y[{i}]));" for i in range(8)
     )
-    body = f"""{kept} reg [7:0] l, w; assign y[23:8] = {{l, w}};
+    body = f"""{kept} reg [7:0] l, w; (* keep *) reg [7:0] k; assign y[31:8] = {{k, l, w}};
+        always @(posedge clk) if (c[1]) k <= ~a;
         always @* if (other) l = a;
         always @(posedge clk) if (c[1]) w <= l;"""
-    netlist = gated(read(body, 24, "output"), cells)
+    netlist = gated(read(body, 32, "output"), cells)
     assert netlist.gated_registers == 8 and not any("r" in x[:1] for x in behind_gates(netlist))
-    assert_simulates_alike(netlist, tmp_path, cells, 24)
+    assert_simulates_alike(netlist, tmp_path, cells, 32)
 
 
 @pytest.mark.parametrize(
