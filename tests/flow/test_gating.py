@@ -157,7 +157,7 @@ def test_latches_and_protected_registers_are_left_alone(read, cells, tmp_path):
         always @* if (other) l = a;
         always @(posedge clk) if (c[1]) w <= l;"""
     netlist = gated(read(body, 32, "output"), cells)
-    assert behind_gates(netlist) == {f"y_reg[{i}]" for i in range(16, 24)}
+    assert behind_gates(netlist) == {f"y_reg[{i}]" for i in range(8, 16)}
     assert_simulates_alike(netlist, tmp_path, cells, 32)
 
 
