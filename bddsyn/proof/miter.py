@@ -13,15 +13,16 @@ from typing import NamedTuple
 
 from bddsyn.bdd.specification import Specification
 from bddsyn.network.aig import FALSE, Aig
-from bddsyn.network.boundary import NO_BOUNDARY, Bit, FixedInstance, Level
+from bddsyn.network.boundary import NO_BOUNDARY, Bit, FixedInstance, Level, Ports
 from bddsyn.network.circuit import Circuit
+from bddsyn.network.gated_clocks import open_gates
 from bddsyn.network.registers import Register, instance_name_for, stands_for
 from bddsyn.network.sequential import Sequential, forced, inverse_of
 from bddsyn.proof import instances
 from bddsyn.proof.equivalence import find_witness
 from bddsyn.proof.instances import Group, Match, MatchedBy, Matcher, Names, check_complete
 from bddsyn.proof.resets import lost_first_values
-from bddsyn.reporting import note
+from bddsyn.reporting import note, without_notes
 
 _INITIAL = ("starts as 0", "starts as 1", "has no initial value", "has no initial value")
 _TRIGGERS = {
@@ -68,8 +69,12 @@ def verify_by_registers(
     match: Match | None = None,
     reset: Sequence[str] = (),
     drop_initial_values: bool = False,
+    is_nearly_same: bool = False,
 ) -> Verdict:
-    """Decide whether two designs agree in their ports, registers, instances and kept modules."""
+    """Decide whether two designs agree in their ports, registers, instances and kept modules.
+
+    `is_nearly_same` is a hint that they share all gates but the last few before each pin.
+    """
     wanted, given = _keeping_the_same(spec, netlist)
     boundary = wanted.ports.boundary
     for name, part in boundary.modules.items():
@@ -79,14 +84,30 @@ def verify_by_registers(
                 instance = next(x.name for x in boundary.instances if x.kind == name)
                 reason = f"its module {name} differs at {inner.output}"
                 return replace(inner, latch=None, instance=instance, reason=reason)
-    ours, theirs = _opened(wanted.circuit, given.circuit), _opened(given.circuit, wanted.circuit)
-    matcher = Matcher(match)
-    has_cells = any(_library_cell(theirs, name) for name in theirs.registers)
-    needed = (
-        lost_first_values(wanted.circuit, reset) if has_cells and not drop_initial_values else []
-    )
-    verdict = _Miter(ours, theirs, matcher, set(needed)).decide(wanted)
-    return replace(verdict, matched_by=matcher.matched_by)
+
+    def compared(closed_gates: Container[str]) -> Verdict:
+        ours = _opened(wanted.circuit, given.circuit, closed_gates)
+        theirs = _opened(given.circuit, wanted.circuit, closed_gates)
+        has_cells = any(_library_cell(theirs, name) for name in theirs.registers)
+        is_strict, matcher = has_cells and not drop_initial_values, Matcher(match)
+        needed = lost_first_values(wanted.circuit, reset) if is_strict else []
+        verdict = _Miter(ours, theirs, matcher, set(needed)).decide(wanted, is_nearly_same)
+        return replace(verdict, matched_by=matcher.matched_by)
+
+    # Clock gates of one name are compared as instances first; but they may serve other registers.
+    library = wanted.ports.library.joined(given.ports.library)
+    gates, others = (_clock_gates(replace(x.ports, library=library)) for x in (wanted, given))
+    protected = {name for name, gate in gates.items() if not gate.is_resizable}
+    namesakes = (gates.keys() & others.keys()) - protected
+    verdict = compared(protected | namesakes)
+    if verdict or not namesakes:
+        return verdict
+    with without_notes():
+        return compared(protected) or verdict
+
+
+def _clock_gates(ports: Ports) -> dict[str, FixedInstance]:
+    return {x.name: x for x in ports.boundary.instances if ports.clock_gate_in(x)}
 
 
 def _keeping_the_same(
@@ -118,13 +139,15 @@ def _read_again(spec: Specification, kept: Mapping[str, bool]) -> Specification:
     return Specification.of_gates(spec.reread(kept=kept), spec.limits)
 
 
-def _opened(circuit: Circuit, other: Circuit) -> Sequential:
+def _opened(circuit: Circuit, other: Circuit, closed_gates: Container[str]) -> Sequential:
     """Return a design as gates and registers, as far as the other's format can follow."""
     ports = replace(circuit.ports, library=circuit.ports.library.joined(other.ports.library))
     if (ports.latches or ports.boundary.instances) and not other.ports.may_have_latches:
         note("one side cannot hold latches, so only the logic between them is compared")
         ports = replace(ports, latches=(), boundary=NO_BOUNDARY)
-    return Sequential(replace(circuit, ports=ports))
+    design = Sequential(replace(circuit, ports=ports))
+    open_gates(design, [x for x in design.instances if x.name not in closed_gates])
+    return design
 
 
 def _pure_clocks(design: Sequential) -> set[str]:
@@ -200,6 +223,13 @@ def _strays(
             yield _instance_differs(stray.name, f"this {stray.kind} has no partner in the {other}")
 
 
+def _is_plainly_false(aig: Aig, literal: int) -> bool:
+    """The nearest gates spare a search of all that lies before them, such as a multiplier."""
+    from bddsyn.proof.sat import is_equal_nearby, is_equal_on_a_cut  # It is slow to import.
+
+    return any(is_equal(aig, literal, FALSE) for is_equal in (is_equal_on_a_cut, is_equal_nearby))
+
+
 class _Miter:
     """The checks on two designs, and the pairs of inputs that they share."""
 
@@ -211,7 +241,7 @@ class _Miter:
         self._shared: dict[int, int] = {}
         """Our literal for each input of their graph that has a partner."""
 
-    def decide(self, wanted: Specification) -> Verdict:
+    def decide(self, wanted: Specification, is_nearly_same: bool) -> Verdict:
         checks = []
         for check in self._checks():
             if check.ours is None:
@@ -229,6 +259,8 @@ class _Miter:
         ):
             # Where the specification cares, the netlist must be specified too, and agree.
             wrong.setdefault(aig.and_(a_free ^ 1, aig.or_(b_free, aig.xor(a, b))), check.verdict)
+        if is_nearly_same:
+            wrong = {x: verdict for x, verdict in wrong.items() if not _is_plainly_false(aig, x)}
         has_same_inputs = len(aig.inputs) == len(ours.names) and tuple(ours.names) == wanted.inputs
         order = wanted.known_order if has_same_inputs else None
         limits, words = wanted.limits, wanted.circuit.words
