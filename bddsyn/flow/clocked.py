@@ -7,6 +7,7 @@ from bddsyn.flow.annealing import KeepResets
 from bddsyn.flow.job import Job, Pool
 from bddsyn.flow.programs import technology_of
 from bddsyn.flow.restructuring import mapped_with_choices, rewritten
+from bddsyn.mapper.both_phases import with_both_phases
 from bddsyn.mapper.buffers import strong_buffer, with_buffer_trees
 from bddsyn.optimise.budget import SECOND
 from bddsyn.optimise.clocked import Pricing
@@ -114,8 +115,10 @@ class MapForClock:
             mended = self._buffered(job, KeepResets().apply(job, start))
             tried.append(search.annealed(mended, search.new_seed(), share, self.style))
             scores, miss = list(map(search.outlook, tried)), search.score(tried[-1]).negative_slack
-            is_near = miss <= self.miss_of_windows * search.is_large(start.network)
-            if is_near or min(scores) < min(scores[-2:]):
+            if search.is_large(start.network):  # Windows can lose what their buffers had won.
+                miss = min(miss, search.score(mended).negative_slack)
+                miss *= miss > self.miss_of_windows
+            if not miss or min(scores) < min(scores[-2:]):
                 break
             (least, most), depth = self.depth_ratios, gates.gates.depth
             gates = self._shallower(job, gates, int(depth * min(max(1 / (1 + miss), least), most)))
@@ -134,11 +137,12 @@ class MapForClock:
         search, network = job.search, link.network
         if not (job.clock and search.is_large(network)):
             return link
+        network = with_both_phases(network, job.target)
         if buffer := strong_buffer(job.target, self.buffer_size):
             ideal = job.clock.times(link.ports, network).ideal
-            link = link.buffered(with_buffer_trees(network, buffer, self.most_fanouts, ideal))
+            network = with_buffer_trees(network, buffer, self.most_fanouts, ideal)
         work = self.sizing_work_per_cell * len(network.nodes)
-        return search.in_windows(link, search.new_seed(), work, self.sizing)
+        return search.in_windows(link.buffered(network), search.new_seed(), work, self.sizing)
 
     def _shallower(self, job: Job, link: Link, depth: int) -> Link:
         """Return small gates of the given depth, or else of the least that is found."""

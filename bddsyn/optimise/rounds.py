@@ -22,7 +22,7 @@ class Rounds:
     """Unless it is timed, the search ends after a round that saves less than this share."""
     repairs: int = 4
     repair_work_per_cell: int = SECOND // 5000
-    """For a hard bound that the windows have broken between them."""
+    """For a bound that the windows have broken between them."""
 
     def shrink(self, search: Search, start: Link, work: int) -> Link:
         """Return a netlist whose outlook is no worse than the start's."""
@@ -31,8 +31,10 @@ class Rounds:
         count = round((work // cells / self.one_round_work_per_cell) ** 0.5)
         count, reserve = max(1, min(self.most_rounds, count)), budget.left - work
         for done in range(count + self.repairs):
-            before = search.outlook(current)
+            before = search.score(current)
             if done >= count:
+                if current is best and search.closes_later:
+                    break
                 if not (before.negative_slack and before.area < search.outlook(best).area):
                     break
                 share = self.repair_work_per_cell * cells
@@ -42,7 +44,7 @@ class Rounds:
                 if is_stalled or share <= 0 or not current.network.nodes:
                     continue
             current = search.in_windows(current, search.new_seed(), share, style)
-            is_stalled = self._is_stalled(search, before, search.outlook(current))
+            is_stalled = self._is_stalled(search, before, search.score(current))
             if search.outlook(current) <= search.outlook(best):
                 best = current
                 search.watch(search.score(best), partial(copy, best))
