@@ -33,7 +33,9 @@ def quick_work(job: Job) -> int:
     if job.leader.input_count > _FEW_INPUTS or len(job.leader.outputs) > _FEW_OUTPUTS:
         seconds = max(seconds, min(cells / 30, longest))
     if job.goal.has_clock:  # Each move is timed, and many only size cells.
-        return int(max(seconds, min(cells / 20 * (seconds > usual), 18), cells / 900) * SECOND)
+        if seconds > usual:
+            seconds = max(seconds, min(cells / 20, 18))
+        return int(max(seconds, cells / 900) * SECOND)
     return int(max(seconds, min(cells / 700, 20)) * SECOND)
 
 

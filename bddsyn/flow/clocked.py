@@ -117,7 +117,7 @@ class MapForClock:
             scores, miss = list(map(search.outlook, tried)), search.score(tried[-1]).negative_slack
             if search.is_large(start.network):  # Windows can lose what their buffers had won.
                 miss = min(miss, search.score(mended).negative_slack)
-                miss *= miss > self.miss_of_windows
+                miss = miss if miss > self.miss_of_windows else 0
             if not miss or min(scores) < min(scores[-2:]):
                 break
             (least, most), depth = self.depth_ratios, gates.gates.depth

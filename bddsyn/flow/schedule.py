@@ -18,8 +18,7 @@ def schedule(job: Job) -> Iterator[Pass]:
     """Yield each pass when its turn has come. One that finds nothing to do drops out by itself."""
     # Registers, and what else surrounds the logic.
     yield from (EncodeStates(), registers.KeepPlacedCells(), modules.MapModules(synthesise))
-    yield from (registers.ChooseRegisters(), registers.FreeUnreachableStates())
-    yield GateClocks()
+    yield from (registers.ChooseRegisters(), registers.FreeUnreachableStates(), GateClocks())
     yield from (registers.SeparatePins(), registers.HoldControlCones(), clocked.ReadClock())
 
     # Initial networks.
