@@ -87,16 +87,21 @@ class Chip:
         self.top = top = self._facts["top"]
         self.ideal = [self._facts["clock"], *[self._facts["reset"]] * self._facts["asynchronous"]]
         """An asynchronous reset is left to the placer, as the clock is."""
-        files = "-I include " + " ".join(sorted(path.name for path in source.glob("*.v")))
         folder.mkdir(parents=True, exist_ok=True)
-        script = (
-            f"read_verilog -sv {files}; synth -flatten -noabc -top {top}; delete t:$scopeinfo; "
-            f'setundef -zero -undriven; setattr -unset init; opt -purge; write_json "{self.gates}"'
-        )
-        run(source, YOSYS, "-q", "-p", script)
+        self._source = source
+        self.elaborate(f"synth -flatten -noabc -top {top}", self.gates)
         self.ports = json.loads(self.gates.read_text())["modules"][top]["ports"]
         self._write_models(folder, "read_json gates.json", "gold")
         (folder / "bench.v").write_text("\n".join(self._bench()))
+
+    def elaborate(self, steps: str, out: Path) -> None:
+        """Write the design as JSON, after some of Yosys's passes."""
+        files = " ".join(sorted(path.name for path in self._source.glob("*.v")))
+        script = (
+            f"read_verilog -sv -I include {files}; {steps}; delete t:$scopeinfo; "
+            f'setundef -zero -undriven; setattr -unset init; opt -purge; write_json "{out}"'
+        )
+        run(self._source, YOSYS, "-q", "-p", script)
 
     def sdc(self, period: object, names_wires: bool = True) -> str:
         clock, is_asynchronous = self._facts["clock"], self._facts["asynchronous"]

@@ -2,7 +2,8 @@
 
 `flow` compares `bddsyn map` with Yosys and the default ABC script of OpenROAD-flow-scripts, which
 is run beside it, at that flow's period. `cores` maps a design on one core and on two. `copies` maps
-one copy of it and ten. `check_chip.py` measures the netlists; see there for what it needs.
+one copy of it and ten. With `--words`, bddsyn gets the arithmetic whole.
+`check_chip.py` measures the netlists; see there for what it needs.
 """
 
 import argparse
@@ -14,6 +15,7 @@ from statistics import geometric_mean
 from typing import Any
 
 import common
+from check_board import FORMS
 from check_chip import DRIVER, LOAD, YOSYS, Cells, Chip, run
 
 ABC_SCRIPT = [
@@ -45,8 +47,11 @@ def mapped(chip: Chip, name: str, jobs: int, options: argparse.Namespace) -> dic
     (sdc := chip.folder / "clock.sdc").write_text(chip.sdc(PEERS[name]["period"]))
     flags = ["--target", common.target_of(options, "sky130"), "--sdc", sdc, "--jobs", jobs]
     flags += ["-o", chip.folder / "cells.v", *options.flags]
+    design = chip.folder / "words.json" if options.words else chip.gates
+    if options.words:
+        chip.elaborate(f"hierarchy -top {chip.top}; {FORMS['words']}", design)
     with (chip.folder / "notes.txt").open("w") as notes:
-        return common.run_map(chip.gates, *flags, stderr=notes)
+        return common.run_map(design, *flags, stderr=notes)
 
 
 def against_the_flow(chips: list[Chip], cells: Cells, options: argparse.Namespace) -> None:
@@ -95,8 +100,9 @@ def copied(source: Path, chip: Chip, folder: Path) -> Path:
 def main() -> None:
     parser = common.parser(__doc__)
     parser.add_argument("run", choices=["flow", "cores", "copies"])
+    parser.add_argument("--words", action="store_true")
     parser.add_argument("flags", nargs="*", help="of map, after --")
-    options = parser.parse_args()
+    options = parser.parse_intermixed_args()
     with tempfile.TemporaryDirectory() as scratch:
         cells = Cells(Path(common.target_of(options, "sky130")), Path(scratch))
         sources = common.designs(options, "rtl", PEERS)

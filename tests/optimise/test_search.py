@@ -123,7 +123,7 @@ def test_windows_use_the_dont_cares(tmp_path, inputs):
     source = job.source_of(pool[0])
     start = source.link.mapped(job.mapper.cover(*source.link.gates))
     job.run([SetBound(start.network)], [start])
-    free = in_windows(job, start, 50)
+    free = in_windows(job, start, 60)
     assert bddsyn.verify(function, netlist_of(free))
     assert not bddsyn.verify(netlist_of(start), netlist_of(free))
 
