@@ -7,7 +7,6 @@ one copy of it and ten. With `--words`, bddsyn gets the arithmetic whole.
 """
 
 import argparse
-import json
 import tempfile
 import time
 from pathlib import Path
@@ -42,16 +41,17 @@ def seconds_of_abc(chip: Chip, cells: Cells) -> float:
     return time.perf_counter() - began
 
 
-def mapped(chip: Chip, name: str, jobs: int, options: argparse.Namespace) -> dict[str, Any]:
-    """Map a chip at the period of the design with this name."""
-    (sdc := chip.folder / "clock.sdc").write_text(chip.sdc(PEERS[name]["period"]))
+def design_of(chip: Chip, options: argparse.Namespace) -> Path:
+    if not options.words:
+        return chip.gates
+    chip.elaborate(f"hierarchy -top {chip.top}; {FORMS['words']}", chip.folder / "words.json")
+    return chip.folder / "words.json"
+
+
+def mapped(chip: Chip, design: Path, jobs: int, options: argparse.Namespace) -> dict[str, Any]:
+    (sdc := chip.folder / "clock.sdc").write_text(chip.sdc(PEERS[chip.name]["period"]))
     flags = ["--target", common.target_of(options, "sky130"), "--sdc", sdc, "--jobs", jobs]
-    flags += ["-o", chip.folder / "cells.v", *options.flags]
-    design = chip.folder / "words.json" if options.words else chip.gates
-    if options.words:
-        chip.elaborate(f"hierarchy -top {chip.top}; {FORMS['words']}", design)
-    with (chip.folder / "notes.txt").open("w") as notes:
-        return common.run_map(design, *flags, stderr=notes)
+    return common.run_map(design, *flags, "-o", chip.folder / "cells.v", *options.flags)
 
 
 def against_the_flow(chips: list[Chip], cells: Cells, options: argparse.Namespace) -> None:
@@ -59,8 +59,8 @@ def against_the_flow(chips: list[Chip], cells: Cells, options: argparse.Namespac
     common.print_header(["design", *columns, "s", "the flow's s", "area_ratio", "time_ratio"])
     ratios = []
     for chip in chips:
-        peer = PEERS[chip.name]
-        theirs, ours = seconds_of_abc(chip, cells), mapped(chip, chip.name, 2, options)["wall"]
+        peer, design = PEERS[chip.name], design_of(chip, options)
+        theirs, ours = seconds_of_abc(chip, cells), mapped(chip, design, 2, options)["wall"]
         found = chip.measure(chip.folder / "cells.v", float(peer["period"]))
         ratios.append((found["area"] / float(peer["area"]), ours / theirs))
         shown = (f"{ratio:.3f}" for ratio in ratios[-1])
@@ -78,23 +78,24 @@ def compare(runs: dict[str, dict[str, Any]]) -> None:
     common.print_row(["ratio", *(second[key] / first[key] for key in keys)])
 
 
-def copied(source: Path, chip: Chip, folder: Path) -> Path:
-    """Write a design whose copies of `source` share nothing but the clock and the reset."""
-    facts = json.loads((source / "design.json").read_text())
-    shared, ports, instances = [facts["clock"], facts["reset"]], [], []
-    for copy in range(COPIES):
-        nets = {name: name if name in shared else f"{name}_{copy}" for name in chip.ports}
-        for name, port in chip.ports.items():
-            if name not in shared:
-                ports.append(f"{port['direction']} [{len(port['bits']) - 1}:0] {nets[name]}")
-        pins = ", ".join(f".{name}({net})" for name, net in nets.items())
-        instances.append(f"{chip.top} copy_{copy} ({pins});")
-    header = f"module copies ({', '.join([*(f'input {name}' for name in shared), *ports])});"
-    folder.mkdir()
-    (folder / "copies.v").write_text("\n".join([header, *instances, "endmodule\n"]))
-    run(folder, YOSYS, "-q", "-p", f'read_json "{chip.gates}"; write_verilog -noattr one.v')
-    (folder / "design.json").write_text(json.dumps(facts | {"top": "copies"}))
-    return folder
+def copied(chip: Chip, design: Path) -> Path:
+    """Write copies that share only the clock and the reset. Each has its slice of the ports."""
+    ports, pins = [], []
+    for name, port in chip.ports.items():
+        width, is_shared = len(port["bits"]), name in chip.ideal
+        size = "" if is_shared else f"[{COPIES * width - 1}:0]"
+        ports.append(f"{port['direction']} {size} {name}")
+        pins.append(f".{name}({name}{'' if is_shared else f'[i * {width} +: {width}]'})")
+    lines = [
+        f"module copies ({', '.join(ports)}); genvar i;",
+        f"for (i = 0; i < {COPIES}; i = i + 1) begin : copy",
+        f"{chip.top} one ({', '.join(pins)}); end endmodule",
+    ]
+    (chip.folder / "copies.v").write_text("\n".join(lines))
+    reading = f"read_json {design.name}; read_verilog copies.v; hierarchy -top copies"
+    writing = "flatten -noscopeinfo; opt_clean -purge; write_json copies.json"
+    run(chip.folder, YOSYS, "-q", "-p", f"{reading}; {writing}")
+    return chip.folder / "copies.json"
 
 
 def main() -> None:
@@ -110,13 +111,12 @@ def main() -> None:
             chips = [Chip(path, cells, Path(scratch, path.name)) for path in sources]
             against_the_flow(chips, cells, options)
             return
-        name = (source := sources[-1]).name
-        chip = Chip(source, cells, Path(scratch, name))
+        chip = Chip(sources[-1], cells, Path(scratch, sources[-1].name))
+        design = design_of(chip, options)
         if options.run == "cores":
-            compare({f"{name} on {jobs}": mapped(chip, name, jobs, options) for jobs in (1, 2)})
+            compare({f"--jobs {jobs}": mapped(chip, design, jobs, options) for jobs in (1, 2)})
         else:
-            many = Chip(copied(source, chip, Path(scratch, "rtl")), cells, Path(scratch, "copies"))
-            compare({x.name: mapped(x, name, 2, options) for x in (chip, many)})
+            compare({x.name: mapped(chip, x, 2, options) for x in (design, copied(chip, design))})
 
 
 if __name__ == "__main__":
