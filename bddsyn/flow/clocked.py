@@ -90,7 +90,7 @@ class MapForClock:
     """Of a net in a large netlist; a window can do little for a net with more."""
     buffer_size: float = 2
     """Of the first buffers in a large netlist, over that of the smallest."""
-    miss_of_windows: float = 0.04
+    miss_of_windows: float = 0.1
     """A first round of windows may be so late, though the clock is within its reach."""
     sizing_work_per_cell: int = SECOND // 10_000
     sizing: Style = Style(COLD, Pricing(logic_percent=0, critical_percent=0), is_needed=True)
@@ -163,6 +163,9 @@ class CloseTiming:
     least_work_per_cell: int = SECOND // 5000
     pricing: Pricing = Pricing(first_tau=0.008, last_tau=0.004, highest=100, rate=0.2)
     price_if_missed: float = 4.0
+    buffer_size: float = 2
+    most_fanouts: int = 8
+    """As in `MapForClock`, but for the few nets that are past a limit."""
 
     def __call__(self, job: Job, pool: Pool) -> Pool:
         if job.clock is None:
@@ -175,6 +178,8 @@ class CloseTiming:
         search, budget = job.search, job.budget
         for left in range(self.runs if job.options.steps != 0 else 0, 0, -1):
             link = KeepResets().apply(job, link)
+            if (relieved := self._relieved(job, link)) is not link:
+                found.append(link := relieved)
             is_missed = search.score(link).negative_slack > 0
             # Even a search that has ended must not leave a netlist without buffers.
             is_needed = is_missed and not (found or budget.left) and job.times(link).violations > 0
@@ -192,6 +197,18 @@ class CloseTiming:
             # Finishing adds cells that a run cannot see.
             margin += min(search.score(link).negative_slack, MARGIN)
         return [*found, *pool] if found else pool
+
+    def _relieved(self, job: Job, link: Link) -> Link:
+        """Buffer the nets past a limit in a large netlist, where no one window has all readers."""
+        assert job.clock
+        network, buffer = link.network, strong_buffer(job.target, self.buffer_size)
+        if not (buffer and job.search.is_large(network)):
+            return link
+        if not job.clock.times(link.ports, network).violations:
+            return link
+        is_overloaded = job.clock.signals(link.ports, network).is_overloaded
+        others = {signal for signal, is_over in enumerate(is_overloaded) if not is_over}
+        return link.buffered(with_buffer_trees(network, buffer, self.most_fanouts, others))
 
 
 @dataclass(frozen=True)

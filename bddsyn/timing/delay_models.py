@@ -14,7 +14,7 @@ from bddsyn.timing.inlining import inlined
 from bddsyn.timing.kernels import NEVER
 from bddsyn.timing.sdc import Sdc
 from bddsyn.timing.shares import Bound, BoundShares, ClockShares, Constraints, Shares
-from bddsyn.timing.surroundings import Surroundings
+from bddsyn.timing.surroundings import SignalTimes, Surroundings
 from bddsyn.timing.timer import Times, analyse, levels
 
 MARGIN = 0.008
@@ -108,10 +108,15 @@ class Clock:
         slacks = around.slacks - self.margin * self.period
         return around._replace(instances=instances, slacks=slacks, period=self.period)
 
-    def shares(self, ports: Ports, network: Network, home: Sequence[int]) -> Shares:
+    def signals(self, ports: Ports, network: Network) -> SignalTimes:
+        """Return the timing of each signal of the network."""
         times = self.times(ports, network).signals(_TAU * self.period)
         if added := len(inlined(ports, network)[0].inputs) - len(ports.inputs):
             times = times.without(range(network.first_cell, network.first_cell + added))
+        return times
+
+    def shares(self, ports: Ports, network: Network, home: Sequence[int]) -> Shares:
+        times = self.signals(ports, network)
         times = times._replace(slacks=times.slacks - self.margin * self.period)
         library, whole = self.sdc.library(ports.library), self.constraints(ports, network)
         return ClockShares(network, library, whole, times, home)

@@ -27,7 +27,7 @@ from bddsyn.timing.search import Search, lengthen_backwards
 from bddsyn.timing.surroundings import SignalTimes, Surroundings
 from bddsyn.timing.tables import Kind
 from bddsyn.timing.violations import (
-    count_violations,
+    broken_limits,
     ideal_signals,
     limits_on_nets,
     pin_slew_limits,
@@ -132,13 +132,13 @@ class DesignTimes:
     @cached_property
     def violations(self) -> int:
         """How often a net is past a limit on slew, load or fanout, outside the clock networks."""
-        return count_violations(self._delays, self._limits)
+        return int(broken_limits(self._delays, self._limits).sum())
 
     @property
     def is_near_limits(self) -> bool:
         """Whether a net is past a limit, or would be if its estimated wire came out long."""
         share = self._sdc.share_of_limits
-        return count_violations(self._delays, self._limits * (share, share, 1)) > 0
+        return bool(broken_limits(self._delays, self._limits * (share, share, 1)).any())
 
     @cached_property
     def chip_area(self) -> float:
@@ -310,7 +310,8 @@ class DesignTimes:
         lengthen_backwards(logic.sources, logic.sinks, logic.delays, after)
         slacks, weights = self._search.by_event(self._found, count, tau)
         pairs = [column.reshape(-1, 2) for column in (self._latest, slacks, before, after, weights)]
-        return SignalTimes._make([*pairs, self._delays.pin_loads, self.ideal])
+        is_overloaded = broken_limits(self._delays, self._limits).any(axis=1)
+        return SignalTimes._make([*pairs, self._delays.pin_loads, is_overloaded, self.ideal])
 
     def _driver(self, signal: int) -> Kind | None:
         if signal in self._nets.owners:

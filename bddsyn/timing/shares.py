@@ -125,7 +125,8 @@ class ClockShares:
         """The one window that may resize the register behind each input."""
 
     def is_late(self, signals: list[int]) -> bool:
-        return bool(self._times.slacks[signals].min() < 0)
+        times = self._times
+        return bool(times.slacks[signals].min() < 0 or times.is_overloaded[signals].any())
 
     def constraints(self, window: Network, inputs: list[int], outputs: list[int]) -> Surroundings:
         times, whole, inside = self._times, self._whole, loads_in(window, self._library)

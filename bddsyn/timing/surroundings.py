@@ -78,6 +78,8 @@ class SignalTimes(NamedTuple):
     weights: np.ndarray
     """The share of all critical paths that it would carry if it were critical itself."""
     loads: np.ndarray
+    is_overloaded: np.ndarray
+    """Whether it is past a limit on slew, load or fanout."""
     ideal: set[int]
 
     def without(self, gap: range) -> "SignalTimes":

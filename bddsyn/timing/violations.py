@@ -67,7 +67,7 @@ def limits_on_nets(
     return limits
 
 
-def count_violations(delays: Delays, limits: np.ndarray) -> int:
-    """Count each net once for each of the three limits that it breaks."""
+def broken_limits(delays: Delays, limits: np.ndarray) -> np.ndarray:
+    """Return for each signal whether it breaks each of the three."""
     values = np.column_stack([delays.slews.max(axis=1), delays.loads.max(axis=1), delays.fanouts])
-    return int((values > limits).sum())
+    return np.asarray(values > limits)

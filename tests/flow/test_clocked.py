@@ -11,7 +11,8 @@ import pytest
 import bddsyn
 from bddsyn.cli.example_library import example_library
 from bddsyn.cli.examples import counter
-from bddsyn.flow.clocked import Persistence
+from bddsyn.flow.clocked import CloseTiming, Persistence, ReadClock
+from bddsyn.flow.initial import Map
 from bddsyn.flow.job import Job
 from bddsyn.flow.options import MapOptions
 from bddsyn.technology.targets import resolve
@@ -199,3 +200,16 @@ def test_a_loose_clock_leaves_a_margin_on_slew_for_estimated_wires(library, tmp_
 
     unbounded = worst_slew(100)
     assert worst_slew(1.01 * unbounded) < 0.95 * unbounded
+
+
+def test_a_net_that_many_windows_read_is_mended_though_none_is_late(small_windows, tmp_path):
+    limits = "{ default_max_fanout : 9; default_fanout_load : 1;"
+    (tmp_path / "cells.lib").write_text(example_library().replace("{", limits, 1))
+    lines = [f"y{i} = ((a ^ b ^ c) & x{i}) ^ ((b ^ d ^ e) | x{i + 1})" for i in range(100)]
+    function = bddsyn.parse_expression("; ".join(lines))
+    job = Job(
+        function, resolve(tmp_path / "cells.lib"), MapOptions(period=1000, steps=3000, jobs=1)
+    )
+    netlist = job.result(job.run([ReadClock(), Map(), CloseTiming()]))
+    readers = Counter(x.pins[pin] for x in netlist.instances for pin in x.cell.pins)
+    assert netlist.is_met and max(readers[x] for x in readers if x not in function.inputs) <= 9
