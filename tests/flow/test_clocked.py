@@ -15,6 +15,7 @@ from bddsyn.flow.clocked import CloseTiming, Persistence, ReadClock
 from bddsyn.flow.initial import Map
 from bddsyn.flow.job import Job
 from bddsyn.flow.options import MapOptions
+from bddsyn.flow.registers import ChooseRegisters
 from bddsyn.technology.targets import resolve
 from tests.circuits import multiplier
 from tests.timing.designs import library_text
@@ -210,6 +211,6 @@ def test_a_net_that_many_windows_read_is_mended_though_none_is_late(small_window
     job = Job(
         function, resolve(tmp_path / "cells.lib"), MapOptions(period=1000, steps=3000, jobs=1)
     )
-    netlist = job.result(job.run([ReadClock(), Map(), CloseTiming()]))
+    netlist = job.result(job.run([ChooseRegisters(), ReadClock(), Map(), CloseTiming()]))
     readers = Counter(x.pins[pin] for x in netlist.instances for pin in x.cell.pins)
     assert netlist.is_met and max(readers[x] for x in readers if x not in function.inputs) <= 9
