@@ -9,8 +9,8 @@ from bddsyn.errors import InfeasibleError, InputError
 from bddsyn.explanations import Explanation
 from bddsyn.flow.goal import Goal
 from bddsyn.flow.packing_rules import explained
+from bddsyn.mapper.buffers import repeaters
 from bddsyn.network.boundary import Ports
-from bddsyn.network.cells import Cell
 from bddsyn.network.gated_clocks import added_gates
 from bddsyn.network.library import Library
 from bddsyn.network.mapped import FIRST_INPUT, Builder, Network, constants_of
@@ -165,7 +165,7 @@ def _has_tie(target: Library, constant: int) -> bool:
 def _buffered(builder: Builder, target: Library, signal: int) -> int:
     if target.style in ("luts", "gates"):
         raise InputError("LUTs and gates are assignments themselves, so ports take no buffers")
-    buffers: list[Cell] = [c for c in target.cells if len(c.pins) == 1 and c.table == "01"]
+    buffers = repeaters(target, "01")
     gates = small_gates_of(target)
     if buffers:
         return builder.add(buffers[0], [signal])

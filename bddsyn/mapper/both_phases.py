@@ -8,6 +8,7 @@ from functools import lru_cache
 from itertools import permutations, product
 from typing import NamedTuple
 
+from bddsyn.mapper.buffers import repeaters
 from bddsyn.network.cells import Cell
 from bddsyn.network.library import Library
 from bddsyn.network.mapped import ONE, Builder, Network
@@ -45,7 +46,7 @@ def _table(cell: Cell, pin: int, sources: tuple[int, ...]) -> str:
 
 def with_both_phases(network: Network, target: Library) -> Network:
     """Give a signal an inverter wherever the cells that read it then save more than that costs."""
-    inverters = [cell for cell in target.cells if cell.table == "10" and len(cell.outputs) == 1]
+    inverters = [cell for cell in repeaters(target, "10") if len(cell.outputs) == 1]
     forms = {cell: _cheaper_form(target, cell) for cell in {node.cell for node in network.nodes}}
     savings = defaultdict[int, float](float)
     for node in network.nodes:

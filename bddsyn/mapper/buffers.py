@@ -7,9 +7,14 @@ from bddsyn.network.library import Library
 from bddsyn.network.mapped import ONE, Builder, Network
 
 
+def repeaters(target: Library, table: str) -> list[Cell]:
+    """Return the buffers (`01`) or the inverters (`10`), cheapest first."""
+    return [cell for cell in target.cells if len(cell.pins) == 1 and cell.table == table]
+
+
 def strong_buffer(target: Library, times_smallest: float) -> Cell | None:
     """Return the largest buffer that takes at most so many times the area of the smallest."""
-    buffers = [cell for cell in target.cells if len(cell.pins) == 1 and cell.table == "01"]
+    buffers = repeaters(target, "01")
     fitting = (x for x in buffers if target.areas[x] <= times_smallest * target.areas[buffers[0]])
     return max(fitting, key=target.areas.__getitem__, default=None)
 

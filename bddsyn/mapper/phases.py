@@ -9,6 +9,7 @@ import random
 from collections.abc import Container, Mapping
 from typing import NamedTuple
 
+from bddsyn.mapper.buffers import repeaters
 from bddsyn.network.cells import Cell, is_free
 from bddsyn.network.library import Library
 from bddsyn.network.mapped import ONE, ZERO, Builder, Network
@@ -30,7 +31,7 @@ class TwoInputGates(NamedTuple):
     def of(target: Library) -> "TwoInputGates | None":
         """Return a target's gates, if they all cost the same and give every AND in some phase."""
         gates = [cell for cell in target.cells if len(cell.pins) > 1]
-        inverters = [cell for cell in target.cells if len(cell.pins) == 1 and cell.table == "10"]
+        inverters = repeaters(target, "10")
         is_uniform = len({(len(cell.pins), target.areas[cell]) for cell in gates}) == 1
         if not (target.style == "modules" and is_uniform and inverters and target.width == 2):
             return None
